@@ -1,0 +1,46 @@
+"""What can be wrong: errors that stop the work, and findings that travel with a result."""
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+
+class ThermlibError(Exception):
+    """An error whose message says where, what, and how to mend it."""
+
+    exit_code = 1
+
+    def _render_traceback_(self) -> list[str]:
+        """Make Jupyter show the message without a traceback."""
+        return [f"{type(self).__name__}: {self}"]
+
+
+class InputError(ThermlibError, ValueError):
+    """A campaign, a data file or an argument cannot be used as it stands."""
+
+    exit_code = 2
+
+
+class FitError(InputError):
+    """The data does not determine the model, so there is no number to give."""
+
+
+class ReportError(ThermlibError):
+    """A notebook or an export failed."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Something the reader of a result should know. A critical finding prevents a plain pass."""
+
+    level: Literal["note", "warning", "critical"]
+    code: str
+    message: str
+
+
+def suggest(word: object, choices: Iterable[str]) -> str:
+    """A sentence that names the nearest valid word, or all of them when none is near."""
+    options = list(choices)
+    near = difflib.get_close_matches(str(word).lower(), options, n=1, cutoff=0.55)
+    return f"Did you mean '{near[0]}'?" if near else f"Choose from: {', '.join(options)}."

@@ -1,0 +1,1 @@
+"""The campaign schema, and files turned into validated data."""

@@ -1,0 +1,99 @@
+"""Validated life data."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from thermlib.errors import Finding, InputError, suggest
+from thermlib.inputs.reading import Reading
+from thermlib.units import ZERO_CELSIUS
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LifeData:
+    """Rows of specimens, each known to have failed after `lower` and no later than `upper`.
+
+    An exact failure has `lower == upper`, a survivor has `upper == inf`, and a specimen found
+    failed at its first check has `lower == 0`. Make one with `read_life_data`.
+    """
+
+    lower: np.ndarray
+    upper: np.ndarray
+    count: np.ndarray
+    kelvin: np.ndarray
+    material: np.ndarray
+    """The material's name in each row; empty text when the file names none."""
+    row: np.ndarray
+    """Each entry's row in the file, as a spreadsheet numbers it."""
+    reading: Reading
+    unit: str = "h"
+    """'h' or 'cycles'."""
+    stresses: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """Further stresses, under the names by which they were asked for."""
+    labels: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """Text columns that were asked for, such as a pairing."""
+
+    @property
+    def failed(self) -> np.ndarray:
+        return np.isfinite(self.upper)
+
+    @property
+    def units(self) -> int:
+        return int(self.count.sum())
+
+    @property
+    def failures(self) -> int:
+        return int(self.count[self.failed].sum())
+
+    @property
+    def complete(self) -> bool:
+        """Whether every specimen failed at a known time."""
+        return bool(np.all(self.lower == self.upper))
+
+    @property
+    def materials(self) -> list[str]:
+        """Names in order of first appearance."""
+        return list(dict.fromkeys(self.material.tolist()))
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        return self.reading.findings
+
+    def where(self, keep: np.ndarray) -> "LifeData":
+        """The rows that a mask or an index array selects."""
+        return replace(
+            self,
+            **{name: getattr(self, name)[keep] for name in ("lower", "upper", "count", "kelvin", "material", "row")},
+            stresses={name: values[keep] for name, values in self.stresses.items()},
+            labels={name: values[keep] for name, values in self.labels.items()},
+        )
+
+    def of(self, material: str) -> "LifeData":
+        """The rows of one material, whose name may differ in case and spaces."""
+        names = {"".join(name.split()).casefold(): name for name in self.materials}
+        name = names.get("".join(material.split()).casefold())
+        if name is None:
+            raise InputError(f"The data has no material named '{material}'. {suggest(material, self.materials)}")
+        return self.where(self.material == name)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each entry, which `read_life_data` reads back as the same data."""
+        time = "hours" if self.unit == "h" else self.unit
+        columns = {"material": self.material} if any(self.materials) else {}
+        columns |= {"temp_c": np.round(self.kelvin - ZERO_CELSIUS, 9), **self.stresses, **self.labels}
+        if np.all((self.lower == self.upper) | ~self.failed):
+            columns[time] = self.lower
+        else:
+            columns[f"{time}_lower"] = self.lower
+            columns[f"{time}_upper"] = np.where(self.failed, self.upper, np.nan)
+        columns |= {"status": np.where(self.failed, "failed", "suspended"), "count": self.count}
+        return pd.DataFrame(columns)
+
+    def __repr__(self) -> str:
+        levels = len(np.unique(self.kelvin))
+        return f"LifeData({self.units} specimens, {self.failures} failures, {levels} temperatures)"
+
+    def _repr_html_(self) -> str:
+        return f"<p>{self!r}</p>{self.to_frame().to_html(index=False, max_rows=20, na_rep='')}"

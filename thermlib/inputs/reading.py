@@ -1,0 +1,30 @@
+"""The account that a reader gives of a file."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from thermlib.errors import Finding
+
+
+class ColumnUse(NamedTuple):
+    header: str
+    meaning: str
+    """In a reader's words: 'temperature in °C', 'status: F is failed, S is suspended', 'not used'."""
+
+
+class LeftOut(NamedTuple):
+    row: int
+    content: str
+    """The specimen in words: 'failed at 408 h, 190 °C'."""
+    reason: str
+
+
+@dataclass(frozen=True)
+class Reading:
+    source: str
+    """The file's name without its folder, or 'DataFrame'."""
+    form: str
+    """How it was stored: 'text, UTF-8, separated by commas', or the workbook's sheet."""
+    columns: tuple[ColumnUse, ...]
+    left_out: tuple[LeftOut, ...] = ()
+    findings: tuple[Finding, ...] = ()

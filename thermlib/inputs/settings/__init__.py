@@ -1,0 +1,1 @@
+"""The schema of a campaign file, a module for each section."""

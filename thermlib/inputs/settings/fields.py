@@ -1,0 +1,59 @@
+"""The kinds of value that campaign keys take. Validated values are in kelvin, hours, eV and fractions."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, WithJsonSchema
+
+from thermlib import units
+from thermlib.errors import InputError
+
+
+class Settings(BaseModel):
+    """A frozen block of a campaign file, in which unknown keys are errors."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+    )
+
+
+class Span(NamedTuple):
+    """A life in 'h' or in 'cycles'."""
+
+    amount: float
+    unit: str
+
+
+def parsed(parse: Callable[[Any], Any], *examples: object) -> PlainValidator:
+    """Annotation for a value that `parse` reads from text or a number, raising InputError if it cannot."""
+    return PlainValidator(
+        parse, json_schema_input_type=Annotated[Any, WithJsonSchema(_scalar_schema(examples))]
+    )
+
+
+def _scalar_schema(examples: tuple[object, ...]) -> dict[str, Any]:
+    takes_numbers = any(not isinstance(example, str) for example in examples)
+    return {"type": ["string", "number"] if takes_numbers else "string", "examples": list(examples)}
+
+
+def _as_typed(value: object) -> str:
+    if value is None or isinstance(value, dict | list):
+        raise InputError("This should be text. If it contains ': ' or starts with { or [, put it in quotes.")
+    return getattr(value, "typed", str(value))
+
+
+def _lower(value: object) -> object:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+ANY_CASE = BeforeValidator(_lower)
+Text = Annotated[str, parsed(_as_typed, "text", 1)]
+FileName = Annotated[str, parsed(lambda value: _as_typed(value).replace("\\", "/"), "data/results.csv")]
+Kelvin = Annotated[float, parsed(units.kelvin, "180 C")]
+KelvinDifference = Annotated[float, parsed(units.kelvin_difference, "2 K")]
+Hours = Annotated[float, parsed(units.hours, "2000 h", "15 years")]
+Life = Annotated[Span, parsed(lambda value: Span(*units.life(value)), "2000 h", "500 cycles")]
+Energy = Annotated[float, parsed(units.electronvolts, "0.8 eV", "77 kJ/mol")]
+Fraction = Annotated[float, parsed(units.fraction, 0.8, "80%")]
+Probability = Annotated[float, parsed(units.probability, 0.9, "90%")]
+Confidence = Annotated[float, parsed(units.confidence_level, 0.95, "95%")]
