@@ -30,6 +30,10 @@ class ReportError(ThermlibError):
     """A notebook or an export failed."""
 
 
+class DataWarning(UserWarning):
+    """Something in a data file was assumed or left unused."""
+
+
 @dataclass(frozen=True)
 class Finding:
     """Something the reader of a result should know. A critical finding prevents a plain pass."""
@@ -42,5 +46,6 @@ class Finding:
 def suggest(word: object, choices: Iterable[str]) -> str:
     """A sentence that names the nearest valid word, or all of them when none is near."""
     options = list(choices)
-    near = difflib.get_close_matches(str(word).lower(), options, n=1, cutoff=0.55)
-    return f"Did you mean '{near[0]}'?" if near else f"Choose from: {', '.join(options)}."
+    lowered = {option.lower(): option for option in options}
+    near = difflib.get_close_matches(str(word).lower(), lowered, n=1, cutoff=0.55)
+    return f"Did you mean '{lowered[near[0]]}'?" if near else f"Choose from: {', '.join(options[:30])}."

@@ -36,6 +36,22 @@ def _scalar_schema(examples: tuple[object, ...]) -> dict[str, Any]:
     return {"type": ["string", "number"] if takes_numbers else "string", "examples": list(examples)}
 
 
+def one_or_more(kind: Any) -> BeforeValidator:
+    """Annotation for a list whose brackets may be left off a single item."""
+    return BeforeValidator(
+        lambda value: value if isinstance(value, list | tuple) else [value],
+        json_schema_input_type=list[kind] | kind,
+    )
+
+
+def shorthand(block: Any, key: str) -> BeforeValidator:
+    """Annotation for a block for which the value of its main key may stand alone."""
+    return BeforeValidator(
+        lambda value: value if isinstance(value, dict | block) else {key: value},
+        json_schema_input_type=block | str | list[Any],
+    )
+
+
 def _as_typed(value: object) -> str:
     if value is None or isinstance(value, dict | list):
         raise InputError("This should be text. If it contains ': ' or starts with { or [, put it in quotes.")

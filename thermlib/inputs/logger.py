@@ -1,0 +1,90 @@
+"""A temperature logger's file as a mission."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from thermlib.inputs.reading import Reading
+from thermlib.inputs.settings.use import Logger
+from thermlib.inputs.tables.dates import clock_hours, mostly_dates, read_dates
+from thermlib.inputs.tables.layout import Source, open_table
+from thermlib.inputs.tables.quantities import read_temperatures, read_times
+from thermlib.inputs.tables.table import Table, listing
+from thermlib.stats.mission import Mission
+
+_BIN = 0.1  # kelvin; binning this finely moves a damage rate by less than 1 part in 100,000
+
+
+def read_logger(source: Source, settings: Logger) -> tuple[Mission, Reading]:
+    """Each reading stands for half of the step before it and half of the step after."""
+    table = open_table(source, settings, settings.columns.chosen(), stacked_as=None)
+    kelvin = read_temperatures(table, settings, blanks=True)
+    hours = _clock(table, settings)
+    if (blank := np.isnan(kelvin)).any():
+        rows = listing(table.rows[blank].tolist())
+        table.tell("warning", "logger_blanks", f"{blank.sum():,} logger rows have no temperature: {rows}.")
+    kelvin, hours, numbers = kelvin[~blank], hours[~blank], table.rows[~blank]
+    if len(hours) < 2 or np.ptp(hours) == 0:
+        raise table.error("a mission needs readings at two times or more. Add readings.")
+    if hours[0] > hours[-1] and np.all(np.diff(hours) <= 0):
+        kelvin, hours, numbers = kelvin[::-1], hours[::-1], numbers[::-1]
+    steps = np.diff(hours)
+    if (back := steps < 0).any():
+        if steps.min() < -1.001:
+            raise table.error(
+                f"time runs backwards at row {numbers[steps.argmin() + 1]}. Sort the rows by time."
+            )
+        rows = listing(numbers[1:][back].tolist())
+        table.tell(
+            "warning",
+            "logger_clock",
+            f"The logger's clock steps back, as at a change to winter time: rows {rows}.",
+        )
+    gaps = steps > settings.max_gap if settings.max_gap else _gaps(steps)
+    if gaps.any():
+        table.tell(
+            "warning",
+            "logger_gaps",
+            f"The log has {gaps.sum():,} gap(s), {steps[gaps].sum():,.4g} h in all or "
+            f"{steps[gaps].sum() / np.ptp(hours):.1%} of its span, before rows {listing(numbers[1:][gaps].tolist())}. "
+            "They are left out, as if the rest were typical of them.",
+        )
+    steps = np.where(gaps | back, 0, steps)
+    if not steps.any():
+        raise table.error("every step is longer than 'max_gap'. Raise it.")
+    weight = (np.append(steps, 0) + np.append(0, steps)) / (2 * steps.sum())
+    bins = np.round((kelvin - kelvin.min()) / _BIN).astype(int)
+    share, moment = np.bincount(bins, weight), np.bincount(bins, weight * kelvin)
+    middle = moment[share > 0] / share[share > 0]
+    reading = table.reading()
+    reading = replace(reading, form=f"{reading.form}; {len(hours):,} readings over {np.ptp(hours):,.5g} h")
+    return Mission(middle, middle, share[share > 0]), reading
+
+
+def _clock(table: Table, settings: Logger) -> np.ndarray:
+    columns = table.candidates("time", "date")
+    dated = [column for column in columns or table.unused() if mostly_dates(column)]
+    if not dated:
+        if len(columns) != 1:
+            raise table.missing("time", "Time stamp' or 'Elapsed (s)")
+        column, hours = columns[0], read_times(table, columns[0], settings, "elapsed time").values
+    else:
+        column = dated[0]
+        [hours] = read_dates(table, [column], settings.date_order)
+        column.meaning = "time stamp"
+        for other in columns if not np.any(hours % 24 > 0) else ():
+            if other is not column and ":" in str(other.cells[0]):
+                codes, cells = other.distinct()
+                of_day = np.array([clock_hours(str(cell)) for cell in cells])[codes]
+                table.refuse(np.isinf(of_day), other, "'{}' is not a time of day. Write it like 14:30.")
+                hours, other.meaning = hours + of_day, "time of day"
+                break
+    table.refuse(~np.isfinite(hours), column, "the time is missing. Fill it in.")
+    return hours
+
+
+def _gaps(steps: np.ndarray) -> np.ndarray:
+    """Steps far longer than usual and than those around them. A stretch of slow logging is no gap."""
+    around = pd.Series(steps).rolling(11, center=True, min_periods=1).quantile(0.7, interpolation="lower")
+    return (steps > 10 * np.median(steps[steps > 0])) & (steps > 5 * around.to_numpy())

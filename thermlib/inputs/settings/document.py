@@ -1,0 +1,54 @@
+"""The `document` section: how the report is titled, signed and dressed."""
+
+import datetime
+import re
+from typing import Annotated, Literal
+
+from thermlib.errors import InputError
+from thermlib.inputs.settings.fields import ANY_CASE, FileName, Settings, Text, one_or_more, parsed
+
+
+def _date(value: object) -> datetime.date:
+    try:
+        return datetime.date.fromisoformat(str(value))
+    except ValueError:
+        raise InputError(f"'{value}' is not a date written year first. Write it like 2025-03-31.") from None
+
+
+def _colour(value: object) -> str:
+    match = re.fullmatch(r"#?([0-9a-fA-F]{6})", getattr(value, "typed", str(value)))
+    if not match:
+        raise InputError("Give the colour as six hexadecimal digits in quotes, like '#1f4e79'.")
+    return f"#{match[1].lower()}"
+
+
+class Templates(Settings):
+    html: FileName | None = None
+    """A Jinja template that extends `report.html.j2`."""
+    pdf: FileName | None = None
+    """A Jinja template that extends `report.typ.j2`."""
+
+
+class DocumentSettings(Settings):
+    number: Text | None = None
+    revision: Text | None = None
+    """Kept as typed: 1.10 stays 1.10."""
+    author: Text | None = None
+    approver: Text | None = None
+    organisation: Text | None = None
+    date: Annotated[datetime.date, parsed(_date, "2025-03-31")] | None = None
+    """Without it, the day of the run. With it, the same inputs give the same bytes."""
+    paper: Annotated[Literal["a4", "letter"], ANY_CASE] = "a4"
+    notes: Annotated[list[Text], one_or_more(Text)] = []
+    """A paragraph or a list of them, printed after the summary."""
+    logo: FileName | None = None
+    """A PNG, JPEG or SVG file."""
+    accent: Annotated[str, parsed(_colour, "#1f4e79")] = "#1f4e79"
+    """The colour of headings and rules."""
+    confidentiality: Text | None = None
+    """A line in the footer of every page."""
+    draft: bool = False
+    """Adds a watermark."""
+    attach_data: bool = True
+    """False keeps the data files and the table of raw data out of both formats."""
+    template: Templates = Templates.model_construct()

@@ -1,0 +1,101 @@
+"""Text files as grids, whatever separates their columns."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+
+from thermlib.errors import Finding, InputError
+from thermlib.inputs import limits
+from thermlib.inputs.files import decode
+from thermlib.inputs.tables.grid import Grid, Row
+
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", "  ": "spaces", " ": "spaces"}
+_TOKENS = {
+    "  ": re.compile(r"\S+(?: \S+)*"),
+    " ": re.compile(r'"[^"]*"|(?:[<>]=? )?\S+(?: [(\[][^)\]]*[)\]]| °[CF]\b)?'),
+}
+
+
+def text_grid(content: bytes, name: str, encoding: str | None, score: Callable[[list[Row]], int]) -> Grid:
+    """`score` says how much of a header some first rows hold; the separator that shows most wins."""
+    text, encoding, guessed = decode(content, name, encoding)
+    text = re.sub(r"\r+\n?", "\n", text) if "\r" in text else text
+    limits.enforce_table(text.count("\n") - 1, 1, name)
+    head = text[:200_000]
+
+    def merit(separator: str) -> tuple[bool, int, float]:
+        try:
+            rows = list(islice(_split(head, separator, strict=False), 200))
+        except csv.Error:
+            return False, 0, 0
+        widths = Counter(len(row) for row in rows if any(row))
+        width, count = max(widths.items(), key=lambda item: (item[0] > 1, item[1]), default=(0, 0))
+        share = count / max(widths.total(), 1)
+        if separator in _TOKENS:  # Spaces also part the words of a header, so they come last.
+            return False, score(rows) * (width > 1), share
+        return width > 1 and score(rows) > 1, score(rows), round(share) * (width > 1) + 1
+
+    declared = re.match(r'"?sep=(.)"?\n', head)
+    separator = declared[1] if declared else max(_SEPARATORS, key=merit)
+    if separator not in _TOKENS:
+        limits.enforce(text.count(separator), limits.CELLS, name, "cells", "Keep only the data.")
+    rows: list[Row] = []
+    try:
+        rows.extend(_split(text, separator, strict=True))
+    except csv.Error:
+        raise InputError(
+            f"{name}, row {len(rows) + 1}: a quotation mark is not closed, or a cell is far too long. Mend that row."
+        ) from None
+    limits.enforce_table(len(rows) - 1, max(map(len, rows), default=0), name)
+    note = (
+        f"{name} does not say its encoding and was read as {encoding}. If names look wrong, save it as UTF-8."
+    )
+    findings = (Finding("note", "encoding_guessed", note),) if guessed else ()
+    form = f"text, {encoding}, separated by {_SEPARATORS.get(separator, separator)}"
+    return Grid(rows, name, form, separator=separator, findings=findings)
+
+
+def _split(text: str, separator: str, strict: bool) -> Iterator[Row]:
+    if separator in _TOKENS:
+        yield from _spaced(text.expandtabs().split("\n"), _TOKENS[separator])
+        return
+    for row in csv.reader(_lines(text), delimiter=separator, skipinitialspace=True):
+        cells = [" ".join(cell.split()) for cell in row]
+        # An unclosed quote swallows the rows after it, and they would vanish unseen.
+        if strict and any("\n" in cell and _holds_rows(cell, separator, len(row)) for cell in row):
+            raise csv.Error
+        yield cells
+
+
+def _lines(text: str) -> Iterable[str]:
+    for line in io.StringIO(text.replace("\u200b", "")):
+        yield line.replace('"', "") if line.startswith("#") and line.count('"') % 2 else line
+
+
+def _holds_rows(cell: str, separator: str, width: int) -> bool:
+    later = cell.split("\n")[1:]
+    return any(line.count(separator) >= max(width - 2, 1) and re.search(r"\d", line) for line in later)
+
+
+def _spaced(lines: list[str], token: re.Pattern[str]) -> Iterator[Row]:
+    """In aligned text, a short row's cells go under the columns that they stand beneath."""
+    sample = [[match.span() for match in token.finditer(line)] for line in lines[:200]]
+    widths = Counter(len(spans) for spans in sample)
+    width = max(widths, key=lambda size: (widths[size] > 1, size))
+    full = [spans for spans in sample if len(spans) == width]
+    columns = [(min(s[i][0] for s in full), max(s[i][1] for s in full)) for i in range(width)]
+    aligned = any("  " in line for line in lines[:200])
+    for line in lines:
+        matches = list(islice(token.finditer(line), limits.COLUMNS + 1))
+        cells = [match[0].strip('"') for match in matches]
+        if aligned and 0 < len(cells) < width:
+            under = [
+                [i for i, (a, b) in enumerate(columns) if m.start() < b and m.end() > a] for m in matches
+            ]
+            if all(len(hits) == 1 for hits in under) and len({hits[0] for hits in under}) == len(cells):
+                placed = {hits[0]: cell for hits, cell in zip(under, cells, strict=True)}
+                cells = [placed.get(i, "") for i in range(width)]
+        yield cells

@@ -1,0 +1,206 @@
+"""The columns that all kinds of data have: temperature, time and material."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from thermlib import units
+from thermlib.inputs import limits
+from thermlib.inputs.settings.data import FileSettings
+from thermlib.inputs.tables.numbers import is_blank, mostly_numbers, read_numbers
+from thermlib.inputs.tables.table import Column, Table, listing
+
+_SYMBOLS = {"C": "°C", "F": "°F", "K": "kelvin", "h": "hours", "s": "seconds", "min": "minutes"}
+_MULTIPLES = (
+    r"\b(\d{3,}|[x×] ?10|k|kh|khrs?|kcycles|mcycles|ms|us|thousands?|millions?|log\d*|ln|km|miles|revs?)\b"
+)
+
+
+class Times(NamedTuple):
+    values: np.ndarray
+    marks: np.ndarray
+    unit: str
+    """'h' or 'cycles'."""
+
+
+def fill_down(table: Table, column: Column) -> None:
+    """Complete a column in which each value is written once, at the top of its block."""
+    blank = column.cells == ""
+    written = column.cells[~blank]
+    if blank.any() and not blank[0] and blank.sum() >= len(written) and (written[1:] != written[:-1]).all():
+        column.cells = written[np.cumsum(~blank) - 1]
+        table.tell(
+            "warning", "filled_down", f"Blank cells under “{column.name}” were given the value above them."
+        )
+
+
+def _cell_units(
+    table: Table, column: Column, written: np.ndarray, parse: Callable[[str], str | None], kind: str
+) -> np.ndarray:
+    """The unit that each cell states, itself or in a column of units; empty where it states none."""
+    for other in table.columns:
+        beside = other.header.role == "unit" or other.header.words in (("unit",), ("units",))
+        if beside and all(isinstance(cell, str) and parse(cell) for cell in other.distinct()[1]):
+            written, other.meaning = np.where(written == "", other.cells, written), f"unit of {kind}"
+    codes, words = pd.factorize(written)
+    found = np.array([parse(word) or ("" if word in ("", "°") else "?") for word in words], object)[codes]
+    table.refuse(found == "?", column, f"'{{}}' is not a number with a unit of {kind}. Correct the cell.")
+    return found
+
+
+def _column_unit(table: Table, column: Column, own: str | None, setting: str | None, key: str) -> str | None:
+    if own and setting and own != setting:
+        raise table.error(f"the header says {own}, but '{key}' says {setting}. Correct one of them.", column)
+    return own or setting
+
+
+def _describe(found: np.ndarray) -> str:
+    return " and ".join(_SYMBOLS.get(unit, unit) for unit in pd.unique(found) if unit)
+
+
+def agreeing(
+    table: Table, role: str, columns: list[Column], read: Callable[[Column], np.ndarray]
+) -> np.ndarray:
+    """The first column's values, provided that any other column for the role says the same."""
+    first = read(columns[0])
+    for other in columns[1:]:
+        if not np.allclose(first, read(other), rtol=2e-3, equal_nan=True):
+            raise table.error(
+                f"both '{columns[0].name}' and '{other.name}' look like the {role}, and they differ. "
+                f"Choose one in the campaign: columns: {{{role}: its header}}."
+            )
+        other.meaning = f"agrees with “{columns[0].name}”"
+    return first
+
+
+def read_temperatures(table: Table, settings: FileSettings, *, blanks: bool = False) -> np.ndarray:
+    """Kelvin for each row; NaN for a blank, if `blanks` allows them."""
+    columns = table.candidates("temperature")
+    columns = [column for column in columns if mostly_numbers(column)] or columns
+    if not columns:
+        raise table.missing("temperature", "Temperature (°C)")
+
+    def read(column: Column) -> np.ndarray:
+        if not blanks:
+            fill_down(table, column)
+        values, marks, written = read_numbers(table, column, settings.decimal, below_1000=True)
+        known = ~np.isnan(values)
+        table.refuse(
+            (~known & (not blanks)) | (marks != 0), column, "'{}' is not a temperature. Each row needs one."
+        )
+        found = _cell_units(table, column, written, units.temperature_unit, "temperature")
+        unit = _column_unit(
+            table, column, column.header.temperature_unit, settings.temperature_unit, "temperature_unit"
+        )
+        if unit is None and (known & (found == "")).any():
+            raise table.error(
+                "the temperature unit is not stated, and no statistic can tell °C from K. Set 'temperature_unit: C' "
+                "(or K, or F) in the campaign, beside 'file', or write the unit in the header.",
+                column,
+            )
+        found = np.where(found == "", unit, found)
+        column.meaning = f"temperature in {_describe(found)}"
+        kelvin = np.full(len(values), np.nan)
+        for name, (scale, shift) in units.TEMPERATURE_SCALES.items():
+            rows = found == name
+            kelvin[rows] = np.round(np.clip(values[rows], -1e9, 1e9) * scale + shift, 9)
+        table.refuse(
+            (kelvin < 20) | (kelvin > 4000), column, "'{}' is outside 20 K to 4000 K. Check it and its unit."
+        )
+        return kelvin
+
+    return agreeing(table, "temperature", columns, read)
+
+
+def read_times(
+    table: Table, column: Column, settings: FileSettings, what: str, like: str | None = None
+) -> Times:
+    """Hours or cycles for each row; NaN for a blank. `like` is the unit of a partner column."""
+    values, marks, written = read_numbers(table, column, settings.decimal)
+    letters = np.isin(written, ["S", "F"]) & (
+        column.origins is not None
+    )  # '8064 S' in a column for each temperature
+    marks, written = np.where(letters, written == "S", marks), np.where(letters, "", written)
+    found = _cell_units(table, column, written, units.time_unit, "time")
+    header = column.header
+    if re.search(_MULTIPLES, f"{' '.join(header.words)} {header.bracket}".lower()):
+        raise table.error("thermlib does not know this unit. Give plain hours, days or cycles.", column)
+    unit = _column_unit(table, column, header.time_unit, settings.time_unit, "time_unit") or like
+    if unit is None and (np.isfinite(values) & (found == "")).any():
+        table.refuse(
+            (found == "") & np.isfinite(values) & (found != "").any(), column, "'{}' has no unit. Add it."
+        )
+        if header.bracket:
+            raise table.error(
+                f"'{header.bracket}' is not a known unit. Set 'time_unit' in the campaign.", column
+            )
+        unit = _unit_in_title(table.above) or "h"
+        message = (
+            f"The times in {table.grid.source} carry no unit and were read as {_SYMBOLS.get(unit, unit)}."
+        )
+        table.tell(
+            "warning", "time_unit_assumed", f"{message} State the unit in the header or in the campaign."
+        )
+    found = np.where(found == "", unit, found)
+    stated = set(found[np.isfinite(values)])
+    if "cycles" in stated and len(stated) > 1:
+        table.refuse(
+            found == "cycles", column, "'{}' is in cycles, and other rows are times. Use one or the other."
+        )
+    column.meaning = f"{what} in {_describe(found)}"
+    codes, names = pd.factorize(found, use_na_sentinel=False)
+    table.refuse(
+        np.isfinite(values) & (np.abs(values) > 1e15), column, "'{}' is too large. Correct the cell."
+    )
+    values = values * np.array([units.HOURS_PER_UNIT.get(name, 1.0) for name in names])[codes]
+    table.refuse(values < 0, column, "'{}' is negative. A time on test cannot be.")
+    return Times(values, marks, "cycles" if "cycles" in stated else "h")
+
+
+def _unit_in_title(title: str) -> str | None:
+    words = re.findall(r"(?:\bin |[(\[]|units?: ?)([A-Za-z]+)", title) + re.findall(r"(\w+) to fail", title)
+    found = set(filter(None, map(units.time_unit, words)))
+    return found.pop() if len(found) == 1 else None
+
+
+def read_materials(table: Table, kelvin: np.ndarray) -> np.ndarray:
+    """Names that differ only in case or spaces become their most frequent spelling."""
+    columns = table.candidates("material")
+    columns.sort(
+        key=lambda column: (column.header.words[:1] != ("material",), len(column.distinct()[1]) == 1)
+    )
+    if "material" not in table.chosen:
+        columns = [c for c in columns if not {"id", "no", "number", "serial"} & set(c.header.words)]
+        # A 'group' is a material only if it was tested at several temperatures; else it names an oven.
+        columns += [c for c in table.candidates("group") if _crosses(c, kelvin)]
+    if not columns:
+        return np.full(len(table.rows), "", object)
+    column = columns[0]
+    fill_down(table, column)
+    table.refuse(column.cells == "", column, "the material is missing. Fill it in.")
+    column.meaning = "material"
+    codes, names = pd.factorize(column.texts())
+    spellings: dict[str, Counter[str]] = {}
+    for name, count in zip(names, np.bincount(codes), strict=True):
+        spellings.setdefault("".join(name.split()).casefold(), Counter())[name] = count
+    cure = f"If '{column.name}' does not name materials, set columns: {{material: none}}."
+    limits.enforce(len(spellings), limits.MATERIALS, table.grid.place, "materials", cure)
+    usual = {name: group.most_common(1)[0][0] for group in spellings.values() for name in group}
+    for group in spellings.values():
+        if len(group) > 1:
+            quoted = listing([f"“{name}”" for name in group])
+            table.tell("note", "material_spellings", f"{quoted} were read as one material.")
+    return np.array([usual[name] for name in names], object)[codes]
+
+
+def _crosses(column: Column, kelvin: np.ndarray) -> bool:
+    spread = pd.Series(kelvin).groupby(column.texts()).nunique()
+    return (
+        1 < len(spread) <= limits.MATERIALS
+        and bool((spread > 1).all())
+        and not any(map(is_blank, spread.index))
+    )

@@ -1,0 +1,154 @@
+"""Confidence bounds on any quantity of a fit, by any of the three methods."""
+
+import math
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+from scipy import special
+
+from thermlib.stats.calibration import WIDENED, Calibration, Limit
+from thermlib.stats.profile_likelihood import constrain, estimate_of, first_zero, value_at_root
+from thermlib.stats.regression import Regression
+from thermlib.stats.results import Estimate
+from thermlib.stats.targets import Target
+
+Method = Literal["calibrated", "likelihood", "wald"]
+Sided = Literal["two", "lower", "upper"]
+_SIDES = {"two": (1, -1), "lower": (1,), "upper": (-1,)}
+
+
+def _level(confidence: float, sided: Sided) -> float:
+    return (1 + confidence) / 2 if sided == "two" else confidence
+
+
+def _assemble(estimate: float, ends: dict[int, tuple[float | None, str]]) -> Estimate:
+    methods = [method for _, method in ends.values()]
+    lower, upper = (ends.get(side, (None,))[0] for side in (1, -1))
+    return Estimate(estimate, lower, upper, WIDENED if WIDENED in methods else methods[0])
+
+
+class Bounds:
+    """Bounds for one fit. Limits are remembered, so tables, bands and verdicts share them."""
+
+    def __init__(self, fit: Regression, seed: int) -> None:
+        self.fit = fit
+        self.calibration = Calibration(fit, seed)
+        self.limits: dict[tuple[bytes, float, int], Limit] = {}
+
+    def _limit(self, target: Target, level: float, side: int, method: Method) -> Limit:
+        if method != "calibrated":
+            return Limit(
+                side * float(special.ndtri(level)), "Wald" if method == "wald" else "likelihood ratio"
+            )
+        value, gradient = target(self.fit.parameters)
+        key = (np.append(gradient, value).tobytes(), level, side)
+        if key not in self.limits:
+            self.limits[key] = self.calibration.limit(target, level, side)
+        return self.limits[key]
+
+    def _root(self, target: Target, value: float, method: Method) -> float:
+        if method == "wald":
+            estimate, error = estimate_of(self.fit, target)
+            return (estimate - value) / error
+        return constrain(self.fit, target, value).root
+
+    def on(self, target: Target, confidence: float, sided: Sided, method: Method) -> Estimate:
+        estimate, error = estimate_of(self.fit, target)
+        if not error > 1e-12:  # nothing about it was estimated, or it does not exist
+            exact = estimate if math.isfinite(estimate) else None
+            return Estimate(estimate, exact, exact, "fixed")
+        is_sigma = not target(self.fit.parameters)[1][:-1].any()
+        ends: dict[int, tuple[float | None, str]] = {}
+        for side in _SIDES[sided]:
+            limit = self._limit(target, _level(confidence, sided), side, method)
+            if method != "wald":
+                ends[side] = value_at_root(self.fit, target, limit.root), limit.method
+            elif is_sigma:
+                ends[side] = estimate * math.exp(-limit.root * error / estimate), limit.method
+            else:
+                ends[side] = estimate - limit.root * error, limit.method
+        return _assemble(estimate, ends)
+
+    def crossing(
+        self,
+        family: Callable[[float], Target],
+        value: float,
+        anchor: float,
+        span: tuple[float, float],
+        confidence: float,
+        sided: Sided,
+        method: Method,
+    ) -> Estimate:
+        """Bounds on the u at which a quantity that rises with u equals `value`.
+
+        The upper bound is where the quantity's lower bound equals `value`. It lies on the side of
+        `anchor` that the quantity's own bound there implies, so the two can never disagree.
+        Outside `span`, a bound is None and the estimate is the span's end.
+        """
+
+        def solve(gap: Callable[[float], float]) -> float | None:
+            return first_zero(gap, anchor, (span[1] - span[0]) / 50, span[0] if gap(anchor) > 0 else span[1])
+
+        def excess(u: float) -> float:
+            return estimate_of(self.fit, family(u))[0] - value
+
+        def bound(side: int) -> tuple[float | None, str]:
+            found: float | None = None
+            at = anchor
+            for _ in range(3):
+                limit = self._limit(family(at), _level(confidence, sided), side, method)
+                u = solve(lambda u: self._root(family(u), value, method) - limit.root)  # noqa: B023
+                if u is None or (found is not None and (u > anchor) != (found > anchor)):
+                    break
+                found = u
+                if method != "calibrated" or abs(u - at) < (span[1] - span[0]) / 200:
+                    break
+                at = u
+            return found, limit.method
+
+        estimate = solve(excess)
+        if estimate is None:
+            estimate = span[0] if excess(anchor) > 0 else span[1]
+        return _assemble(estimate, {side: bound(-side) for side in _SIDES[sided]})
+
+    def band(
+        self,
+        family: Callable[[float], Target],
+        grid: np.ndarray,
+        nodes: np.ndarray,
+        confidence: float,
+        method: Method,
+    ) -> np.ndarray:
+        """Rows of estimates, lower and upper bounds over `grid`: exact at `nodes`, interpolated between."""
+        from scipy.interpolate import PchipInterpolator
+
+        estimates, errors = np.array([estimate_of(self.fit, family(u)) for u in grid]).T
+        nodes = np.unique(nodes)
+        multiples = np.full((len(nodes), 2), np.nan)
+        for row, node in zip(multiples, nodes, strict=True):
+            found, error = (
+                self.on(family(node), confidence, "two", method),
+                estimate_of(self.fit, family(node))[1],
+            )
+            row[:] = (np.array([found.lower, found.upper], float) - found.estimate) / max(error, 1e-12)
+        rows = [estimates]
+        for column in multiples.T:
+            known = np.isfinite(column).all()
+            rows.append(estimates + errors * (PchipInterpolator(nodes, column)(grid) if known else np.nan))
+        return np.array(rows)
+
+
+def difference(first: Estimate, second: Estimate) -> Estimate:
+    """Bounds on first - second for independent estimates, from the distances to their own bounds."""
+
+    def reach(one: float | None, other: float | None, sign: int) -> float | None:
+        if one is None or other is None:
+            return None
+        return estimate + sign * math.hypot(one - first.estimate, other - second.estimate)
+
+    estimate = first.estimate - second.estimate
+    method = second.method if second.method == WIDENED or first.method == "fixed" else first.method
+    return Estimate(
+        estimate, reach(first.lower, second.upper, -1), reach(first.upper, second.lower, 1), method
+    )

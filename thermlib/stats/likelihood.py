@@ -1,0 +1,213 @@
+"""The censored log-likelihood and its maximum, for many samples at once.
+
+The parameters are theta = (gamma, tau) = (b / sigma, 1 / sigma), so that z = tau * y - x . gamma.
+In them the log-likelihood is concave, and Newton's method with step halving finds the one maximum.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from thermlib.stats.distributions import Distribution
+
+_CHUNK_ELEMENTS = 30_000  # keeps the working arrays in the processor's cache
+_FLAT_VARIANCE = 1e6  # a standard error of 1000 sigmas: the surface has no peak, only a plateau
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Samples along the first axis, sharing one design. Zero weights pad the shorter ones.
+
+    The columns hold exact failures, survivors, left-censored failures and intervals, in that order.
+    """
+
+    x: np.ndarray
+    y: np.ndarray
+    """Log time; for an interval, its start."""
+    weight: np.ndarray
+    width: np.ndarray
+    """For the interval columns alone."""
+    starts: tuple[int, int, int]
+    """The first column of the survivors, of the left-censored and of the intervals."""
+
+    def take(self, index: np.ndarray | slice) -> "Samples":
+        return replace(self, y=self.y[index], weight=self.weight[index], width=self.width[index])
+
+    @cached_property
+    def exact_failures(self) -> np.ndarray:
+        return self.weight[:, : self.starts[0]].sum(axis=1)
+
+    def failures_span_design(self) -> np.ndarray:
+        """Whether each sample has failures at enough levels to fix every coefficient."""
+        seen = (self.weight > 0).astype(float)
+        seen[:, self.starts[0] : self.starts[1]] = 0
+        size = self.x.shape[1]
+        eigenvalues = np.linalg.eigvalsh((seen @ _products(self.x)).reshape(-1, size, size))
+        return eigenvalues[:, 0] > 1e-10 * eigenvalues[:, -1]
+
+
+class Maximum(NamedTuple):
+    theta: np.ndarray
+    value: np.ndarray
+    information: np.ndarray
+    converged: np.ndarray
+
+
+def _products(x: np.ndarray) -> np.ndarray:
+    return (x[:, :, None] * x[:, None, :]).reshape(len(x), -1)
+
+
+def _interval(distribution: Distribution, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    """ln P(start < z <= end), taken from whichever tail keeps its digits."""
+    if distribution.symmetric:
+        flip = start + end < 0
+        start, end = np.where(flip, -end, start), np.where(flip, -start, end)
+    log_start = distribution.log_sf(start)
+    return log_start + np.log(-np.expm1(distribution.log_sf(np.minimum(end, 700)) - log_start))
+
+
+def evaluate(
+    samples: Samples, distribution: Distribution, theta: np.ndarray, products: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The log-likelihood of y, its gradient and the observed information."""
+    x, y, weight = samples.x, samples.y, samples.weight
+    size, tau = x.shape[1], theta[:, -1]
+    z = tau[:, None] * y - theta[:, :-1] @ x.T
+    log, slope, curvature = np.empty_like(z), np.empty_like(z), np.empty_like(z)
+    edges = (0, *samples.starts)
+    for terms, first, last in zip(
+        (distribution.density, distribution.survival, distribution.failure), edges, edges[1:], strict=False
+    ):
+        if last > first:
+            block = np.s_[:, first:last]
+            log[block], slope[block], curvature[block] = terms(z[block])
+
+    exact = samples.exact_failures
+    tau_slope, tau_curvature = exact / tau, exact / tau**2
+    block = np.s_[:, edges[-1] :]
+    if samples.width.size:
+        end = np.minimum(z[block] + tau[:, None] * samples.width, 700)
+        log[block] = _interval(distribution, z[block], end)
+        (log_start, score_start, _), (log_end, score_end, _) = map(distribution.density, (z[block], end))
+        at_start, at_end = np.exp(log_start - log[block]), np.exp(log_end - log[block])
+        slope[block] = shift = at_end - at_start
+        curvature[block] = shift * shift + at_start * score_start - at_end * score_end
+        stretch = weight[block] * samples.width * at_end  # tau also widens an interval
+        cross = stretch * (shift - score_end)
+        tau_slope = tau_slope + stretch.sum(axis=1)
+        tau_curvature = tau_curvature + np.vecdot(stretch * samples.width, at_end - score_end)
+        tau_curvature += np.vecdot(cross, y[block])
+
+    slope *= weight
+    curvature *= weight
+    mixed = curvature * y
+    if samples.width.size:
+        mixed[block] += cross
+    gradient = np.empty_like(theta)
+    gradient[:, :-1] = slope @ -x
+    gradient[:, -1] = np.vecdot(slope, y) + tau_slope
+    information = np.empty((len(theta), size + 1, size + 1))
+    information[:, :-1, :-1] = (curvature @ products).reshape(-1, size, size)
+    information[:, -1, :-1] = information[:, :-1, -1] = mixed @ -x
+    information[:, -1, -1] = np.vecdot(mixed, y) + tau_curvature
+    value = np.vecdot(log, weight) + exact * np.log(tau)
+    return np.where(tau > 0, value, np.nan), gradient, information
+
+
+def _solve(matrices: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Gauss-Jordan elimination across the batch. A singular matrix gives huge numbers, not an error."""
+    size = matrices.shape[-1]
+    work = np.concatenate([matrices, right], axis=2).transpose(1, 2, 0).copy()
+    floors = 1e-14 * np.abs(np.diagonal(matrices, axis1=1, axis2=2).T) + 1e-150
+    for i in range(size):
+        row = work[i] / np.maximum(work[i, i], floors[i])
+        work -= work[:, i, None] * row
+        work[i] = row
+    return work[:, size:].transpose(2, 0, 1)
+
+
+def _climb(
+    samples: Samples, distribution: Distribution, start: np.ndarray, basis: np.ndarray, tolerance: float
+) -> Maximum:
+    count, size = len(samples.y), len(start)
+    best = Maximum(
+        np.tile(start, (count, 1)),
+        np.full(count, -np.inf),
+        np.zeros((count, size, size)),
+        np.zeros(count, bool),
+    )
+    products, projection = _products(samples.x), np.kron(basis, basis) if size < 12 else None
+    free = basis.shape[1]
+    active, step = np.arange(count), np.zeros((count, size))
+    for _ in range(200 if count == 1 else 60):
+        trial, before = best.theta[active] + step, best.value[active]
+        value, gradient, information = evaluate(samples, distribution, trial, products)
+        if projection is None:
+            reduced = basis.T @ information @ basis
+        else:  # one flat product is much faster than many small ones
+            reduced = (information.reshape(len(active), -1) @ projection).reshape(len(active), free, free)
+        newton = _solve(reduced, (gradient @ basis)[:, :, None])[:, :, 0] @ basis.T
+        gain = np.vecdot(gradient, newton) / 2
+        better = (value >= before - 1e-12 * np.abs(before)) & np.isfinite(value + gain)
+        done = better & (gain < tolerance)
+        # On a plateau the Newton step is huge and mostly rounding error.
+        newton *= np.minimum(1, 10 * (1 + np.abs(trial).max(axis=1)) / np.abs(newton).max(axis=1))[:, None]
+        step = np.where(better[:, None], newton, step / 2)
+        moved = active[better]
+        best.theta[moved], best.value[moved] = trial[better], value[better]
+        best.information[moved] = information[better]
+        if done.any():
+            finished = active[done]
+            best.theta[finished] += newton[done]
+            best.value[finished] += gain[done]
+            best.converged[finished] = True
+            if done.all():
+                break
+            active, step, samples = active[~done], step[~done], samples.take(~done)
+    return best
+
+
+def free_directions(size: int, distribution: Distribution, normal: np.ndarray | None = None) -> np.ndarray:
+    """Columns that span the moves of theta which keep `normal . theta`, and a fixed sigma, unchanged."""
+    basis = np.eye(size)[:, : size - distribution.fixed_sigma]
+    if normal is None:
+        return basis
+    return basis @ np.linalg.svd((normal @ basis)[None, :])[2][1:].T
+
+
+def maximize(
+    samples: Samples,
+    distribution: Distribution,
+    start: np.ndarray,
+    normal: np.ndarray | None = None,
+    tolerance: float = 1e-14,
+) -> Maximum:
+    """Each sample's maximum. With `normal`, the maximum on the plane through `start` that it defines."""
+    basis = free_directions(len(start), distribution, normal)
+    count, columns = samples.y.shape
+    chunk = max(200, _CHUNK_ELEMENTS // max(columns, 1))
+    with np.errstate(all="ignore"):
+        if count <= chunk:
+            return _climb(samples, distribution, start, basis, tolerance)
+        parts = [
+            _climb(samples.take(np.s_[first : first + chunk]), distribution, start, basis, tolerance)
+            for first in range(0, count, chunk)
+        ]
+    return Maximum(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def covariance(maximum: Maximum, distribution: Distribution) -> tuple[np.ndarray, np.ndarray]:
+    """The covariance of (b, sigma) in units of sigma squared, and whether each maximum is a true peak."""
+    count, size = maximum.theta.shape
+    free = size - distribution.fixed_sigma
+    with np.errstate(all="ignore"):
+        jacobian = np.tile(np.eye(size), (count, 1, 1))
+        jacobian[:, :-1, -1] = -maximum.theta[:, :-1] / maximum.theta[:, -1:]
+        jacobian[:, -1, -1] = -1 / maximum.theta[:, -1]
+        jacobian = jacobian[:, :, :free]
+        result = jacobian @ _solve(maximum.information[:, :free, :free], jacobian.transpose(0, 2, 1))
+        variances = np.diagonal(result, axis1=1, axis2=2)[:, :free]
+        peaked = ((variances > 0) & (variances < _FLAT_VARIANCE)).all(axis=1)
+    return result, peaked & maximum.converged

@@ -1,0 +1,64 @@
+"""The temperatures that a part lives through."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from thermlib.units import BOLTZMANN_EV
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
+
+
+@dataclass(frozen=True, eq=False)
+class Mission:
+    """Bands in kelvin, evenly occupied, with their shares of the time. A point has low == high."""
+
+    low: np.ndarray
+    high: np.ndarray
+    share: np.ndarray
+
+    @classmethod
+    def at(cls, kelvin: float, plus_or_minus: float = 0.0) -> "Mission":
+        return cls(np.array([kelvin - plus_or_minus]), np.array([kelvin + plus_or_minus]), np.ones(1))
+
+    @property
+    def constant(self) -> bool:
+        return bool(self.low.min() == self.high.max())
+
+    @property
+    def middle(self) -> np.ndarray:
+        return (self.low + self.high) / 2
+
+    def shifted(self, kelvin: float) -> "Mission":
+        return Mission(self.low + kelvin, self.high + kelvin, self.share)
+
+    @cached_property
+    def points(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Quadrature over the bands: temperatures, their shares, and the band of each."""
+        wide = self.high > self.low
+        band = np.concatenate([np.flatnonzero(~wide), np.repeat(np.flatnonzero(wide), len(_NODES))])
+        position = np.concatenate([np.zeros((~wide).sum()), np.tile(_NODES, wide.sum())])
+        weight = np.concatenate([np.ones((~wide).sum()), np.tile(_WEIGHTS / 2, wide.sum())])
+        return (
+            self.middle[band] + position * (self.high - self.low)[band] / 2,
+            self.share[band] * weight,
+            band,
+        )
+
+    def log_rate(self, energy: np.ndarray | float) -> np.ndarray:
+        """ln of the mean of exp(-Ea / kT), for each activation energy."""
+        kelvin, share, _ = self.points
+        return special.logsumexp(np.multiply.outer(energy, -1 / (BOLTZMANN_EV * kelvin)), b=share, axis=-1)
+
+    def damage_shares(self, energy: float) -> np.ndarray:
+        kelvin, share, band = self.points
+        return np.bincount(band, share * np.exp(-energy / (BOLTZMANN_EV * kelvin) - self.log_rate(energy)))
+
+    def equivalent_temperature(self, energy: float) -> float:
+        """The constant temperature that does the same damage. A negative energy averages life instead."""
+        if self.constant:
+            return float(self.low[0])
+        energy = energy if abs(energy) > 1e-6 else 1e-6
+        return -energy / (BOLTZMANN_EV * float(self.log_rate(energy)))
