@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
+LEVELS = ("critical", "warning", "note")
+
 
 class ThermlibError(Exception):
     """An error whose message says where, what, and how to mend it."""

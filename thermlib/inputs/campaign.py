@@ -18,6 +18,7 @@ from thermlib.inputs.life_reader import life_data
 from thermlib.inputs.logger import read_logger
 from thermlib.inputs.reading import Reading
 from thermlib.inputs.settings.campaign import SECTIONS, CampaignSettings
+from thermlib.inputs.settings.fit import FitSettings
 from thermlib.inputs.settings.validation import KeyPath, located, validate
 from thermlib.inputs.tables.layout import Content
 from thermlib.inputs.yaml_file import parse_yaml
@@ -54,6 +55,11 @@ class Campaign:
     @property
     def sections(self) -> list[str]:
         return [name for name in SECTIONS if getattr(self.settings, name) is not None]
+
+    @property
+    def fit_settings(self) -> FitSettings:
+        """The life model, which other sections use even when no `fit` report is asked for."""
+        return self.settings.fit or FitSettings.model_construct()
 
     def error(self, key: str, message: str) -> InputError:
         return InputError(located(tuple(key.split(".")), message, self.name, self.lines))
@@ -101,8 +107,9 @@ class Campaign:
         settings = self.settings
         data = self.need(settings.data, "data", "to analyse lives", "data: {file: results.csv}")
         pairing = settings.profile and settings.profile.pairing_column
-        stresses = settings.fit.stresses if settings.fit else ()
-        return life_data(self.read(data.file, "data.file"), data, stresses, [pairing] if pairing else [])
+        return life_data(
+            self.read(data.file, "data.file"), data, self.fit_settings.stresses, [pairing] if pairing else []
+        )
 
     @cached_property
     def degradation(self) -> DegradationData:

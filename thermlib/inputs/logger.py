@@ -10,8 +10,9 @@ from thermlib.inputs.settings.use import Logger
 from thermlib.inputs.tables.dates import clock_hours, mostly_dates, read_dates
 from thermlib.inputs.tables.layout import Source, open_table
 from thermlib.inputs.tables.quantities import read_temperatures, read_times
-from thermlib.inputs.tables.table import Table, listing
+from thermlib.inputs.tables.table import Table
 from thermlib.stats.mission import Mission
+from thermlib.wording import series
 
 _BIN = 0.1  # kelvin; binning this finely moves a damage rate by less than 1 part in 100,000
 
@@ -22,7 +23,7 @@ def read_logger(source: Source, settings: Logger) -> tuple[Mission, Reading]:
     kelvin = read_temperatures(table, settings, blanks=True)
     hours = _clock(table, settings)
     if (blank := np.isnan(kelvin)).any():
-        rows = listing(table.rows[blank].tolist())
+        rows = series(table.rows[blank].tolist())
         table.tell("warning", "logger_blanks", f"{blank.sum():,} logger rows have no temperature: {rows}.")
     kelvin, hours, numbers = kelvin[~blank], hours[~blank], table.rows[~blank]
     if len(hours) < 2 or np.ptp(hours) == 0:
@@ -35,7 +36,7 @@ def read_logger(source: Source, settings: Logger) -> tuple[Mission, Reading]:
             raise table.error(
                 f"time runs backwards at row {numbers[steps.argmin() + 1]}. Sort the rows by time."
             )
-        rows = listing(numbers[1:][back].tolist())
+        rows = series(numbers[1:][back].tolist())
         table.tell(
             "warning",
             "logger_clock",
@@ -47,7 +48,7 @@ def read_logger(source: Source, settings: Logger) -> tuple[Mission, Reading]:
             "warning",
             "logger_gaps",
             f"The log has {gaps.sum():,} gap(s), {steps[gaps].sum():,.4g} h in all or "
-            f"{steps[gaps].sum() / np.ptp(hours):.1%} of its span, before rows {listing(numbers[1:][gaps].tolist())}. "
+            f"{steps[gaps].sum() / np.ptp(hours):.1%} of its span, before rows {series(numbers[1:][gaps].tolist())}. "
             "They are left out, as if the rest were typical of them.",
         )
     steps = np.where(gaps | back, 0, steps)

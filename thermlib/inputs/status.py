@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from thermlib.inputs.tables.grid import text_of
-from thermlib.inputs.tables.table import Column, Table, listing
+from thermlib.inputs.tables.table import Column, Table
 
 _WORDS = {
     word.replace("_", " "): outcome
@@ -81,5 +81,5 @@ def read_status(table: Table, codes: Mapping[str, str]) -> tuple[np.ndarray, Col
         )
         spelled = dict(zip(words, map(text_of, column.distinct()[1]), strict=True))
         pairs = [f"{spelled[word]} is {meanings[word]}" for word in spelled if word != meanings[word]]
-        column.meaning = f"status: {listing(list(pairs))}" if pairs else "status"
+        column.meaning = "status: " + ", ".join(pairs) if pairs else "status"
     return outcomes[0], readings[0][0]

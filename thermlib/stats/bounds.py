@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Literal
 
 import numpy as np
 from scipy import special
+from scipy.interpolate import PchipInterpolator
 
 from thermlib.stats.calibration import WIDENED, Calibration, Limit
 from thermlib.stats.profile_likelihood import constrain, estimate_of, first_zero, value_at_root
@@ -26,6 +28,19 @@ def _assemble(estimate: float, ends: dict[int, tuple[float | None, str]]) -> Est
     methods = [method for _, method in ends.values()]
     lower, upper = (ends.get(side, (None,))[0] for side in (1, -1))
     return Estimate(estimate, lower, upper, WIDENED if WIDENED in methods else methods[0])
+
+
+def each_side(bounded: Callable[..., Estimate]) -> Estimate:
+    """Both one-sided bounds of a function that takes `sided`."""
+    lower, upper = bounded(sided="lower"), bounded(sided="upper")
+    return _assemble(lower.estimate, {1: (lower.lower, lower.method), -1: (upper.upper, upper.method)})
+
+
+def student(
+    estimate: float, error: float, df: float, confidence: float, sided: Sided, method: str
+) -> Estimate:
+    reach = float(special.stdtrit(df, _level(confidence, sided))) * error
+    return _assemble(estimate, {side: (estimate - side * reach, method) for side in _SIDES[sided]})
 
 
 class Bounds:
@@ -79,26 +94,36 @@ class Bounds:
         confidence: float,
         sided: Sided,
         method: Method,
+        clip: bool = False,
     ) -> Estimate:
         """Bounds on the u at which a quantity that rises with u equals `value`.
 
-        The upper bound is where the quantity's lower bound equals `value`. It lies on the side of
-        `anchor` that the quantity's own bound there implies, so the two can never disagree.
-        Outside `span`, a bound is None and the estimate is the span's end.
+        `sided` speaks of the quantity: its lower bound gives the upper bound on u. That lies on the side of
+        `anchor` which the quantity's own bound there implies, so the two can never disagree.
+        Outside `span`, the estimate is the span's end, and a bound is None or, with `clip`, that end too.
         """
 
+        def end(gap: Callable[[float], float]) -> float:
+            return span[0] if gap(anchor) > 0 else span[1]
+
         def solve(gap: Callable[[float], float]) -> float | None:
-            return first_zero(gap, anchor, (span[1] - span[0]) / 50, span[0] if gap(anchor) > 0 else span[1])
+            return first_zero(gap, anchor, (span[1] - span[0]) / 50, end(gap))
 
         def excess(u: float) -> float:
             return estimate_of(self.fit, family(u))[0] - value
+
+        def shortfall(root: float, u: float) -> float:
+            return self._root(family(u), value, method) - root
 
         def bound(side: int) -> tuple[float | None, str]:
             found: float | None = None
             at = anchor
             for _ in range(3):
                 limit = self._limit(family(at), _level(confidence, sided), side, method)
-                u = solve(lambda u: self._root(family(u), value, method) - limit.root)  # noqa: B023
+                gap = partial(shortfall, limit.root)
+                u = solve(gap)
+                if u is None and found is None and clip and gap(anchor) * gap(end(gap)) > 0:
+                    return end(gap), limit.method
                 if u is None or (found is not None and (u > anchor) != (found > anchor)):
                     break
                 found = u
@@ -108,35 +133,36 @@ class Bounds:
             return found, limit.method
 
         estimate = solve(excess)
-        if estimate is None:
-            estimate = span[0] if excess(anchor) > 0 else span[1]
-        return _assemble(estimate, {side: bound(-side) for side in _SIDES[sided]})
+        return _assemble(
+            end(excess) if estimate is None else estimate, {-side: bound(side) for side in _SIDES[sided]}
+        )
 
-    def band(
-        self,
-        family: Callable[[float], Target],
-        grid: np.ndarray,
-        nodes: np.ndarray,
-        confidence: float,
-        method: Method,
-    ) -> np.ndarray:
-        """Rows of estimates, lower and upper bounds over `grid`: exact at `nodes`, interpolated between."""
-        from scipy.interpolate import PchipInterpolator
 
-        estimates, errors = np.array([estimate_of(self.fit, family(u)) for u in grid]).T
-        nodes = np.unique(nodes)
-        multiples = np.full((len(nodes), 2), np.nan)
-        for row, node in zip(multiples, nodes, strict=True):
-            found, error = (
-                self.on(family(node), confidence, "two", method),
-                estimate_of(self.fit, family(node))[1],
-            )
-            row[:] = (np.array([found.lower, found.upper], float) - found.estimate) / max(error, 1e-12)
-        rows = [estimates]
-        for column in multiples.T:
-            known = np.isfinite(column).all()
-            rows.append(estimates + errors * (PchipInterpolator(nodes, column)(grid) if known else np.nan))
-        return np.array(rows)
+def band(
+    standard: Callable[[float], tuple[float, float]],
+    bounded: Callable[[float], Estimate],
+    grid: np.ndarray,
+    nodes: np.ndarray,
+) -> np.ndarray:
+    """Rows of estimates, lower and upper bounds over `grid`, from an estimate and its standard error.
+
+    At the nodes, the band is what `bounded` gives. Between them, its width in standard errors is interpolated.
+    """
+    estimates, errors = np.array([standard(u) for u in grid]).T
+    nodes = np.unique(nodes)
+    multiples = np.full((len(nodes), 2), np.nan)
+    for row, node in zip(multiples, nodes, strict=True):
+        found = bounded(node)
+        row[:] = (np.array([found.lower, found.upper], float) - found.estimate) / max(
+            standard(node)[1], 1e-12
+        )
+    widths = [
+        PchipInterpolator(nodes, column)(np.clip(grid, nodes[0], nodes[-1]))
+        if np.isfinite(column).all()
+        else np.nan
+        for column in multiples.T
+    ]
+    return np.array([estimates, *(estimates + errors * width for width in widths)])
 
 
 def difference(first: Estimate, second: Estimate) -> Estimate:

@@ -13,15 +13,14 @@ from scipy import special
 
 from thermlib.stats.profile_likelihood import constrain, value_at_root
 from thermlib.stats.regression import Regression
-from thermlib.stats.schedule import Batch, infer_schedule, level_index
-from thermlib.stats.simulation import Refits, Truth, refit
+from thermlib.stats.schedule import Batch
+from thermlib.stats.simulation import Refits, Truth, affordable_schedule, refit, upper_quantile
 from thermlib.stats.targets import Target
 
 EXACT = "calibrated (exact)"
 SIMULATED = "calibrated (simulated)"
 WIDENED = "calibrated (widened likelihood ratio)"
 
-_MOST_COLUMNS = 600  # beyond this a simulation is slow, and its correction small
 _LEAST_USABLE_SHARE = 0.2
 
 
@@ -32,39 +31,27 @@ class Limit(NamedTuple):
     unusable: int = 0
 
 
+def widened_root(df: int, level: float) -> float:
+    """A cautious limit that needs no simulation: Student's t, and an allowance for the bias of sigma."""
+    return float(special.stdtrit(df, level)) + 1 / math.sqrt(df)
+
+
 class Calibration:
     def __init__(self, fit: Regression, seed: int) -> None:
         self.fit = fit
         # The data joins the seed, so that analyses which share a seed do not share one simulation error.
         self._seed = [seed, round(abs(fit.peak) * 100)]
+        self._pivotal: dict[int, Refits] = {}
         self._spare_failures = fit.observations.failures - len(fit.coefficients)
 
     @cached_property
-    def _schedule(self) -> list[Batch]:
-        return infer_schedule(self.fit)
+    def schedule(self) -> list[Batch] | None:
+        return affordable_schedule(self.fit)
 
-    @cached_property
-    def _columns(self) -> int:
-        if level_index(self.fit.observations).max() > _MOST_COLUMNS / 2:
-            return _MOST_COLUMNS + 1
-        return self._truth(self.fit.parameters).columns(self._schedule)
-
-    @property
-    def too_large(self) -> bool:
-        return self._columns > _MOST_COLUMNS
-
-    @cached_property
-    def _pivotal(self) -> bool:
-        """Without time limits or inspections, one simulation serves whatever the truth is."""
-        return all(math.isinf(batch.end) and batch.inspections is None for batch in self._schedule)
-
-    def _truth(self, parameters: np.ndarray) -> Truth:
-        return Truth(self.fit.distribution, parameters[:-1], float(parameters[-1]))
-
-    def _repeats(self, parameters: np.ndarray, tail: float) -> Refits:
-        size = 999 if self._columns > 100 else 3999 if self._pivotal else 1999
-        size = max(size, round(25 / tail) - 1)
-        return refit(self._truth(parameters), self._schedule, size, np.random.default_rng(self._seed))
+    def repeats(self, parameters: np.ndarray, size: int) -> Refits:
+        assert self.schedule is not None
+        truth = Truth(self.fit.distribution, parameters[:-1], float(parameters[-1]))
+        return refit(truth, self.schedule, size, np.random.default_rng(self._seed))
 
     def limit(self, target: Target, level: float, side: int) -> Limit:
         """For a one-sided bound at confidence `level`: side 1 is the lower bound, side -1 the upper."""
@@ -73,13 +60,18 @@ class Calibration:
             if math.isfinite(root):
                 return Limit(root, EXACT)
         df = max(self._spare_failures, 1)
-        student = float(special.stdtrit(df, level))
-        widened = student + 1 / math.sqrt(df)
-        if self.too_large:
+        widened = widened_root(df, level)
+        if self.schedule is None:
             return Limit(side * widened, WIDENED)
-        if self._pivotal:
-            repeats = self._repeats(self.fit.parameters, 1 - level)
-            root = _quantile(side * _roots(repeats, target(self.fit.parameters)[1]), level)
+        size = max(
+            999 if Truth.of(self.fit).columns(self.schedule) > 100 else 1999, round(25 / (1 - level)) - 1
+        )
+        if all(math.isinf(batch.end) and batch.inspections is None for batch in self.schedule):
+            # Without time limits or inspections, one simulation serves whatever the truth is.
+            if size not in self._pivotal:
+                self._pivotal[size] = self.repeats(self.fit.parameters, 2 * size + 1)
+            repeats = self._pivotal[size]
+            root = upper_quantile(side * repeats.roots(target(self.fit.parameters)[1]), level)
             return Limit(side * root, SIMULATED, repeats.attempted, repeats.unusable)
         if self._spare_failures < 1:
             return Limit(side * widened, WIDENED)
@@ -90,13 +82,11 @@ class Calibration:
             if bound is None:
                 break
             parameters = constrain(self.fit, target, bound).parameters
-            if self._truth(parameters).columns(self._schedule) > 4 * _MOST_COLUMNS:
-                break
-            repeats = self._repeats(parameters, 1 - level)
+            repeats = self.repeats(parameters, size)
             counts = repeats.attempted, repeats.unusable
             if len(repeats.peak) < _LEAST_USABLE_SHARE * repeats.attempted:
                 break
-            previous, root = root, _quantile(side * _roots(repeats, target(parameters)[1]), level)
+            previous, root = root, upper_quantile(side * repeats.roots(target(parameters)[1]), level)
             if abs(root - previous) < 0.2:
                 return Limit(side * root, SIMULATED, *counts)
         else:  # The limit swings with the bound, so keep the wider of the last two.
@@ -118,14 +108,3 @@ class Calibration:
         if not math.isfinite(bound):
             return math.nan
         return constrain(fit, lambda parameters: (gradient @ parameters, gradient), bound).root
-
-
-def _roots(repeats: Refits, gradient: np.ndarray) -> np.ndarray:
-    """Each repeat's signed root at the true value of the quantity."""
-    normal = np.append(gradient[:-1] @ repeats.scaling.rotation, -gradient[-1])
-    error = repeats.theta @ normal + gradient[-1]
-    return np.sign(error) * np.sqrt(2 * np.maximum(repeats.peak - repeats.at_most(normal), 0))
-
-
-def _quantile(values: np.ndarray, level: float) -> float:
-    return float(np.quantile(values, level, method="weibull"))  # the (n + 1) * level order statistic

@@ -27,6 +27,10 @@ class Distribution:
     symmetric: bool
     fixed_sigma: bool = False
 
+    @property
+    def mean_z(self) -> float:
+        return 0.0 if self.symmetric else -np.euler_gamma
+
     def cdf(self, z: Any) -> Any:
         with np.errstate(over="ignore"):
             return -np.expm1(self.log_sf(z))

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from thermlib.units import BOLTZMANN_EV
+from thermlib.units import BOLTZMANN_EV, ZERO_CELSIUS
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 
@@ -52,9 +52,19 @@ class Mission:
         kelvin, share, _ = self.points
         return special.logsumexp(np.multiply.outer(energy, -1 / (BOLTZMANN_EV * kelvin)), b=share, axis=-1)
 
-    def damage_shares(self, energy: float) -> np.ndarray:
+    def summary(self, energy: float) -> np.ndarray:
+        """A row for each band: its ends, its share of the time and its share of the damage.
+
+        The many narrow bins of a logger are gathered into a dozen or so round bands.
+        """
         kelvin, share, band = self.points
-        return np.bincount(band, share * np.exp(-energy / (BOLTZMANN_EV * kelvin) - self.log_rate(energy)))
+        damage = share * np.exp(-energy / (BOLTZMANN_EV * kelvin) - self.log_rate(energy))
+        low, high = self.low, self.high
+        if len(low) > 20:
+            width = next((w for w in (1, 2, 5, 10, 20, 50) if np.ptp(kelvin) < 14 * w), 100)
+            steps, band = np.unique(np.floor(np.round(kelvin - ZERO_CELSIUS, 6) / width), return_inverse=True)
+            low, high = ZERO_CELSIUS + width * steps, ZERO_CELSIUS + width * (steps + 1)
+        return np.column_stack([low, high, np.bincount(band, share), np.bincount(band, damage)])
 
     def equivalent_temperature(self, energy: float) -> float:
         """The constant temperature that does the same damage. A negative energy averages life instead."""

@@ -1,7 +1,6 @@
 """One maximum-likelihood fit of ln t = offset + x . b + sigma * z to censored lives."""
 
 from dataclasses import dataclass, replace
-
 from functools import cached_property
 
 import numpy as np

@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from thermlib.stats.distributions import Distribution
-from thermlib.stats.likelihood import Samples, covariance, maximize
-from thermlib.stats.regression import Scaling
-from thermlib.stats.schedule import Batch
+from thermlib.stats.likelihood import Maximum, Samples, covariance, maximize
+from thermlib.stats.regression import Regression, Scaling
+from thermlib.stats.schedule import Batch, infer_schedule, level_index
 
+MOST_COLUMNS = 600  # beyond this a simulation is slow, and the correction that it would give is small
 _EXACT, _SURVIVED, _LEFT, _INTERVAL = range(4)
 
 
@@ -29,6 +30,10 @@ class Truth:
     distribution: Distribution
     coefficients: np.ndarray
     sigma: float
+
+    @classmethod
+    def of(cls, fit: Regression) -> "Truth":
+        return cls(fit.distribution, fit.coefficients, fit.sigma)
 
     def z(self, batch: Batch, times: np.ndarray | float) -> np.ndarray:
         return (np.log(times) - batch.offset - batch.x @ self.coefficients) / self.sigma
@@ -66,9 +71,18 @@ class Refits:
         """Simulated tests that `regress` would have refused, had they been real."""
         return self.attempted - len(self.peak)
 
-    def at_most(self, normal: np.ndarray) -> np.ndarray:
-        """Each test's greatest log-likelihood on the plane through the truth that `normal` defines."""
-        return maximize(self.samples, self.distribution, _origin(self.samples), normal, tolerance=1e-3).value
+    @property
+    def parameters(self) -> np.ndarray:
+        """A row of coefficients and sigma for each test."""
+        return np.column_stack(self.scaling.parameters(self.theta))
+
+    def roots(self, gradient: np.ndarray, excess: float = 0.0) -> np.ndarray:
+        """Each test's signed root for the claim that gradient . parameters is its true value plus `excess`."""
+        weights, z, excess = gradient[:-1] @ self.scaling.rotation, gradient[-1], excess / self.scaling.spread
+        normal = np.append(weights, -z - excess)
+        start = np.append(weights * excess / (weights @ weights), 1.0) if excess else _origin(self.samples)
+        at_most = maximize(self.samples, self.distribution, start, normal, tolerance=1e-3).value
+        return np.sign(self.theta @ normal + z) * np.sqrt(2 * np.maximum(self.peak - at_most, 0))
 
 
 def _origin(samples: Samples) -> np.ndarray:
@@ -104,39 +118,78 @@ def _inspected(truth: Truth, batch: Batch, size: int, rng: np.random.Generator) 
     return [column for column in columns if column.weight.any()]
 
 
-def simulate(
-    truth: Truth, schedule: Sequence[Batch], size: int, rng: np.random.Generator
-) -> tuple[Samples, Scaling]:
-    """Repeats of a test, with the scaling that turns their fits back into coefficients and sigma."""
-    design = np.array([batch.x for batch in schedule])
-    rotation = np.linalg.inv(np.linalg.qr(design / math.sqrt(len(design)), mode="r"))
+@dataclass(frozen=True, eq=False)
+class Repeats:
+    """Simulated results of a test, as z. They can be fitted with any design."""
+
+    size: int
+    blocks: list[tuple[int, _Columns]]
+    """Each with the number of its batch."""
+
+    def samples(
+        self, design: np.ndarray, batches: np.ndarray | None = None, shift: np.ndarray | None = None
+    ) -> tuple[Samples, np.ndarray]:
+        """The samples, and the rotation that was applied to `design`, which has a row for each batch.
+
+        `batches` is a mask of those to keep; `shift` is added to each batch's z.
+        """
+        batches = np.ones(len(design), bool) if batches is None else batches
+        shift = np.zeros(len(design)) if shift is None else shift
+        rotation = np.linalg.inv(np.linalg.qr(design[batches] / math.sqrt(batches.sum()), mode="r"))
+        blocks = sorted(
+            (block for block in self.blocks if batches[block[0]]), key=lambda block: block[1].kind
+        )
+        counts = [columns.z.shape[1] for _, columns in blocks]
+        batch = np.repeat([number for number, _ in blocks], counts)
+        kinds = np.repeat([columns.kind for _, columns in blocks], counts)
+        survived, left, interval = np.searchsorted(kinds, [_SURVIVED, _LEFT, _INTERVAL]).tolist()
+        widths = [columns.width for _, columns in blocks if columns.width is not None]
+        samples = Samples(
+            design[batch] @ rotation,
+            np.hstack([columns.z for _, columns in blocks]) + shift[batch],
+            np.hstack([columns.weight for _, columns in blocks], dtype=float),
+            np.hstack([np.empty((self.size, 0)), *widths]),
+            (survived, left, interval),
+        )
+        return samples, rotation
+
+
+def simulate(truth: Truth, schedule: Sequence[Batch], size: int, rng: np.random.Generator) -> Repeats:
     blocks = [
-        (x, columns)
-        for batch, x, stream in zip(schedule, design @ rotation, rng.spawn(len(schedule)), strict=True)
+        (number, columns)
+        for number, (batch, stream) in enumerate(zip(schedule, rng.spawn(len(schedule)), strict=True))
         for columns in (_watched if batch.inspections is None else _inspected)(truth, batch, size, stream)
     ]
-    blocks.sort(key=lambda block: block[1].kind)
-    counts = [columns.z.shape[1] for _, columns in blocks]
-    kinds = np.repeat([columns.kind for _, columns in blocks], counts)
-    survived, left, interval = np.searchsorted(kinds, [_SURVIVED, _LEFT, _INTERVAL]).tolist()
-    samples = Samples(
-        np.repeat([x for x, _ in blocks], counts, axis=0),
-        np.hstack([columns.z for _, columns in blocks]),
-        np.hstack([columns.weight for _, columns in blocks], dtype=float),
-        np.hstack(
-            [np.empty((size, 0)), *(columns.width for _, columns in blocks if columns.width is not None)]
-        ),
-        (survived, left, interval),
-    )
-    return samples, Scaling(truth.coefficients, rotation, truth.sigma)
+    return Repeats(size, blocks)
+
+
+def fit_all(samples: Samples, distribution: Distribution) -> tuple[Maximum, np.ndarray]:
+    """Each sample's maximum, and whether `regress` would have accepted the sample, had it been real."""
+    maximum = maximize(samples, distribution, _origin(samples), tolerance=1e-9)
+    return maximum, covariance(maximum, distribution)[1] & samples.failures_span_design()
 
 
 def refit(truth: Truth, schedule: Sequence[Batch], size: int, rng: np.random.Generator) -> Refits:
     """Simulate a test `size` times and fit each repeat."""
-    samples, scaling = simulate(truth, schedule, size, rng)
-    samples = samples.take(samples.failures_span_design())
-    maximum = maximize(samples, truth.distribution, _origin(samples), tolerance=1e-9)
-    _, peaked = covariance(maximum, truth.distribution)
-    return Refits(
-        truth.distribution, scaling, samples.take(peaked), maximum.theta[peaked], maximum.value[peaked], size
+    samples, rotation = simulate(truth, schedule, size, rng).samples(
+        np.array([batch.x for batch in schedule])
     )
+    samples = samples.take(samples.failures_span_design())
+    maximum, usable = fit_all(samples, truth.distribution)
+    scaling = Scaling(truth.coefficients, rotation, truth.sigma)
+    return Refits(
+        truth.distribution, scaling, samples.take(usable), maximum.theta[usable], maximum.value[usable], size
+    )
+
+
+def affordable_schedule(fit: Regression) -> list[Batch] | None:
+    """The test's own schedule, or None if the test is too large to be worth simulating."""
+    if level_index(fit.observations).max() > MOST_COLUMNS / 2:
+        return None
+    schedule = infer_schedule(fit)
+    return schedule if Truth.of(fit).columns(schedule) <= MOST_COLUMNS else None
+
+
+def upper_quantile(values: np.ndarray, level: float) -> float:
+    """The (n + 1) * level order statistic, with which a simulated test holds its level exactly."""
+    return float(np.quantile(values, level, method="weibull"))

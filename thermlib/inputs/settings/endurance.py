@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from thermlib import units
 from thermlib.errors import InputError
 from thermlib.inputs.settings.data import Exclusion, FileSettings, SpecimenColumns
-from thermlib.inputs.settings.fields import ANY_CASE, Hours, Kelvin, Probability, Settings, Text, parsed
+from thermlib.inputs.settings.fields import ANY_CASE, Hours, Kelvin, Settings, Text, parsed
 from thermlib.inputs.settings.fit import IndexChecks
 
 
@@ -32,9 +32,7 @@ def _end_point(value: object) -> EndPoint:
 
 class EnduranceRequirement(Settings):
     life: Hours | None = None
-    """The time at use conditions before the property reaches the end point."""
-    reliability: Probability = 0.5
-    """The share of specimens that must still be short of the end point then."""
+    """The time at use conditions before the average specimen reaches the end point."""
     thermal_index: Kelvin | None = None
     """The least thermal index, in place of `life`."""
 

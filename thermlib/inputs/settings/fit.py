@@ -41,7 +41,7 @@ class IndexChecks(Settings):
 
 class ModelSettings(Settings):
     distribution: DistributionName = "auto"
-    """`auto` takes the better of Weibull and lognormal."""
+    """`auto` takes the best fit among Weibull, lognormal and loglogistic."""
     model: Annotated[Literal["arrhenius", "eyring"], ANY_CASE] = "arrhenius"
     stresses: dict[Text, Annotated[Literal["power", "exponential", "reciprocal"], ANY_CASE]] = {}
     """Further stresses: each column's name, and how life depends on it."""

@@ -19,7 +19,7 @@ from thermlib.inputs.settings.fields import (
 
 class EnergyBelief(Settings):
     mean: Energy | None = None
-    """With `sd`, a normal distribution, cut off at zero."""
+    """With `sd`, a normal distribution, cut off at zero if `sd` exceeds 30% of it."""
     sd: Energy | None = None
     median: Energy | None = None
     """With `cv`, a lognormal distribution."""

@@ -18,8 +18,9 @@ from thermlib.inputs.tables import wide
 from thermlib.inputs.tables.delimited import text_grid
 from thermlib.inputs.tables.grid import Grid, Row, frame_grid, text_of
 from thermlib.inputs.tables.headers import read_header
-from thermlib.inputs.tables.table import Column, Table, listing
+from thermlib.inputs.tables.table import Column, Table
 from thermlib.inputs.tables.workbook import is_workbook, sheet_grids
+from thermlib.wording import series
 
 _HEADER_WITHIN = 100
 _TELLING_ROLES = {"time", "temperature", "start", "end", "date", "status", "count", "material"}
@@ -51,7 +52,7 @@ def open_table(
     found = [(grid, *locate(grid.rows)) for grid in grids]
     tables = [entry for entry in found if entry[1] >= 2] or [entry for entry in found if entry[1]][:1]
     if len(tables) > 1:
-        names = listing([f"'{grid.sheet}'" for grid, *_ in tables])
+        names = series([f"'{grid.sheet}'" for grid, *_ in tables])
         raise InputError(f"{grids[0].source} has data on several sheets: {names}. Name one with 'sheet'.")
     if not tables:
         raise _no_header(grids)
@@ -82,7 +83,7 @@ def _no_header(grids: list[Grid]) -> InputError:
     if first is None:
         return InputError(f"{grids[0].source} is empty. Add a header row and the data.")
     return InputError(
-        f"{grids[0].source}: no header was recognised; the first row is '{listing(first)[:80]}'. Head the columns like "
+        f"{grids[0].source}: no header was recognised; the first row is '{series(first)[:80]}'. Head the columns like "
         "'Time (h)' and 'Temperature (°C)', or each with its temperature like '150 °C', or name them with 'columns'."
     )
 
@@ -176,7 +177,7 @@ def _data_rows(table: Table, first: int, header: Row, is_wide: bool) -> list[int
         inside = bool(kept) and any(
             number < kept[-1] and not lead.startswith("#") for number, lead in skipped
         )
-        rows = listing([f"{number} (“{lead[:40]}”)" for number, lead in skipped])
+        rows = series([f"{number} (“{lead[:40]}”)" for number, lead in skipped])
         table.tell(
             "warning" if inside else "note",
             "rows_skipped",

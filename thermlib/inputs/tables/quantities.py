@@ -12,7 +12,8 @@ from thermlib import units
 from thermlib.inputs import limits
 from thermlib.inputs.settings.data import FileSettings
 from thermlib.inputs.tables.numbers import is_blank, mostly_numbers, read_numbers
-from thermlib.inputs.tables.table import Column, Table, listing
+from thermlib.inputs.tables.table import Column, Table
+from thermlib.wording import series
 
 _SYMBOLS = {"C": "°C", "F": "°F", "K": "kelvin", "h": "hours", "s": "seconds", "min": "minutes"}
 _MULTIPLES = (
@@ -192,7 +193,7 @@ def read_materials(table: Table, kelvin: np.ndarray) -> np.ndarray:
     usual = {name: group.most_common(1)[0][0] for group in spellings.values() for name in group}
     for group in spellings.values():
         if len(group) > 1:
-            quoted = listing([f"“{name}”" for name in group])
+            quoted = series([f"“{name}”" for name in group])
             table.tell("note", "material_spellings", f"{quoted} were read as one material.")
     return np.array([usual[name] for name in names], object)[codes]
 

@@ -111,8 +111,3 @@ class Table:
         uses = (ColumnUse(column.name, column.meaning or "not used") for column in self.columns)
         findings = (*self.grid.findings, *self.findings)
         return Reading(self.grid.source, self.grid.form, tuple(uses), tuple(self.left_out), findings)
-
-
-def listing(items: list[object], most: int = 6) -> str:
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return ", ".join(map(str, items[:most])) + more

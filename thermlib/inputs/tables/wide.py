@@ -8,7 +8,8 @@ import numpy as np
 from thermlib.inputs.settings.data import FileSettings
 from thermlib.inputs.tables.grid import Row, text_of
 from thermlib.inputs.tables.headers import read_header, temperature_in
-from thermlib.inputs.tables.table import Column, Table, listing
+from thermlib.inputs.tables.table import Column, Table
+from thermlib.wording import series
 
 _BARE = re.compile(r"-?\d+([.,]\d+)?")
 _NOTHING = ("-", "–", "—", "/", "*", "n/a", "na")
@@ -93,7 +94,7 @@ def stack(table: Table, above: Row, role: str, settings: FileSettings) -> None:
         return np.repeat(np.array(values, object), height)
 
     cells = np.concatenate([column.cells for column in stacked])
-    header = replace(read_header(""), text=listing(list(names)), role=role, time_unit=stated.pop())
+    header = replace(read_header(""), text=series(names), role=role, time_unit=stated.pop())
     levels = each([found[column.position][0] for column in stacked])
     table.rows = np.tile(table.rows, len(stacked))
     table.columns = [
@@ -111,7 +112,7 @@ def stack(table: Table, above: Row, role: str, settings: FileSettings) -> None:
             table.columns[others.index(column)].header = replace(column.header, role="specimen")
     dashes = np.array([isinstance(cell, str) and cell.lower() in _NOTHING for cell in cells], bool)
     if dashes.any():
-        rows = listing(sorted(set(table.rows[dashes].tolist())))
+        rows = series(sorted(set(table.rows[dashes].tolist())))
         table.tell(
             "note", "empty_marks", f"Dashes and similar marks were read as 'no specimen', in rows {rows}."
         )

@@ -1,0 +1,13 @@
+# Thermal endurance of two seal compounds. The data is SYNTHETIC: see data/synthetic_seals.py.
+title: Seal compounds, thermal endurance (synthetic data)
+document: {number: EX-005, revision: A}
+use:
+  temperature: 120 C
+endurance:
+  file: data/synthetic_seals.csv
+  property: elongation
+  end_point: 50%
+  index_time: 20000 h
+  reference: Compound A
+  rated_temperature: 120 C
+  requirement: {life: 20000 h}

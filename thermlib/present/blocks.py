@@ -1,0 +1,104 @@
+"""The pieces of a report. They hold plain text, never markup, so whatever a user typed stays as typed."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
+from functools import cache
+from typing import Any
+
+import jinja2
+import pandas as pd
+
+from thermlib.resources import TEMPLATES
+
+MIME = "application/vnd.thermlib.v1+json"
+"""Under this type, a notebook's outputs carry what the exporters need."""
+
+_MOST_ROWS = 60
+
+
+@cache
+def _macros() -> Any:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(TEMPLATES), autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
+    return environment.get_template("blocks.html.j2").module
+
+
+class Block:
+    def to_json(self) -> dict[str, Any]:
+        return {"kind": type(self).__name__.lower()} | asdict(self)  # type: ignore[call-overload]
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, Any]:
+        content = self.to_json()
+        return {MIME: content, "text/html": str(_macros().in_notebook(content)), "text/plain": str(self)}
+
+
+@dataclass(frozen=True)
+class Text(Block):
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+@dataclass(frozen=True)
+class Callout(Block):
+    """A verdict or a finding. `tone` is its outcome or its level."""
+
+    tone: str
+    text: str
+
+    def __str__(self) -> str:
+        return f"{self.tone.capitalize()}: {self.text}"
+
+
+@dataclass(frozen=True)
+class Table(Block):
+    caption: str
+    columns: list[str]
+    rows: list[list[str]]
+    align: str
+    """A letter for each column: l for text, r for numbers, w for text that takes the spare width, m for a digest."""
+    note: str = ""
+
+    def to_frame(self) -> pd.DataFrame:
+        """The table as printed. A result's own `to_frame` gives the unrounded numbers."""
+        return pd.DataFrame(self.rows, columns=self.columns)
+
+    def __str__(self) -> str:
+        return self.caption
+
+
+def table(
+    caption: str,
+    header: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    note: str = "",
+    most: int = _MOST_ROWS,
+) -> Table | None:
+    """A header starting with '<' marks text, and one with '~' long text. Columns left empty are dropped.
+
+    A first column of text shows each entry only at the top of its run.
+    """
+    cells = [[str(cell) for cell in row] for row in rows]
+    if not cells:
+        return None
+    if len(cells) > most:
+        note = f"Only the first {most} of {len(cells):,} rows are shown. {note}".strip()
+    kept = [index for index in range(len(header)) if any(row[index] for row in cells)]
+    cells = [[row[index] for index in kept] for row in cells[:most]]
+    if header[kept[0]] in ("<Material", "<Plan", "<Candidate", "<File"):
+        for above, row in reversed(list(zip(cells, cells[1:], strict=False))):
+            row[0] = "" if row[0] == above[0] else row[0]
+    align = "".join({"<": "l", "~": "w"}.get(header[index][:1], "r") for index in kept)
+    return Table(caption, [header[index].lstrip("<~") for index in kept], cells, align, note)
+
+
+def flatten(items: Iterable[Any]) -> list[Any]:
+    """Blocks from nested lists, in which None stands for nothing to show."""
+    return [
+        each
+        for item in items
+        if item is not None
+        for each in (flatten(item) if isinstance(item, list | tuple) else [item])
+    ]

@@ -1,0 +1,64 @@
+"""Estimates, tests and conclusions as table cells and callouts."""
+
+from collections.abc import Callable
+
+from thermlib.analyses.outcome import Result
+from thermlib.errors import LEVELS
+from thermlib.present.blocks import Callout
+from thermlib.stats.results import Estimate, Significance
+from thermlib.wording import DOWN, NEAREST, UP, fixed, number, p_value, percent, plain, stated_percent
+
+Format = Callable[[float, str], str]
+BOUNDS = ["Estimate", "Lower", "Upper", "<Method"]
+TEST = ["Statistic", "df", "Critical value", "p"]
+
+
+def tenths(value: float, rounding: str = NEAREST) -> str:
+    return fixed(value, 1, rounding)
+
+
+def as_percent(value: float, rounding: str = NEAREST) -> str:
+    return percent(value, 3, rounding)
+
+
+def bounded(estimate: Estimate, say: Format | None = None) -> list[str]:
+    """The estimate, its bounds rounded outwards, and the method."""
+    lower, upper, value = estimate.lower, estimate.upper, estimate.estimate
+    digits = 4 if lower is not None and upper is not None and 0 < upper - lower < 0.02 * abs(value) else 3
+    say = say or (lambda each, rounding: number(each, digits, rounding))
+    if estimate.method == "fixed":
+        return [say(value, NEAREST), "–", "–", "fixed"]
+    ends = ["none" if end is None else say(end, rounding) for end, rounding in ((lower, DOWN), (upper, UP))]
+    return [say(value, NEAREST), *ends, estimate.method]
+
+
+def key_number(label: str, estimate: Estimate, unit: str = "", say: Format | None = None) -> list[str]:
+    """A row of the first page."""
+    value, lower, upper, method = bounded(estimate, say)
+    unit = f"\u00a0{unit}" if unit else ""
+    interval = "" if method == "fixed" else f"{lower} to {upper}{unit}".replace("none to", "up to")
+    if estimate.upper is None:
+        interval = "no bounds" if estimate.lower is None else f"{lower}{unit} or more"
+    return [label, value + unit, interval]
+
+
+def tested(test: Significance) -> list[str]:
+    statistic = number(test.statistic) if test.statistic >= 0.001 else "0.00"
+    return [
+        statistic,
+        ", ".join(plain(round(df, 1)) for df in test.df),
+        number(test.critical_value),
+        p_value(test.p_value),
+    ]
+
+
+def two_sided(result: Result) -> str:
+    return f"two-sided {stated_percent(result.campaign.settings.confidence)} bounds"
+
+
+def conclusions(result: Result) -> list[Callout]:
+    """The section's verdicts, then its findings, the gravest first."""
+    findings = sorted(dict.fromkeys(result.findings), key=lambda finding: LEVELS.index(finding.level))
+    return [Callout(v.outcome, v.reason) for v in result.verdicts] + [
+        Callout(f.level, f.message) for f in findings
+    ]

@@ -1,0 +1,281 @@
+"""The compare report."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from thermlib.analyses.compare import CompareResult, Pair
+from thermlib.analyses.life_fit import LifeFit
+from thermlib.present.blocks import Table, Text, table
+from thermlib.present.cells import BOUNDS, TEST, bounded, conclusions, key_number, tenths, tested, two_sided
+from thermlib.present.figures import (
+    BLUE,
+    GREY,
+    INK,
+    RED,
+    Figure,
+    arrhenius_axis,
+    dots,
+    drawing,
+    log_axis,
+    named,
+    padded,
+    per_material,
+    shade,
+    stroke,
+)
+from thermlib.present.fit_plots import carried_to, reference_stresses, specimens
+from thermlib.stats.mission import Mission
+from thermlib.stats.results import Estimate
+from thermlib.units import ZERO_CELSIUS
+from thermlib.wording import (
+    capital,
+    celsius,
+    degrees,
+    distribution_name,
+    fixed,
+    life_name,
+    number,
+    plain,
+    series,
+    stated_percent,
+)
+
+__all__ = [
+    "conclusions",
+    "lines_plot",
+    "ranges",
+    "ratio_plot",
+    "ratios",
+    "relative_index",
+    "route",
+    "summary",
+    "tests",
+]
+
+
+def _bounds(result: CompareResult) -> str:
+    return two_sided(result) + " that hold for all candidates together" * (len(result.pairs) > 1)
+
+
+def summary(result: CompareResult) -> list[list[str]]:
+    """The rows for the first page."""
+    rows = []
+    for pair in result.pairs:
+        where, ratio = (
+            (result.use, pair.two_sided_at_use)
+            if pair.two_sided_at_use
+            else (f"at {celsius(pair.ratios[0].candidate_kelvin)}", pair.ratios[0].life_ratio)
+        )
+        rows.append(key_number(f"Life of {pair.name} over {pair.reference.name}, {where}", ratio))
+        if pair.relative_index_c:
+            rows.append(
+                key_number(f"{pair.name}: Relative thermal index", pair.relative_index_c, "°C", tenths)
+            )
+    return rows
+
+
+def route(result: CompareResult) -> list[Text]:
+    """Which method was used, and why."""
+    reference = result.pairs[0].reference
+    text = f"{series(pair.name for pair in result.pairs)} {'is' if len(result.pairs) == 1 else 'are each'} compared with the reference, {reference.name}. "
+    if result.obstacles:
+        text += f"Because {series(result.obstacles)}, the comparison is by maximum likelihood, with {distribution_name(reference.distribution)} lives."
+    else:
+        text += "Every specimen failed at a known time, so the comparison is Shim's t comparison of two least-squares lines, which takes life to be lognormal."
+    texts = [text]
+    for pair in result.pairs:
+        if pair.comparison.same_scatter:
+            how = (
+                "No difference in scatter was found, so it is pooled."
+                if pair.comparison.pooled
+                else f"The scatter differs, so each material keeps its own{'' if result.obstacles else ' (Welch’s form)'}."
+            )
+            texts.append(how if len(result.pairs) == 1 else f"{pair.name}: {how}")
+    if len(result.pairs) > 1:
+        texts.append(
+            f"With {len(result.pairs)} comparisons, each is made at {number(100 * result.confidence, 4)}% confidence (Bonferroni), "
+            f"so that all hold together at {stated_percent(result.campaign.settings.confidence)}."
+        )
+    return [Text(" ".join(texts))]
+
+
+def ratios(result: CompareResult) -> list[Table | None]:
+    """The life ratio at each temperature, and with each material at its own."""
+
+    def reading(pair: Pair, lower: float | None, upper: float | None) -> str:
+        longer = pair.name if lower and lower > 1 else pair.reference.name if upper and upper < 1 else None
+        return longer or "not shown"
+
+    def row(pair: Pair, where: list[str], t: float, ratio: Estimate) -> list[str]:
+        return [
+            pair.name * (len(result.pairs) > 1),
+            *where,
+            fixed(t, 2),
+            *bounded(ratio),
+            reading(pair, ratio.lower, ratio.upper),
+        ]
+
+    shared, own = [], []
+    for pair in result.pairs:
+        if result.use and not result.use.mission.constant and pair.two_sided_at_use:
+            estimate, error = pair.comparison.standard(result.use.mission, result.use.mission)
+            shared.append(row(pair, ["mission"], estimate / error, pair.two_sided_at_use))
+        shared += [row(pair, [degrees(r.candidate_kelvin)], r.t, r.life_ratio) for r in pair.ratios]
+        own += [
+            row(pair, [degrees(r.candidate_kelvin), degrees(r.reference_kelvin)], r.t, r.life_ratio)
+            for r in [pair.own]
+            if r
+        ]
+    subject = f"{capital(life_name(result.settings.fraction_failed))} of {result.pairs[0].name if len(result.pairs) == 1 else 'each candidate'} over that of {result.pairs[0].reference.name}"
+    tail = ["t", "Life ratio", *BOUNDS[1:], "<Lasts longer"]
+    note = "“Not shown” does not mean that the lives are equal." * any(
+        row[-1] == "not shown" for row in shared
+    )
+    return [
+        table(
+            f"{subject}, with {_bounds(result)}.",
+            ["<Candidate", "Temperature (°C)", *tail],
+            shared,
+            note,
+            most=200,
+        ),
+        table(
+            f"{subject}, each at a temperature of its own.",
+            ["<Candidate", "Candidate (°C)", "Reference (°C)", *tail],
+            own,
+        ),
+    ]
+
+
+def tests(result: CompareResult) -> Table | None:
+    """Tests for the same activation energy, the same scatter and the same line."""
+    rows = [
+        [
+            pair.name * (len(result.pairs) > 1),
+            label,
+            test.method,
+            *tested(test),
+            "differs" if test.rejected else "no difference shown",
+        ]
+        for pair in result.pairs
+        for label, test in (
+            ("Activation energy", pair.same_energy),
+            ("Scatter", pair.comparison.same_scatter),
+            ("Whole line", pair.same_line),
+        )
+        if test
+    ]
+    note = f"Scatter is tested at the 5% level, the others at {number(100 * (1 - result.confidence), 2)}%."
+    return table(
+        "Tests for differences from the reference.",
+        ["<Candidate", "<Property", "<Test", *TEST, "<Outcome"],
+        rows,
+        note,
+    )
+
+
+def ranges(result: CompareResult) -> list[Text]:
+    """Where each material is significantly better, and where the lines cross."""
+    texts = []
+    for pair in result.pairs:
+        parts = [
+            f"{name} lasts significantly longer {series(f'from {celsius(low, 0)} to {celsius(high, 0)}' for low, high in spans)}"
+            for name, spans in ((pair.name, pair.better(True)), (pair.reference.name, pair.better(False)))
+            if spans
+        ]
+        found = (
+            ", and ".join(parts)
+            or f"neither {pair.name} nor {pair.reference.name} is shown to last longer, which does not show that they are alike"
+        )
+        crossing = (
+            f"The fitted lines cross near {celsius(pair.crossover, 0)}."
+            if pair.crossover
+            else "The fitted lines do not cross there."
+        )
+        texts.append(
+            Text(
+                f"Within the range examined, {celsius(pair.curve[0, 0], 0)} to {celsius(pair.curve[0, -1], 0)}, {found}. {crossing}"
+            )
+        )
+    return texts
+
+
+def relative_index(result: CompareResult) -> Table | None:
+    """The temperature at which each candidate lasts as long as the reference does at its rating."""
+    rated = result.settings.rated_temperature or 0
+    rows = (
+        [pair.name, *bounded(pair.relative_index_c, tenths)] for pair in result.pairs if pair.relative_index_c
+    )
+    caption = f"Relative thermal index (°C) against {result.pairs[0].reference.name}, rated {celsius(rated)}, with {_bounds(result)}."
+    return table(caption, ["<Candidate", *BOUNDS], rows)
+
+
+def _line(ax: Axes, result: CompareResult, fit: LifeFit, index: int, grid: np.ndarray) -> None:
+    campaign, stresses = result.campaign, reference_stresses(fit, result.use.stresses if result.use else None)
+    band = fit.band(
+        lambda kelvin: fit.target(result.settings.fraction_failed, Mission.at(kelvin), stresses),
+        grid,
+        grid[[0, len(grid) // 2, -1]],
+        campaign.settings.confidence,
+        campaign.fit_settings.bounds if result.obstacles else "calibrated",
+    )
+    specimens(
+        ax,
+        fit.data.kelvin - ZERO_CELSIUS,
+        fit.data,
+        carried_to(fit, fit.data.kelvin, stresses),
+        index,
+        label=None,
+    )
+    ax.plot(grid - ZERO_CELSIUS, band[0], **stroke(index))
+    ax.plot([], [], **dots(index) | stroke(index), label=named(fit.name))
+    shade(ax, grid - ZERO_CELSIUS, band[1], band[2], stroke(index)["color"])
+
+
+def lines_plot(result: CompareResult, ax: Axes | None = None) -> Figure:
+    """Every material's Arrhenius line, with its band and its specimens."""
+    grid = padded(np.concatenate([pair.curve[0] for pair in result.pairs]))
+    fits = [result.pairs[0].reference, *(pair.candidate for pair in result.pairs)]
+    with drawing(ax, 3.3) as ax:
+        for index, fit in enumerate(fits):
+            _line(ax, result, fit, index, grid)
+        arrhenius_axis(ax, grid)
+        log_axis(ax, "y", f"Life ({fits[0].data.unit})")
+    caption = f"{capital(life_name(result.settings.fraction_failed))} against temperature, with each material's own {two_sided(result)}. Bands may overlap even where the difference is significant."
+    caption += " Open triangles are survivors." * (not result.campaign.life_data.failed.all())
+    return Figure(ax, caption, "Arrhenius lines of the materials, with confidence bands and specimens")
+
+
+@per_material("pairs")
+def ratio_plot(result: CompareResult, pair: Pair, ax: Axes | None) -> Figure:
+    """The life ratio against temperature, with its band and the margin."""
+    kelvin, (ratio, lower, upper) = pair.curve[0], np.exp(np.clip(pair.curve[1:], -30, 30))
+    with drawing(ax, 2.7) as ax:
+        ax.plot(kelvin - ZERO_CELSIUS, ratio, color=BLUE, label="Life ratio")
+        shade(
+            ax,
+            kelvin - ZERO_CELSIUS,
+            lower,
+            upper,
+            label=f"{stated_percent(result.campaign.settings.confidence)} bounds",
+        )
+        ax.axhline(1, color=INK, linewidth=0.9, linestyle=":", label="Same life")
+        if margin := result.settings.margin:
+            ax.axhline(margin, color=RED, linestyle="--", label=f"Margin, {plain(margin)}")
+        if result.use and pair.at_use and pair.at_use.lower:
+            at = result.use.mission.equivalent_temperature(pair.reference.activation_energy_ev) - ZERO_CELSIUS
+            ax.axvline(at, color=GREY, linewidth=0.7)
+            ax.plot(
+                at,
+                pair.at_use.lower,
+                "D",
+                color=INK,
+                markerfacecolor="white",
+                label="Shown in use (one-sided)",
+            )
+        arrhenius_axis(ax, padded(kelvin))
+        log_axis(ax, "y", "Life ratio")
+    caption = (
+        f"Life of {pair.name} over that of {pair.reference.name}, with {_bounds(result)} at each temperature."
+    )
+    return Figure(ax, caption, "Life ratio against temperature, with a confidence band")

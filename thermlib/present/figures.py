@@ -1,0 +1,209 @@
+"""What all figures share: the style, the axes that engineers expect, and the way to SVG."""
+
+import base64
+import io
+import math
+import re
+import textwrap
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import seaborn as sns
+from matplotlib import style, ticker
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure as Canvas
+
+from thermlib.errors import InputError, suggest
+from thermlib.present.blocks import Block, flatten
+from thermlib.units import ZERO_CELSIUS
+from thermlib.wording import number, plain
+
+_PALETTE = sns.color_palette("colorblind").as_hex()
+COLOURS = [_PALETTE[index] for index in (0, 3, 2, 4, 1, 9, 5, 7)]
+BLUE, RED, GREEN = COLOURS[:3]
+INK, GREY = "#222222", "#777777"
+_MARKERS = "osD^vPX<"
+_DASHES = ["-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5))]
+_STYLE = sns.axes_style("whitegrid") | {
+    "font.family": "sans-serif",
+    "font.sans-serif": ["DejaVu Sans", "Verdana"],
+    "font.size": 8,
+    "axes.labelsize": 8.5,
+    "axes.edgecolor": GREY,
+    "axes.linewidth": 0.6,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e2e2e2",
+    "grid.linewidth": 0.5,
+    "lines.linewidth": 1.3,
+    "lines.markersize": 4.5,
+    "patch.force_edgecolor": False,
+    "legend.frameon": False,
+    "legend.handlelength": 2.6,
+    "text.parse_math": False,  # a $ in a material's name is a $
+    "svg.fonttype": "none",
+    "svg.hashsalt": "thermlib",
+}
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    """Whatever the user's own matplotlib settings are, a report looks the same."""
+    with (
+        style.context(["default", {k: v for k, v in _STYLE.items() if k != "image.cmap"}]),
+        warnings.catch_warnings(),
+    ):
+        warnings.filterwarnings(
+            "ignore", "Glyph .* missing"
+        )  # the text is set later, with more fonts to hand
+        yield
+
+
+@dataclass(frozen=True, eq=False)
+class Figure(Block):
+    """A drawing with its caption. Adjust it through `ax` before it is shown."""
+
+    ax: Axes
+    caption: str
+    alt: str
+
+    def to_json(self) -> dict[str, Any]:
+        buffer = io.StringIO()
+        with _styled():
+            self.ax.figure.figure.savefig(
+                buffer, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"])
+            )
+        svg = re.sub(r"(?<=\.\d\d\d)\d+(?=[^<>]*>)", "", buffer.getvalue()[buffer.getvalue().index("<svg") :])
+        data = base64.b64encode(svg.encode()).decode()
+        return {
+            "kind": "figure",
+            "caption": self.caption,
+            "alt": self.alt,
+            "type": "image/svg+xml",
+            "data": data,
+        }
+
+    def __str__(self) -> str:
+        return self.caption
+
+
+@contextmanager
+def drawing(ax: Axes | None, height: float = 3.1) -> Iterator[Axes]:
+    """The given axes or new ones, with a legend beside them if anything was labelled."""
+    with _styled():
+        own = ax is None
+        axes = Canvas(figsize=(6.6, height), layout="constrained").add_subplot() if ax is None else ax
+        yield axes
+        handles, labels = axes.get_legend_handles_labels()
+        if handles:
+            wrapped = [
+                "\n".join(textwrap.wrap(label.lstrip("\u200a"), 22, max_lines=3, placeholder="…"))
+                for label in labels
+            ]
+            place: dict[str, Any] = (
+                {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "borderaxespad": 0} if own else {}
+            )
+            legend = axes.legend(handles[:16], ["x"] * len(wrapped[:16]), **place)
+            for text, label in zip(legend.get_texts(), wrapped, strict=False):
+                text.set_text(label)
+
+
+def per_material(attribute: str) -> Callable[[Callable[..., Any]], Callable[..., list[Figure]]]:
+    """Turn a function that draws one material into one that takes a result, `material` and `ax`."""
+
+    def decorate(draw: Callable[..., Any]) -> Callable[..., list[Figure]]:
+        def each(result: Any, material: str | None = None, ax: Axes | None = None) -> list[Figure]:
+            parts = {part.name: part for part in getattr(result, attribute)}
+            if (material is not None or (ax is not None and len(parts) > 1)) and material not in parts:
+                raise InputError(f"Name one material to draw, with material=…. {suggest(material, parts)}")
+            return flatten(draw(result, part, ax) for name, part in parts.items() if material in (None, name))
+
+        each.__name__, each.__doc__, each.__module__ = draw.__name__, draw.__doc__, draw.__module__
+        return each
+
+    return decorate
+
+
+def named(label: str) -> str:
+    """A user's text as a label; matplotlib would hide one that starts with an underscore."""
+    return f"\u200a{label}"
+
+
+def dots(index: int) -> dict[str, Any]:
+    """Series differ in marker or dashes as well as colour, so that greyscale keeps them apart."""
+    return {
+        "color": COLOURS[index % len(COLOURS)],
+        "marker": _MARKERS[index % len(_MARKERS)],
+        "linestyle": "none",
+    }
+
+
+def stroke(index: int) -> dict[str, Any]:
+    return {"color": COLOURS[index % len(COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
+
+
+def shade(
+    ax: Axes, x: np.ndarray, low: np.ndarray, high: np.ndarray, colour: str = BLUE, label: str | None = None
+) -> None:
+    if np.isfinite(low).all() and np.isfinite(high).all():
+        ax.fill_between(x, low, high, color=colour, alpha=0.17, linewidth=0, label=label)
+
+
+def tick_label(value: float, _: object = None) -> str:
+    return (
+        plain(float(f"{value:.6g}"))
+        if value == 0 or 1e-4 <= abs(value) < 1e7
+        else number(value, 1 if f"{abs(value):e}"[2:5] == "000" else 2).removeprefix("1 × ")
+    )
+
+
+def log_axis(ax: Axes, which: str, label: str, limits: Sequence[float] | None = None) -> None:
+    """Call it last: its ticks depend on the range."""
+    axis: Axis = getattr(ax, f"{which}axis")
+    getattr(ax, f"set_{which}scale")("log")
+    if limits is not None:
+        getattr(ax, f"set_{which}lim")(*limits)
+    low, high = getattr(ax, f"get_{which}lim")()
+    decades = math.log10(high / low)
+    steps = (1,) if decades > (3.2 if which == "y" else 2.4) else (1, 2, 5)
+    axis.set_major_locator(
+        ticker.LogLocator(subs=steps, numticks=9)
+        if decades > 0.9
+        else ticker.MaxNLocator(6, steps=[1, 2, 5, 10])
+    )
+    axis.set_minor_locator(ticker.NullLocator())
+    axis.set_major_formatter(ticker.FuncFormatter(tick_label))
+    axis.set_label_text(label)
+
+
+def linear_axis(ax: Axes, which: str, label: str) -> None:
+    axis: Axis = getattr(ax, f"{which}axis")
+    axis.set_major_formatter(ticker.FuncFormatter(tick_label))
+    axis.set_label_text(label)
+
+
+def _reciprocal(celsius: Any) -> np.ndarray:
+    return -1 / np.maximum(np.asarray(celsius) + ZERO_CELSIUS, 1)
+
+
+def arrhenius_axis(ax: Axes, kelvin: np.ndarray) -> None:
+    """Spaced as 1 / T, on which an Arrhenius line is straight, but labelled in °C."""
+    ax.set_xscale("function", functions=(_reciprocal, lambda x: -1 / np.minimum(x, -1e-6) - ZERO_CELSIUS))
+    ax.set_xlim(kelvin.min() - ZERO_CELSIUS, kelvin.max() - ZERO_CELSIUS)
+    ax.xaxis.set_major_locator(ticker.MaxNLocator(9, steps=[1, 2, 2.5, 5, 10]))
+    linear_axis(ax, "x", "Temperature (°C), on a scale of 1/T")
+
+
+def padded(kelvin: Sequence[float] | np.ndarray, points: int = 60) -> np.ndarray:
+    """A grid a little wider than some temperatures."""
+    margin = max(0.07 * np.ptp(kelvin), 3.0)
+    return np.linspace(np.min(kelvin) - margin, np.max(kelvin) + margin, points)
+
+
+def thinned(count: int, most: int) -> np.ndarray:
+    """Indices of at most `most` evenly spread items, both ends included."""
+    return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))

@@ -1,0 +1,40 @@
+"""Plotting positions: the fraction failed, estimated with no distribution assumed."""
+
+import numpy as np
+from statsmodels.duration.survfunc import SurvfuncRight
+
+
+def plotting_positions(
+    lower: np.ndarray, upper: np.ndarray, count: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Times and fractions failed.
+
+    Exact failures stand at the middle of their Kaplan-Meier step. With intervals, Turnbull's
+    estimate stands at each inspection.
+    """
+    failed = np.isfinite(upper)
+    if not failed.any():
+        return np.empty(0), np.empty(0)
+    if np.any(failed & (lower < upper)):
+        return _turnbull(lower, upper, count)
+    curve = SurvfuncRight(lower, failed, freq_weights=count.astype(float))
+    after = 1 - curve.surv_prob
+    return curve.surv_times, (after + np.append(0, after[:-1])) / 2
+
+
+def _turnbull(lower: np.ndarray, upper: np.ndarray, count: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    ends = np.unique(np.append(upper, np.inf))
+    last = np.searchsorted(ends, upper) + 1
+    first = np.where(lower == upper, last - 1, np.searchsorted(ends, lower, side="right"))
+    mass = np.full(len(ends), 1 / len(ends))
+    for _ in range(2000):
+        below = np.append(0, np.cumsum(mass))
+        claim = count / (below[last] - below[first])
+        spread = np.bincount(first, claim, len(ends) + 1) - np.bincount(last, claim, len(ends) + 1)
+        previous, mass = mass, mass * np.maximum(np.cumsum(spread)[:-1], 0) / count.sum()
+        if np.abs(mass - previous).max() < 1e-7:
+            break
+    fraction = np.cumsum(mass)[:-1]
+    fraction = np.where(fraction > 1 - 1e-4 / count.sum(), fraction - mass[:-1] / 2, fraction)
+    shown = mass[:-1] > 1e-3 / count.sum()
+    return ends[:-1][shown], fraction[shown]

@@ -1,0 +1,128 @@
+"""Numbers and lists as a report words them."""
+
+import math
+from collections.abc import Iterable
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal
+
+from thermlib.units import ZERO_CELSIUS
+
+DOWN, NEAREST, UP = ROUND_FLOOR, ROUND_HALF_UP, ROUND_CEILING
+"""Bounds are rounded outwards, so that a printed bound never claims more than the computed one."""
+
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def fixed(value: float, decimals: int, rounding: str = NEAREST) -> str:
+    if not abs(value) < 1e15:
+        return number(value)
+    rounded = Decimal(f"{value:.12g}").quantize(Decimal(1).scaleb(-decimals), rounding)
+    return f"{rounded + 0:,f}".replace("-", "−") if rounded else f"{abs(rounded):f}"
+
+
+def number(value: float, digits: int = 3, rounding: str = NEAREST) -> str:
+    """A number to a few significant digits.
+
+    >>> number(22797.0), number(0.83794), number(13317.0, 2, UP), number(1.59e-6)
+    ('22,800', '0.838', '14,000', '1.59 × 10⁻⁶')
+    """
+    if not math.isfinite(value):
+        return "∞" if value > 0 else "−∞" if value < 0 else "–"
+    if value == 0:
+        return "0"
+    exact = Decimal(f"{value:.12g}")
+    rounded = exact.quantize(Decimal(1).scaleb(exact.adjusted() - digits + 1), rounding)
+    power = rounded.adjusted()
+    if -4 <= power < 7:
+        return fixed(float(rounded), digits - 1 - power)
+    return f"{fixed(float(rounded.scaleb(-power)), digits - 1)} × 10{str(power).translate(_SUPERSCRIPT)}"
+
+
+def plain(value: float) -> str:
+    """A number that the user gave, with no padding and no digits lost."""
+    return f"{float(f'{value:.7g}'):,.15g}".replace("-", "−")
+
+
+def given(value: float, unit: str) -> str:
+    return f"{plain(value)}\u00a0{unit}"
+
+
+def amount(value: float, unit: str = "h", rounding: str = NEAREST) -> str:
+    return f"{number(value, 3, rounding)}\u00a0{unit}"
+
+
+def duration(hours: float) -> str:
+    """A test's length, which is set and not estimated, so it keeps a fourth digit."""
+    return f"{number(hours, 4)}\u00a0h"
+
+
+def degrees(kelvin: float) -> str:
+    """A set point in °C, without its unit."""
+    return plain(round(kelvin - ZERO_CELSIUS, 1) + 0.0)
+
+
+def celsius(kelvin: float, decimals: int | None = None, rounding: str = NEAREST) -> str:
+    return (
+        f"{degrees(kelvin) if decimals is None else fixed(kelvin - ZERO_CELSIUS, decimals, rounding)}\u00a0°C"
+    )
+
+
+def stated_percent(share: float) -> str:
+    return f"{plain(100 * share)}%"
+
+
+def percent(share: float, digits: int = 3, rounding: str = NEAREST) -> str:
+    """A computed share, which is never rounded to certainty.
+
+    >>> percent(0.0020496), percent(0.99964), percent(1 - 1e-9)
+    ('0.205%', '99.96%', '> 99.999%')
+    """
+    if share > 0.99999:
+        return "> 99.999%"
+    if share < 1e-5:
+        return "< 0.001%"
+    if share > 0.99:
+        text = fixed(100 * share, -math.floor(math.log10(round(100 - 100 * share, 9))), rounding)
+        return f"{text}%" if float(text) < 100 else "> 99.9%"
+    return f"{number(100 * share, digits, rounding)}%"
+
+
+def chance(share: float) -> str:
+    """A probability that comes from a simulation or from assumptions, to the nearest percent."""
+    return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{100 * share:.0f}%"
+
+
+def p_value(p: float) -> str:
+    return "< 0.001" if p < 0.001 else fixed(p, 3 if p < 0.1 else 2)
+
+
+def p_is(p: float) -> str:
+    return f"p\u00a0{p_value(p)}" if p < 0.001 else f"p\u00a0=\u00a0{p_value(p)}"
+
+
+def life_name(fraction_failed: float) -> str:
+    return "median life" if fraction_failed == 0.5 else f"B{plain(100 * fraction_failed)} life"
+
+
+def distribution_name(name: str) -> str:
+    return "Weibull" if name == "weibull" else name
+
+
+def series(items: Iterable[object], most: int = 8) -> str:
+    """'a, b and c', cut short when there are many."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def plural(count: float, noun: str) -> str:
+    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
+
+
+def capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def about(material: str, sentence: str) -> str:
+    """A sentence, headed by its material's name if it has one."""
+    return f"{material}: {sentence}" if material else sentence
