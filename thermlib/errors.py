@@ -1,8 +1,10 @@
 """What can be wrong: errors that stop the work, and findings that travel with a result."""
 
 import difflib
+import traceback
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal
 
 LEVELS = ("critical", "warning", "note")
@@ -30,6 +32,18 @@ class FitError(InputError):
 
 class ReportError(ThermlibError):
     """A notebook or an export failed."""
+
+    @classmethod
+    def unexpected(cls, error: Exception) -> "ReportError":
+        """For an error that thermlib has no message of its own for."""
+        if isinstance(error, OSError):
+            return cls(
+                f"{error.filename2 or error.filename or 'A file'} cannot be used: {error.strerror or error}. If it is open in another program, close it; else check the folder."
+            )
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        return cls(
+            f"This is a fault in thermlib; please report it. {type(error).__name__}: {error} ({Path(place.filename).name}, line {place.lineno})"
+        )
 
 
 class DataWarning(UserWarning):

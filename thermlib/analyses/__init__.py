@@ -39,8 +39,7 @@ def chosen_notebooks(campaign: Campaign, only: Iterable[str] = ()) -> list[str]:
 def provenance(campaign: Campaign) -> dict[str, Any]:
     source = campaign.source
     return {
-        "campaign": source and {"file": source.name, "sha256": sha256(source.data).hexdigest()},
-        "overridden": campaign.overridden,
+        "campaign": {"file": source.name, "sha256": sha256(source.data).hexdigest()},
         "data": [{"file": Path(name).name, "sha256": digest} for name, digest in campaign.digests().items()],
         "seed": campaign.settings.seed,
         "confidence": campaign.settings.confidence,

@@ -153,7 +153,7 @@ def _analyze(campaign: Campaign) -> PlanResult:
             "Test longer, hotter or more specimens; or demonstrate reliability without failures, with 'warranty_risk'.",
         )
     layouts = {
-        name: _rounded(planner, middle, settings.specimens)
+        name: rounded_plan(planner, middle, settings.specimens)
         for name, middle in (("optimal", 0), ("compromise", MIDDLE_SHARE))
     }
     if settings.plan:
@@ -179,7 +179,7 @@ def _analyze(campaign: Campaign) -> PlanResult:
     return replace(result, findings=(*findings, *_findings(result)))
 
 
-def _rounded(planner: Planner, middle: float, specimens: int) -> tuple[np.ndarray, np.ndarray]:
+def rounded_plan(planner: Planner, middle: float, specimens: int) -> tuple[np.ndarray, np.ndarray]:
     """Whole specimens, and set points in whole degrees that stay apart."""
     kelvin, shares = planner.best(middle)
     lower = np.minimum(

@@ -10,7 +10,6 @@ from typing import Any, TypeVar
 import numpy as np
 
 from thermlib.errors import Finding, InputError
-from thermlib.inputs import limits
 from thermlib.inputs.degradation import DegradationData, read_degradation
 from thermlib.inputs.files import read_bytes
 from thermlib.inputs.life_data import LifeData
@@ -35,10 +34,8 @@ class Campaign:
     """The top-level keys, as written."""
     folder: Path | None
     """Where paths start. None for a campaign that may read nothing beyond `files`."""
-    source: Content | None = None
+    source: Content
     lines: Mapping[KeyPath, int] = field(default_factory=dict)
-    overridden: tuple[str, ...] = ()
-    """Keys whose values differ from those in the campaign file."""
     files: dict[str, bytes] = field(default_factory=dict)
     results: dict[str, Any] = field(default_factory=dict)
 
@@ -50,7 +47,7 @@ class Campaign:
 
     @property
     def name(self) -> str:
-        return self.source.name if self.source else "the notebook's parameters"
+        return self.source.name
 
     @property
     def sections(self) -> list[str]:
@@ -152,23 +149,10 @@ class Campaign:
     def findings(self) -> tuple[Finding, ...]:
         return tuple(finding for reading in self.readings for finding in reading.findings)
 
-    def with_values(self, changes: Mapping[str, Any]) -> "Campaign":
-        """A campaign in which some top-level keys are replaced."""
-        lines = {path: line for path, line in self.lines.items() if path[0] not in changes}
-        overridden = tuple(dict.fromkeys([*self.overridden, *changes]))
-        return Campaign(
-            self.values | dict(changes), self.folder, self.source, lines, overridden, dict(self.files)
-        )
 
-
-def parse_campaign(
-    source: Content, folder: Path | None, files: Mapping[str, bytes] | None = None
-) -> Campaign:
-    limits.enforce(
-        len(source.data), limits.CAMPAIGN_BYTES, source.name, "bytes", "Is it the campaign, or the data?"
-    )
+def parse_campaign(source: Content, folder: Path | None) -> Campaign:
     values, lines = parse_yaml(source.data, source.name)
-    return Campaign(values, folder, source, lines, files=dict(files or {}))
+    return Campaign(values, folder, source, lines)
 
 
 def load_campaign(path: str | Path) -> Campaign:

@@ -47,6 +47,7 @@ def _scalar(node: ScalarNode) -> object:
 
 def parse_yaml(content: bytes, name: str) -> tuple[dict[str, Any], dict[KeyPath, int]]:
     """The values of a campaign file, and the line on which each key stands."""
+    limits.enforce(len(content), limits.CAMPAIGN_BYTES, name, "bytes", "Is it the campaign, or the data?")
     text = decode(content, name)[0].replace("\r\n", "\n").replace("\r", "\n")
     text = re.sub(r"(?m)^[ \xa0]+|(?<=:)\xa0", lambda match: " " * len(match[0]), text)
     text = _WINDOWS_PATH.sub(lambda match: match[1] + '"' + re.sub(r"\\\\?", "/", match[2]) + '"', text)

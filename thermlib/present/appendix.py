@@ -11,7 +11,7 @@ from thermlib.inputs.campaign import Campaign
 from thermlib.inputs.degradation import DegradationData
 from thermlib.inputs.life_data import LifeData
 from thermlib.present.blocks import Block, Callout, Table, Text, flatten, table
-from thermlib.wording import capital, degrees, plain, series, stated_percent
+from thermlib.wording import capital, degrees, plain, stated_percent
 
 _MOST_ROWS = 200
 
@@ -132,8 +132,9 @@ def data_blocks(campaign: Campaign) -> list[Block]:
     )
 
 
-def provenance_blocks(provenance: Mapping[str, Any]) -> list[Block]:
-    files = [entry for entry in (provenance["campaign"], *provenance["data"]) if entry]
+def provenance_blocks(provenance: Mapping[str, Any], notebooks: list[dict[str, str]]) -> list[Block]:
+    """`notebooks` are the user's own, each with its file and digest."""
+    files = [provenance["campaign"], *provenance["data"], *notebooks]
     constants = provenance["constants"]
     rows = [
         ["Software", ", ".join(f"{name} {version}" for name, version in provenance["versions"].items())],
@@ -144,13 +145,6 @@ def provenance_blocks(provenance: Mapping[str, Any]) -> list[Block]:
         ["Confidence", stated_percent(provenance["confidence"])],
         ["Seed", str(provenance["seed"])],
     ]
-    if provenance["overridden"]:
-        rows.append(
-            [
-                "Changed",
-                f"The notebook's parameters replaced the campaign file's {series(provenance['overridden'])}.",
-            ]
-        )
     digests = table(
         "The inputs, and their digests.",
         ["<File", "<SHA-256"],

@@ -5,10 +5,9 @@ from dataclasses import asdict, dataclass
 from functools import cache
 from typing import Any
 
-import jinja2
 import pandas as pd
 
-from thermlib.resources import TEMPLATES
+from thermlib.present.templates import html_environment
 
 MIME = "application/vnd.thermlib.v1+json"
 """Under this type, a notebook's outputs carry what the exporters need."""
@@ -18,10 +17,7 @@ _MOST_ROWS = 60
 
 @cache
 def _macros() -> Any:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(TEMPLATES), autoescape=True, trim_blocks=True, lstrip_blocks=True
-    )
-    return environment.get_template("blocks.html.j2").module
+    return html_environment().get_template("blocks.html.j2").module
 
 
 class Block:
@@ -78,13 +74,17 @@ def table(
 ) -> Table | None:
     """A header starting with '<' marks text, and one with '~' long text. Columns left empty are dropped.
 
-    A first column of text shows each entry only at the top of its run.
+    A first column of names shows each only at the top of its run; a method that all rows share becomes a note.
     """
     cells = [[str(cell) for cell in row] for row in rows]
     if not cells:
         return None
     if len(cells) > most:
         note = f"Only the first {most} of {len(cells):,} rows are shown. {note}".strip()
+    if "<Method" in header[1:] and len(methods := {row[header.index("<Method")] for row in cells}) == 1:
+        note = f"Method: {method}. {note}".strip() if (method := methods.pop()) else note
+        for row in cells:
+            row[header.index("<Method")] = ""
     kept = [index for index in range(len(header)) if any(row[index] for row in cells)]
     cells = [[row[index] for index in kept] for row in cells[:most]]
     if header[kept[0]] in ("<Material", "<Plan", "<Candidate", "<File"):

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from thermlib.analyses.compare import CompareResult, Pair
 from thermlib.analyses.life_fit import LifeFit
 from thermlib.present.blocks import Table, Text, table
-from thermlib.present.cells import BOUNDS, TEST, bounded, conclusions, key_number, tenths, tested, two_sided
+from thermlib.present.cells import BOUNDS, TEST, bounded, key_number, tenths, tested, two_sided
 from thermlib.present.figures import (
     BLUE,
     GREY,
@@ -41,7 +41,6 @@ from thermlib.wording import (
 )
 
 __all__ = [
-    "conclusions",
     "lines_plot",
     "ranges",
     "ratio_plot",

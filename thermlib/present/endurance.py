@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from thermlib.analyses.endurance import EnduranceResult, Material
 from thermlib.present.blocks import Block, Table, Text, table
-from thermlib.present.cells import BOUNDS, bounded, conclusions, key_number, tenths, two_sided
+from thermlib.present.cells import BOUNDS, bounded, key_number, tenths, two_sided
 from thermlib.present.figures import (
     BLUE,
     GREY,
@@ -43,7 +43,6 @@ from thermlib.wording import (
 
 __all__ = [
     "ageing_plot",
-    "conclusions",
     "end_points",
     "endurance_plot",
     "indices",

@@ -1,6 +1,5 @@
 """What all figures share: the style, the axes that engineers expect, and the way to SVG."""
 
-import base64
 import io
 import math
 import re
@@ -77,15 +76,10 @@ class Figure(Block):
             self.ax.figure.figure.savefig(
                 buffer, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"])
             )
-        svg = re.sub(r"(?<=\.\d\d\d)\d+(?=[^<>]*>)", "", buffer.getvalue()[buffer.getvalue().index("<svg") :])
-        data = base64.b64encode(svg.encode()).decode()
-        return {
-            "kind": "figure",
-            "caption": self.caption,
-            "alt": self.alt,
-            "type": "image/svg+xml",
-            "data": data,
-        }
+        svg = buffer.getvalue()
+        svg = re.sub(r"<g id=\"[^\"]*\"", "<g", svg[svg.index("<svg") :])
+        svg = re.sub(r' d="[^"<>]*"', lambda path: re.sub(r"(?<=\.\d\d)\d+| (?=\n)", "", path[0]), svg)
+        return {"kind": "figure", "caption": self.caption, "alt": self.alt, "svg": svg}
 
     def __str__(self) -> str:
         return self.caption

@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 
 from thermlib.analyses.probabilistic_af import QUANTILES, AccelerationResult
 from thermlib.present.blocks import Block, Table, Text, table
-from thermlib.present.cells import conclusions
 from thermlib.present.figures import (
     BLUE,
     GREY,
@@ -37,7 +36,6 @@ from thermlib.wording import (
 
 __all__ = [
     "bench_plot",
-    "conclusions",
     "damage",
     "damage_plot",
     "energy_plot",

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 from thermlib.analyses.profile import ProfileResult
 from thermlib.present.blocks import Table, Text, table
-from thermlib.present.cells import TEST, bounded, conclusions, tested, two_sided
+from thermlib.present.cells import TEST, bounded, tested, two_sided
 from thermlib.present.figures import BLUE, INK, Figure, dots, drawing, linear_axis, named, stroke
 from thermlib.present.fit_plots import specimens
 from thermlib.stats.profile_tests import Steps
@@ -23,7 +23,6 @@ from thermlib.wording import (
 )
 
 __all__ = [
-    "conclusions",
     "mean_life_plot",
     "mean_log_life_plot",
     "means",

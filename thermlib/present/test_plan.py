@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 
 from thermlib.analyses.test_plan import DATA_SHEET, ENERGY_ERRORS, Plan, PlanResult
 from thermlib.present.blocks import Block, Table, Text, table
-from thermlib.present.cells import conclusions
 from thermlib.present.figures import (
     GREY,
     INK,
@@ -38,7 +37,6 @@ from thermlib.wording import (
 
 __all__ = [
     "allocation",
-    "conclusions",
     "data_sheet",
     "energy_sensitivity",
     "inputs",

@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 
 from thermlib.analyses.warranty_risk import Reading, WarrantyResult
 from thermlib.present.blocks import Block, Table, Text, table
-from thermlib.present.cells import conclusions
 from thermlib.present.figures import BLUE, INK, RED, Figure, drawing, linear_axis, log_axis, stroke
 from thermlib.present.probabilistic_af import METHODS
 from thermlib.units import HOURS_PER_YEAR
@@ -32,7 +31,6 @@ __all__ = [
     "absolute",
     "claims",
     "claims_plot",
-    "conclusions",
     "demonstration",
     "periods",
     "relative",

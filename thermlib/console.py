@@ -1,0 +1,154 @@
+"""What the commands print."""
+
+import re
+import sys
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+import click
+
+from thermlib.errors import ThermlibError
+
+if TYPE_CHECKING:
+    from thermlib.inputs.campaign import Campaign
+    from thermlib.publish.batch import Outcome
+    from thermlib.publish.folder import Request
+    from thermlib.publish.verify import Verification
+
+_COLOURS = {
+    "pass": "green",
+    "fail": "red",
+    "critical": "red",
+    "Error": "red",
+    "inconclusive": "yellow",
+    "warning": "yellow",
+}
+_MOST_LINES = 40
+
+
+def _say(text: str, label: str = "", indent: str = "", err: bool = False) -> None:
+    """Users' text may hold control characters, which must not reach the terminal."""
+    text = re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "", text).replace("\u00a0", " ")
+    click.echo(
+        indent + (click.style(f"{label}: ", fg=_COLOURS.get(label), bold=True) if label else "") + text,
+        err=err,
+    )
+
+
+def show_error(error: ThermlibError, campaign: str = "") -> None:
+    _say(
+        f"{campaign}: {error}" if campaign and not str(error).startswith(campaign) else str(error),
+        "Error",
+        err=True,
+    )
+
+
+def show_findings(findings: Iterable[Mapping[str, str]]) -> None:
+    for finding in findings:
+        _say(finding["message"], finding["level"], "  ")
+
+
+def show_reading(campaign: "Campaign") -> None:
+    from thermlib.wording import about, celsius, plural
+
+    for reading in campaign.readings:
+        _say(f"{reading.source} ({reading.form})")
+        width = min(max(len(column.header) for column in reading.columns), 40)
+        for column in reading.columns[:_MOST_LINES]:
+            _say(f"  {column.header:<{width}}  {column.meaning}")
+        for entry in reading.left_out[:_MOST_LINES]:
+            _say(f"  row {entry.row} is left out: {entry.reason}")
+    if campaign.settings.data:
+        data = campaign.life_data
+        _say(f"{plural(data.units, 'specimen')}, {plural(data.failures, 'failure')}")
+        for name in data.materials:
+            own = data.of(name)
+            for kelvin in sorted(set(own.kelvin))[:_MOST_LINES]:
+                level = own.where(own.kelvin == kelvin)
+                _say(f"  {about(name, celsius(kelvin))}: {level.failures:,} of {level.units:,} failed")
+
+
+def show_verification(report: Path, found: "Verification") -> None:
+    if found.differences:
+        _say(f"{report}: the attached results do not hold. These differ:")
+        for line in found.differences[:_MOST_LINES]:
+            _say(f"  {line}")
+        if len(found.differences) > _MOST_LINES:
+            _say(f"  and {len(found.differences) - _MOST_LINES:,} more")
+    else:
+        _say(f"{report}: the attached results hold. All {found.compared:,} values were recomputed and agree.")
+        _say(f"  {found.title}; verdict: {found.verdict}")
+    if found.changed_versions:
+        _say(f"The report was made with {', '.join(found.changed_versions)}.")
+    _say("This checks the attachments, not the printed pages, and is no digital signature.")
+
+
+class Progress:
+    """A line for each campaign as it ends; on a terminal, also what the others are doing."""
+
+    def __init__(self, total: int) -> None:
+        self.total, self.done = total, 0
+        self.stages: dict[Path, str] = {}
+        self.live: Any = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self.live:
+            self.live.stop()
+            self.live = None
+
+    def update(self, request: "Request", stage: str) -> None:
+        self.stages[request.campaign] = stage
+        self._draw()
+
+    def _draw(self) -> None:
+        if not (self.stages and sys.stderr.isatty()):
+            return
+        from rich.console import Console, Group
+        from rich.live import Live
+        from rich.progress_bar import ProgressBar
+        from rich.text import Text
+
+        if self.live is None:  # no refresh thread, because this process forks
+            self.live = Live(
+                console=Console(stderr=True),
+                auto_refresh=False,
+                transient=True,
+                redirect_stdout=False,
+                redirect_stderr=False,
+            )
+            self.live.start()
+        lines: list[Any] = [Text(f"{path.name}: {stage}") for path, stage in self.stages.items()]
+        overall = [
+            Text(f"{self.done} of {self.total} campaigns"),
+            ProgressBar(self.total, self.done, width=40),
+        ]
+        self.live.update(Group(*lines, *(overall if self.total > 1 else [])), refresh=True)
+
+    def finish(self, request: "Request", outcome: "Outcome", out: Path) -> None:
+        self.__exit__()
+        self.done += 1
+        self.stages.pop(request.campaign, None)
+        if isinstance(outcome, ThermlibError):
+            show_error(outcome, request.campaign.name)
+        else:
+            count = f"[{self.done}/{self.total}] " * (self.total > 1)
+            where = out / outcome["folder"] / f"report.{max(request.formats)}"
+            verdict = "done" if outcome["verdict"] == "none" else outcome["verdict"]
+            _say(f"{where}{' (up to date)' * ('unchanged' in outcome)}", verdict, count)
+            if outcome["folder"] != request.campaign.stem:
+                _say(
+                    f"This is {request.campaign}; another campaign has the folder '{request.campaign.stem}'.",
+                    "note",
+                    "  ",
+                )
+            show_findings(
+                [
+                    *outcome["findings"],
+                    *({"level": "warning", "message": text} for text in outcome["warnings"]),
+                ]
+            )
+        self._draw()

@@ -1,0 +1,71 @@
+"""What a notebook needs: its campaign, a way to show things, and a way to hand its result to the report.
+
+A notebook of your own starts like any of thermlib's:
+
+    from thermlib import notebook
+    campaign = notebook.campaign(globals(), example="motorettes")
+"""
+
+from collections.abc import Mapping
+from importlib import import_module
+from typing import Any
+
+from IPython.display import display
+
+from thermlib.analyses.outcome import Result
+from thermlib.inputs.campaign import Campaign
+from thermlib.present.blocks import MIME, Text, flatten
+from thermlib.present.cells import conclusions
+from thermlib.publish import parameters
+from thermlib.publish.front_matter import front_matter
+
+__all__ = ["campaign", "record", "show", "what_if"]
+
+
+def campaign(namespace: Mapping[str, Any], example: str | None = None) -> Campaign:
+    """The campaign that the notebook's parameters describe; the example only if none of them is set.
+
+    >>> found = campaign({}, example="sensor")
+    {...}
+    >>> found.sections
+    ['probabilistic_af', 'warranty_risk']
+    """
+    found = parameters.campaign_of(namespace, example)
+    display({MIME: front_matter(found), "text/plain": f"{found.settings.title}, from {found.name}"}, raw=True)
+    return found
+
+
+def show(*items: Any) -> None:
+    """Display tables, figures and sentences. Lists are opened, None is skipped, and text stays plain text.
+
+    >>> show("Ea is #1 & *not* markup", None)
+    Text(text='Ea is #1 & *not* markup')
+    """
+    for item in flatten(items):
+        display(Text(item) if isinstance(item, str) else item)
+
+
+def _section(result: Result) -> str:
+    return type(result).__module__.rpartition(".")[2]
+
+
+def record(result: Result) -> None:
+    """Hand a result to the report's first page and to results.json, and show its verdicts and findings."""
+    section = _section(result)
+    report = import_module(f"thermlib.present.{section}")
+    content = {
+        "kind": "result",
+        "section": section,
+        "campaign": front_matter(result.campaign)["results"]["provenance"]["campaign"],
+        "results": result.to_json(),
+        "summary": report.summary(result),
+        "files": result.files(),
+    }
+    show(conclusions(result) or "This analysis sets no requirement, and raised no finding.")
+    display({MIME: content, "text/plain": ""}, raw=True)
+
+
+def what_if(result: Result) -> None:
+    """Show the notebook's what-if panel. It does nothing while a report is being built."""
+    if not parameters.unattended():
+        display(getattr(import_module("thermlib.present.panels"), _section(result))(result))

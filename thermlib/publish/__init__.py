@@ -1,0 +1,1 @@
+"""From notebooks to documents: running them, exporting them, and keeping the results safe."""

@@ -1,0 +1,65 @@
+"""The nbconvert exporters, registered as thermlib_html and thermlib_pdf.
+
+Jupyter loads them to fill its export menu, so the rest of thermlib is imported only on use.
+"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from nbconvert.exporters import Exporter
+from nbformat import NotebookNode
+
+from thermlib.errors import ThermlibError
+
+if TYPE_CHECKING:
+    from thermlib.publish.document import Document
+
+
+class _ReportExporter(Exporter):
+    kind: str
+
+    def _file_extension_default(self) -> str:
+        return f".{self.kind}"
+
+    def from_notebook_node(
+        self, nb: NotebookNode, resources: Any = None, **options: Any
+    ) -> tuple[Any, dict[str, Any]]:
+        from thermlib.publish.document import document_of
+
+        nb, resources = super().from_notebook_node(nb, resources, **options)
+        about = resources["metadata"]
+        try:
+            content, warnings = self.from_document(
+                document_of(nb, about["name"], Path(about.get("path") or "."))
+            )
+        except ThermlibError as error:
+            if _from_command_line():
+                raise SystemExit(f"Error: {error}") from None
+            raise
+        for warning in warnings:
+            self.log.warning(warning)
+        return content.decode() if self.kind == "html" else content, resources
+
+    def from_document(self, document: "Document") -> tuple[bytes, list[str]]:
+        """The file and any warnings, from notebooks that were parsed once for both formats."""
+        from thermlib.publish import formats
+
+        return (formats.to_html(document), []) if self.kind == "html" else formats.to_pdf(document)
+
+
+def _from_command_line() -> bool:
+    from nbconvert.nbconvertapp import NbConvertApp
+
+    return NbConvertApp.initialized()
+
+
+class HtmlExporter(_ReportExporter):
+    kind = "html"
+    output_mimetype = "text/html"
+    export_from_notebook = "thermlib report (HTML)"
+
+
+class PdfExporter(_ReportExporter):
+    kind = "pdf"
+    output_mimetype = "application/pdf"
+    export_from_notebook = "thermlib report (PDF)"

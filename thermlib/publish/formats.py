@@ -1,0 +1,122 @@
+"""A document as HTML and as PDF."""
+
+import base64
+import re
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import typst
+from markupsafe import Markup
+
+from thermlib.errors import ReportError
+from thermlib.present.templates import html_environment, typst_environment
+from thermlib.publish import markup
+from thermlib.publish.document import Document
+from thermlib.publish.fonts import CONTROLS, REPLACEMENT, fonts_for
+from thermlib.wording import series
+
+_SUFFIXES = {"image/png": "png", "image/jpeg": "jpg", "image/svg+xml": "svg"}
+_TYPES = {
+    ".json": "application/json",
+    ".yaml": "application/yaml",
+    ".yml": "application/yaml",
+    ".csv": "text/csv",
+}
+
+
+def _context(document: Document, target: str) -> dict[str, Any]:
+    body = [dict(block) for block in document.body]
+    marked = [block for block in body if "nodes" in block]
+    for block, text in zip(marked, markup.write([block["nodes"] for block in marked], target), strict=True):
+        block["markup"] = Markup(text)
+    return {
+        "title": document.title,
+        "document": dict(document.details),
+        "results": document.results,
+        "verdicts": document.verdicts,
+        "key_numbers": document.key_numbers,
+        "body": body,
+        "appendices": document.appendices,
+    }
+
+
+def _render(
+    environment: Callable[..., jinja2.Environment], base: str, own: str | None, context: dict[str, Any]
+) -> str:
+    try:
+        template = environment({"own": own} if own else {}).get_template("own" if own else base)
+        return CONTROLS.sub("", template.render(context))
+    except Exception as error:
+        if not own:
+            raise
+        line = f", line {error.lineno}" if isinstance(error, jinja2.TemplateSyntaxError) else ""
+        raise ReportError(
+            f"The campaign's template{line}: {error}. It should start with {{% extends '{base}' %}}."
+        ) from None
+
+
+def to_html(document: Document) -> bytes:
+    return _render(
+        html_environment, "report.html.j2", document.templates.get("html"), _context(document, "html")
+    ).encode()
+
+
+def to_pdf(document: Document) -> tuple[bytes, list[str]]:
+    """The PDF and any warnings. Typst sees one scratch folder, which holds the report's own parts and nothing else."""
+    context = _context(document, "typst")
+    drawings: dict[str, str] = {}
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        root = Path(scratch, "report")
+        root.mkdir()
+        logo = context["document"]["logo"] = context["document"]["logo"] and dict(context["document"]["logo"])
+        for index, image in enumerate(
+            [*filter(None, [logo]), *(block for block in context["body"] if block["kind"] == "figure")]
+        ):
+            image["file"] = f"figure-{index}.{_SUFFIXES.get(image.get('type', ''), 'svg')}"
+            if "svg" in image:
+                drawings[image["file"]] = CONTROLS.sub("", image["svg"])
+            else:
+                (root / image["file"]).write_bytes(base64.b64decode(image["data"]))
+        context["attachments"] = []
+        for index, (name, content) in enumerate(document.attachments.items()):
+            (root / f"attachment-{index}").write_bytes(content)
+            kind = _TYPES.get(Path(name).suffix.lower(), "application/octet-stream")
+            context["attachments"].append({"name": name, "file": f"attachment-{index}", "type": kind})
+        sources = drawings | {
+            "main.typ": _render(typst_environment, "report.typ.j2", document.templates.get("pdf"), context)
+        }
+        fonts, missing = fonts_for("".join(sources.values()), Path(scratch, "fonts"))
+        for _ in range(20):
+            for name, text in sources.items():
+                (root / name).write_bytes(
+                    text.translate(dict.fromkeys(map(ord, missing), REPLACEMENT)).encode()
+                )
+            try:
+                pdf = typst.compile(
+                    str(root / "main.typ"), root=str(root), font_paths=fonts, pdf_standards=["a-3b"]
+                )
+                break
+            except typst.TypstError as error:
+                # A font may have a character and still be one that PDF/A cannot embed.
+                shown = re.search(r'the text `?"(.+?)"`? (could not be displayed|contains)', error.message)
+                new = (
+                    {letter for letter in shown[1] if not letter.isascii()} - missing - {REPLACEMENT}
+                    if shown
+                    else None
+                )
+                if not new:
+                    raise ReportError(
+                        f"The PDF could not be set: {error.message}. Check the logo, added cells and templates."
+                    ) from None
+                missing |= new
+        else:
+            raise ReportError(
+                "The PDF could not be set: no installed font has many of its characters. Install one that does."
+            )
+    assert isinstance(pdf, bytes)
+    letters = series(f"{letter} (U+{ord(letter):04X})" for letter in sorted(missing))
+    warning = f"No installed font has {letters}, so the PDF shows {REPLACEMENT} there. Install a font that does, and run again with --force."
+    return pdf, [warning] if missing else []

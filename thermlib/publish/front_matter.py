@@ -1,0 +1,75 @@
+"""All that a report needs from its campaign, as JSON, so that an executed notebook is complete in itself."""
+
+import base64
+import hashlib
+import re
+import zlib
+from pathlib import Path
+from typing import Any
+
+from thermlib.analyses import heading
+from thermlib.inputs.campaign import Campaign
+from thermlib.inputs.files import decode
+from thermlib.present.appendix import data_blocks, provenance_blocks
+
+
+def pack(content: bytes) -> str:
+    return base64.b64encode(zlib.compress(content, 1)).decode()
+
+
+def unpack(text: str) -> bytes:
+    return zlib.decompress(base64.b64decode(text))
+
+
+def picture(content: bytes) -> dict[str, str] | None:
+    """An image's type and base64 data, or None if it is not a PNG, JPEG or SVG."""
+    kinds = {
+        "image/png": rb"\x89PNG",
+        "image/jpeg": rb"\xff\xd8\xff",
+        "image/svg+xml": rb"(?s).{0,2000}<svg[\s>]",
+    }
+    kind = next((kind for kind, start in kinds.items() if re.match(start, content)), None)
+    return {"type": kind, "data": base64.b64encode(content).decode()} if kind else None
+
+
+def front_matter(campaign: Campaign) -> dict[str, Any]:
+    return campaign.remembered("front matter", lambda: _front_matter(campaign))
+
+
+def _front_matter(campaign: Campaign) -> dict[str, Any]:
+    document, head = campaign.settings.document, heading(campaign)
+    logo = picture(campaign.read(document.logo, "document.logo").data) if document.logo else None
+    if document.logo and logo is None:
+        raise campaign.error(
+            "document.logo", f"{document.logo} is not a PNG, JPEG or SVG picture. Save it as one."
+        )
+    attached = [campaign.source]
+    if document.attach_data:
+        attached += dict.fromkeys(campaign.read(name, key) for key, name in campaign.data_files.items())
+    notebooks = [
+        {
+            "file": Path(name).name,
+            "sha256": hashlib.sha256(campaign.read(name, f"notebooks.{key}").data).hexdigest(),
+        }
+        for key, name in campaign.settings.notebooks.items()
+    ]
+    details = {key: value for key, value in document if key != "template"}
+    return {
+        "kind": "campaign",
+        "results": head,
+        "document": details | {"date": document.date and document.date.isoformat(), "logo": logo},
+        "templates": {
+            kind: decode(campaign.read(name, f"document.template.{kind}").data, name)[0]
+            for kind, name in document.template
+            if name
+        },
+        "attachments": [{"name": content.name, "data": pack(content.data)} for content in attached],
+        "appendices": [
+            {"title": title, "blocks": [block.to_json() for block in blocks]}
+            for title, blocks in (
+                ("Data", data_blocks(campaign)),
+                ("Provenance", provenance_blocks(head["provenance"], notebooks)),
+            )
+            if blocks
+        ],
+    }
