@@ -1,5 +1,5 @@
 # Thermal endurance of two seal compounds. The data is SYNTHETIC: see data/synthetic_seals.py.
-title: Seal compounds, thermal endurance (synthetic data)
+title: Endurance of two seals (synthetic data)
 document: {number: EX-005, revision: A}
 use:
   temperature: 120 C

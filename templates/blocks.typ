@@ -15,22 +15,24 @@
 
 #let verdict-box(tone, word, line) = block(
   width: 100%, above: 1.2em, below: 0.9em, inset: 10pt, stroke: 1.4pt + tones.at(tone),
-  [#text(size: 17pt, weight: "bold", fill: tones.at(tone), word) #h(0.8em) #text(size: 11.5pt, line)],
+  grid(columns: (auto, 1fr), gutter: 1.2em, align: horizon,
+    text(size: 17pt, weight: "bold", fill: tones.at(tone), word), text(size: 11.5pt, line)),
 )
 
 #let captioned(label, number, caption) = text(size: 9.5pt)[#if number != none [*#label #number.* ]#caption]
 
-#let data-table(number, caption, columns, rows, aligns, note) = block(
-  above: 1.3em, below: 1.3em, breakable: rows.len() > 12 or rows.flatten().sum(default: "").len() > 1200,
+#let data-table(number, caption, columns, rows, aligns, note, long) = block(
+  above: 1.3em, below: 1.3em, breakable: long,
   {
     if caption != "" { block(sticky: true, below: 0.6em, captioned("Table", number, caption)) }
     let kinds = aligns.clusters()
     let cells(row) = row.zip(kinds).map(((cell, kind)) => if kind == "m" { box(raw(cell)) } else { cell })
-    let make(size, inset, widths) = {
+    let make(size, gap, widths) = {
       set text(size: size, number-width: "tabular")
       set par(leading: 0.45em)
       table(
-        columns: widths, inset: (x: inset, y: 3.6pt),
+        columns: widths,
+        inset: (x, y) => (left: if x == 0 { 4pt } else { gap }, right: if x == kinds.len() - 1 { 4pt } else { gap }, y: 3.6pt),
         align: (x, y) => (if kinds.at(x) == "r" { right } else { left }) + (if y == 0 { bottom } else { top }),
         table.header(..columns), ..rows.map(cells).flatten(), table.hline(stroke: 0.7pt),
       )
@@ -40,9 +42,9 @@
       let spare = space.width - measure(make(9pt, 4pt, kinds.len())).width
       let flexible = kinds.map(kind => if kind == "w" { 1fr } else { auto })
       if "w" in kinds {
-        make(9pt, 4pt, flexible)
+        make(9pt, if spare > 60pt { 10pt } else { 4pt }, flexible)
       } else if spare > 0pt {
-        make(9pt, 4pt + spare / kinds.len() / 2 - 0.01pt, kinds.len())
+        make(9pt, 4pt + calc.min(spare / calc.max(kinds.len() - 1, 1) / 2 - 0.01pt, 70pt), kinds.len())
       } else {
         make(if kinds.len() > 14 { 9pt * 12 / kinds.len() } else if kinds.len() > 9 { 7.5pt } else { 9pt }, 3.5pt, kinds.len())
       }

@@ -8,7 +8,6 @@ import sys
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
-from typing import Any
 
 import click
 
@@ -47,13 +46,7 @@ def commands() -> None:
 @click.option("--force", is_flag=True, help="Rebuild even if nothing has changed.")
 @click.option("--strict", is_flag=True, help="Exit with 3 when a requirement is not shown to be met.")
 def run(
-    campaigns: tuple[Path, ...],
-    out: Path,
-    only: str,
-    formats: str,
-    jobs: int | None,
-    force: bool,
-    strict: bool,
+    campaigns: tuple[Path, ...], out: Path, only: str, formats: str, jobs: int | None, force: bool, strict: bool
 ) -> None:
     """Build each campaign's PDF, HTML and results.json."""
     from thermlib.publish import batch
@@ -67,20 +60,14 @@ def run(
         list(_expanded(campaigns)), out, only=_names(only), formats=_names(formats), force=force
     )
     outcomes = []
-    with (
-        console.Progress(len(requests)) as progress,
-        closing(batch.run_all(requests, jobs, progress.update)) as ending,
-    ):
+    with console.Progress(len(requests)) as progress, closing(batch.run_all(requests, jobs, progress.update)) as ending:
         for request, outcome in ending:
             outcomes.append((request, outcome))
             progress.finish(request, outcome, out)
     if index := batch.write_index(out, outcomes):
         click.echo(f"Index: {index}")
     errors = [outcome.exit_code for _, outcome in outcomes if isinstance(outcome, ThermlibError)]
-    unmet = any(
-        isinstance(outcome, dict) and outcome["verdict"] in ("fail", "inconclusive")
-        for _, outcome in outcomes
-    )
+    unmet = any(isinstance(outcome, dict) and outcome["verdict"] in ("fail", "inconclusive") for _, outcome in outcomes)
     sys.exit(max(errors, default=3 if strict and unmet else 0))
 
 
@@ -135,9 +122,7 @@ def new(folder: Path, data: Path | None, example: str | None) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder for the campaign.")
     path, problem = (
-        scaffold.for_data(folder, data)
-        if data
-        else (scaffold.from_example(folder, example or "motorettes"), None)
+        scaffold.for_data(folder, data) if data else (scaffold.from_example(folder, example or "motorettes"), None)
     )
     click.echo(f"Wrote {path}")
     if problem:
@@ -177,7 +162,7 @@ def schema() -> None:
     click.echo(json.dumps(json_schema(), indent=2))
 
 
-def main(*arguments: Any) -> None:
+def main(arguments: list[str] | None = None) -> None:
     # The matrices are tiny, so threads only cost time; the cores go to notebooks and campaigns instead.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
@@ -185,9 +170,7 @@ def main(*arguments: Any) -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a Windows code page lacks many characters
     try:
-        sys.exit(
-            commands.main(*arguments, prog_name="thermlib", standalone_mode=False, windows_expand_args=False)
-        )
+        sys.exit(commands.main(arguments, prog_name="thermlib", standalone_mode=False, windows_expand_args=False))
     except click.ClickException as error:
         error.show()
         sys.exit(error.exit_code)

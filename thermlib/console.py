@@ -30,18 +30,11 @@ _MOST_LINES = 40
 def _say(text: str, label: str = "", indent: str = "", err: bool = False) -> None:
     """Users' text may hold control characters, which must not reach the terminal."""
     text = re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "", text).replace("\u00a0", " ")
-    click.echo(
-        indent + (click.style(f"{label}: ", fg=_COLOURS.get(label), bold=True) if label else "") + text,
-        err=err,
-    )
+    click.echo(indent + (click.style(f"{label}: ", fg=_COLOURS.get(label), bold=True) if label else "") + text, err=err)
 
 
 def show_error(error: ThermlibError, campaign: str = "") -> None:
-    _say(
-        f"{campaign}: {error}" if campaign and not str(error).startswith(campaign) else str(error),
-        "Error",
-        err=True,
-    )
+    _say(f"{campaign}: {error}" if campaign and not str(error).startswith(campaign) else str(error), "Error", err=True)
 
 
 def show_findings(findings: Iterable[Mapping[str, str]]) -> None:
@@ -122,7 +115,7 @@ class Progress:
             )
             self.live.start()
         lines: list[Any] = [Text(f"{path.name}: {stage}") for path, stage in self.stages.items()]
-        overall = [
+        overall: list[Any] = [
             Text(f"{self.done} of {self.total} campaigns"),
             ProgressBar(self.total, self.done, width=40),
         ]
@@ -146,9 +139,6 @@ class Progress:
                     "  ",
                 )
             show_findings(
-                [
-                    *outcome["findings"],
-                    *({"level": "warning", "message": text} for text in outcome["warnings"]),
-                ]
+                [*outcome["findings"], *({"level": "warning", "message": text} for text in outcome["warnings"])]
             )
         self._draw()

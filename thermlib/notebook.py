@@ -61,7 +61,7 @@ def record(result: Result) -> None:
         "summary": report.summary(result),
         "files": result.files(),
     }
-    show(conclusions(result) or "This analysis sets no requirement, and raised no finding.")
+    show(conclusions(result))
     display({MIME: content, "text/plain": ""}, raw=True)
 
 

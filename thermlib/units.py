@@ -30,9 +30,7 @@ def _spellings(table: Mapping[str, str]) -> dict[str, str]:
     return {word: unit for unit, words in table.items() for word in words.split()}
 
 
-_TEMPERATURE_WORDS = _spellings(
-    {"C": "c celsius centigrade oc", "K": "k kelvin kelvins", "F": "f fahrenheit of"}
-)
+_TEMPERATURE_WORDS = _spellings({"C": "c celsius centigrade oc", "K": "k kelvin kelvins", "F": "f fahrenheit of"})
 _TIME_WORDS = _spellings(
     {
         "s": "s sec secs second seconds",

@@ -1,7 +1,7 @@
 """Numbers and lists as a report words them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal
 
 from thermlib.units import ZERO_CELSIUS
@@ -61,9 +61,15 @@ def degrees(kelvin: float) -> str:
 
 
 def celsius(kelvin: float, decimals: int | None = None, rounding: str = NEAREST) -> str:
-    return (
-        f"{degrees(kelvin) if decimals is None else fixed(kelvin - ZERO_CELSIUS, decimals, rounding)}\u00a0°C"
-    )
+    return f"{degrees(kelvin) if decimals is None else fixed(kelvin - ZERO_CELSIUS, decimals, rounding)}\u00a0°C"
+
+
+def stress_levels(stresses: Mapping[str, float]) -> list[str]:
+    return [f"{name}\u00a0=\u00a0{plain(level)}" for name, level in stresses.items()]
+
+
+def band_name(low: float, high: float) -> str:
+    return degrees(low) if low == high else f"{degrees(low)} to {degrees(high)}"
 
 
 def stated_percent(share: float) -> str:

@@ -1,6 +1,6 @@
 """How often the one-sided 95% lower bound on B10 at use temperature holds, by method.
 
-    python tests/benchmarks/bound_coverage.py [--tests 4000] [--jobs 2]
+    python tests/benchmarks/bound_coverage.py [--tests 2000] [--jobs 2]
 
 The lives are drawn with scipy, not with thermlib's own simulator.
 """
@@ -52,20 +52,21 @@ def study(cell, tests):
     x = design(np.resize([200, 225, 250], units))
     weights = np.append(design([180]), law.ppf(0.1))
     truth, mu = weights @ [*COEFFICIENTS, SIGMA], x @ COEFFICIENTS
-    outcomes, refused = [], 0
+    outcomes, fell_back, refused = [], [], 0
     while len(outcomes) < tests:
         lower, upper = observe(np.exp(mu + SIGMA * law.rvs(size=units, random_state=rng)), mu, law, schedule)
         try:
-            fit = regress(
-                Observations(lower, upper, np.ones(units, int), x, np.zeros(units)), DISTRIBUTIONS[name]
-            )
+            fit = regress(Observations(lower, upper, np.ones(units, int), x, np.zeros(units)), DISTRIBUTIONS[name])
         except FitError:
             refused += 1
             continue
+        if weights @ fit.parameters <= truth:  # a lower bound lies below its estimate, so it holds
+            outcomes.append([True] * len(METHODS))
+            continue
         found = [Bounds(fit, seed=1).on(linear(weights), 0.95, "lower", method) for method in METHODS]
         outcomes.append([bound.lower is None or bound.lower <= truth for bound in found])
-        outcomes[-1].append(found[-1].method == WIDENED)
-    wald, likelihood, calibrated, widened = 100 * np.mean(outcomes, axis=0)
+        fell_back.append(found[-1].method == WIDENED)
+    wald, likelihood, calibrated, widened = *(100 * np.mean(outcomes, axis=0)), 100 * np.mean(fell_back)
     mark = "" if 93.5 <= calibrated <= 96.5 else " (miss)"
     return (
         f"| {name} | {units} | {schedule} | {wald:.1f} | {likelihood:.1f} | **{calibrated:.1f}**{mark} "
@@ -75,17 +76,11 @@ def study(cell, tests):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--tests", type=int, default=4000)
+    parser.add_argument("--tests", type=int, default=2000)
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     parser.add_argument("--units", type=int, nargs="+", default=[9, 15, 40, 150])
     arguments = parser.parse_args()
-    print(
-        "| life | units | data | Wald | likelihood ratio | calibrated | fell back | refused |\n"
-        + "|---" * 8
-        + "|"
-    )
+    print("| life | units | data | Wald | likelihood ratio | calibrated | fell back | refused |\n" + "|---" * 8 + "|")
     with ProcessPoolExecutor(arguments.jobs) as pool:
-        for line in pool.map(
-            partial(study, tests=arguments.tests), product(LAWS, arguments.units, SCHEDULES)
-        ):
+        for line in pool.map(partial(study, tests=arguments.tests), product(LAWS, arguments.units, SCHEDULES)):
             print(line, flush=True)

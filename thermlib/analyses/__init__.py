@@ -62,11 +62,7 @@ def heading(campaign: Campaign) -> dict[str, Any]:
 
 def combine(head: Mapping[str, Any], sections: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
     """results.json, from its heading and the JSON of each section."""
-    unique = {
-        tuple(finding.values()): finding
-        for part in (head, *sections.values())
-        for finding in part["findings"]
-    }
+    unique = {tuple(finding.values()): finding for part in (head, *sections.values()) for finding in part["findings"]}
     findings = sorted(unique.values(), key=lambda finding: LEVELS.index(finding["level"]))
     critical = any(finding["level"] == "critical" for finding in findings)
     return {
@@ -74,10 +70,7 @@ def combine(head: Mapping[str, Any], sections: Mapping[str, Mapping[str, Any]]) 
         "title": head["title"],
         "verdict": overall([section["verdict"] for section in sections.values()], critical),
         "findings": findings,
-        **{
-            name: {key: value for key, value in part.items() if key != "findings"}
-            for name, part in sections.items()
-        },
+        **{name: {key: value for key, value in part.items() if key != "findings"} for name, part in sections.items()},
         "provenance": head["provenance"],
     }
 

@@ -75,28 +75,21 @@ class Pair:
 
     def better(self, candidate: bool) -> list[tuple[float, float]]:
         """Ranges of kelvin in which one material lives significantly longer."""
-        return positive_ranges(
-            self.curve[0], np.nan_to_num(self.curve[2] if candidate else -self.curve[3], nan=-1)
-        )
+        return positive_ranges(self.curve[0], np.nan_to_num(self.curve[2] if candidate else -self.curve[3], nan=-1))
 
     def numbers(self) -> dict[str, Any]:
         def in_celsius(kelvin: float) -> float:
             return round(kelvin - ZERO_CELSIUS, 9)
 
         def row(ratio: Ratio) -> dict[str, Any]:
-            return {
-                "temperature_c": in_celsius(ratio.candidate_kelvin),
-                "t": ratio.t,
-                "life_ratio": ratio.life_ratio,
-            }
+            return {"temperature_c": in_celsius(ratio.candidate_kelvin), "t": ratio.t, "life_ratio": ratio.life_ratio}
 
         pooled_line = isinstance(self.comparison, LineComparison) and self.comparison
         return {
             "reference": self.reference.name,
             "candidate": self.candidate.name,
             "temperatures": [row(ratio) for ratio in self.ratios],
-            "own_temperatures": self.own
-            and row(self.own) | {"reference_c": in_celsius(self.own.reference_kelvin)},
+            "own_temperatures": self.own and row(self.own) | {"reference_c": in_celsius(self.own.reference_kelvin)},
             "pooled": self.comparison.pooled,
             "pooled_s": pooled_line.pooled_s if pooled_line else None,
             "same_activation_energy": self.same_energy,
@@ -151,15 +144,8 @@ def _obstacles(campaign: Campaign, settings: CompareSettings) -> list[str]:
 
 
 def _analyze(campaign: Campaign) -> CompareResult:
-    settings, materials = (
-        campaign.settings.compare or CompareSettings(),
-        several_materials(campaign, "compare"),
-    )
-    name = (
-        material_named(campaign, settings.reference, "compare.reference")
-        if settings.reference
-        else materials[0]
-    )
+    settings, materials = (campaign.settings.compare or CompareSettings(), several_materials(campaign, "compare"))
+    name = material_named(campaign, settings.reference, "compare.reference") if settings.reference else materials[0]
     needs_use = settings.margin or campaign.fit_settings.stresses
     use = needed_use(campaign, "to compare at use conditions") if needs_use else use_of(campaign)
     obstacles, own_fits = _obstacles(campaign, settings), life_fits(campaign)
@@ -172,18 +158,14 @@ def _analyze(campaign: Campaign) -> CompareResult:
         if fit is not reference
     ]
 
-    checks = {
-        fit.name: [f for f in checks_of(campaign, fit).findings if f.level != "note"] for fit in own_fits
-    }
+    checks = {fit.name: [f for f in checks_of(campaign, fit).findings if f.level != "note"] for fit in own_fits}
     findings, verdicts = [finding for found in checks.values() for finding in found], []
     for pair in pairs:
         findings += _findings(settings, pair)
         if use and settings.margin:
             verdict = _verdict(campaign, settings, pair, use)
             verdicts.append(verdict.despite(checks[name] + checks[pair.candidate.name]))
-    return CompareResult(
-        campaign, tuple(findings), tuple(verdicts), settings, pairs, use, obstacles, confidence
-    )
+    return CompareResult(campaign, tuple(findings), tuple(verdicts), settings, pairs, use, obstacles, confidence)
 
 
 def _condition(fit: LifeFit, use: Use | None, mission: Mission) -> Condition:
@@ -219,25 +201,17 @@ def _pair(
         where = Mission.at(reference_kelvin), Mission.at(candidate_kelvin)
         estimate, error = comparison.standard(*where)
         return Ratio(
-            reference_kelvin,
-            candidate_kelvin,
-            estimate / error,
-            comparison.bounded(*where, confidence, "two").exp(),
+            reference_kelvin, candidate_kelvin, estimate / error, comparison.bounded(*where, confidence, "two").exp()
         )
 
     tested = np.union1d(reference.data.kelvin, candidate.data.kelvin)
     in_use = [use.mission.equivalent_temperature(reference.activation_energy_ev)] if use else []
     shown = tested if len(tested) <= 8 else tested[[0, len(tested) // 2, -1]]
-    wanted = settings.temperatures or sorted(
-        {*shown.tolist(), *(in_use if use and use.mission.constant else [])}
-    )
+    wanted = settings.temperatures or sorted({*shown.tolist(), *(in_use if use and use.mission.constant else [])})
     nodes = np.array([*wanted, *in_use, tested[0], tested[-1]])
     if np.ptp(nodes) == 0:
         nodes = nodes[0] + np.array([-10.0, 0, 10])
-    own = {
-        material_named(campaign, n, "compare.own_temperatures"): k
-        for n, k in settings.own_temperatures.items()
-    }
+    own = {material_named(campaign, n, "compare.own_temperatures"): k for n, k in settings.own_temperatures.items()}
     if own and own.keys() != set(campaign.life_data.materials):
         raise campaign.error("compare.own_temperatures", "Give a temperature for every material.")
     pair = Pair(
@@ -251,9 +225,7 @@ def _pair(
         comparison.bounded(use.mission, use.mission, confidence, "two").exp() if use else None,
         each_side(partial(comparison.bounded, use.mission, use.mission, confidence)).exp() if use else None,
         None,
-        _relative_index(comparison, settings.rated_temperature, confidence)
-        if settings.rated_temperature
-        else None,
+        _relative_index(comparison, settings.rated_temperature, confidence) if settings.rated_temperature else None,
     )
     if (
         use
@@ -272,9 +244,7 @@ def _pair(
     return pair
 
 
-def _curve(
-    comparison: Comparison, reference_kelvin: float | None, nodes: np.ndarray, confidence: float
-) -> np.ndarray:
+def _curve(comparison: Comparison, reference_kelvin: float | None, nodes: np.ndarray, confidence: float) -> np.ndarray:
     """The ratio against the candidate's temperature; the reference is at the same one unless it is given."""
 
     def where(kelvin: float) -> tuple[Mission, Mission]:
@@ -303,10 +273,7 @@ def _relative_index(comparison: Comparison, rated: float, confidence: float) -> 
     lower = max((each for each in crossings[1] if each < index), default=None)
     upper = min((each for each in crossings[2] if each > index), default=None)
     return Estimate(
-        index,
-        lower,
-        upper,
-        comparison.bounded(Mission.at(rated), Mission.at(rated), confidence, "two").method,
+        index, lower, upper, comparison.bounded(Mission.at(rated), Mission.at(rated), confidence, "two").method
     )
 
 
@@ -319,7 +286,9 @@ def _findings(settings: CompareSettings, pair: Pair) -> list[Finding]:
         )
         findings.append(Finding("warning", "scatter_differs", message))
     if pair.crossover and pair.same_energy and pair.same_energy.rejected:
-        message = f"The lines of {both} cross near {celsius(pair.crossover, 0)}: which lasts longer depends on temperature."
+        message = (
+            f"The lines of {both} cross near {celsius(pair.crossover, 0)}: which lasts longer depends on temperature."
+        )
         findings.append(Finding("warning", "crossover", message))
     if settings.rated_temperature and pair.relative_index_c is None:
         message = f"No relative thermal index was found for {pair.candidate.name}: its line never reaches the reference's life."
@@ -333,10 +302,7 @@ def _verdict(campaign: Campaign, settings: CompareSettings, pair: Pair, use: Use
     outcome = judge(ratio.lower, ratio.upper, margin)
     name, reference = pair.candidate.name, pair.reference.name
     life = f"its {life_name(settings.fraction_failed)} {use}"
-    sure, wanted = (
-        f"with {stated_percent(campaign.settings.confidence)} confidence",
-        f"the margin is {plain(margin)}",
-    )
+    sure, wanted = (f"with {stated_percent(campaign.settings.confidence)} confidence", f"the margin is {plain(margin)}")
     if outcome == "pass":
         least = number(ratio.lower or 0, 3, DOWN)
         return Verdict(

@@ -67,9 +67,7 @@ def end_point_times(batches: Batches, threshold: float, rising: bool, degree: in
             share = (threshold - means[first - 1]) / (means[first] - means[first - 1])
             found.append(
                 EndPointTime(
-                    *entry,
-                    float(hours[first - 1] + share * (hours[first] - hours[first - 1])),
-                    "interpolated",
+                    *entry, float(hours[first - 1] + share * (hours[first] - hours[first - 1])), "interpolated"
                 )
             )
     return found

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -22,16 +22,7 @@ from thermlib.stats.least_squares import Line, fit_line
 from thermlib.stats.mission import Mission
 from thermlib.stats.results import Estimate, Significance
 from thermlib.units import BOLTZMANN_EV, ZERO_CELSIUS
-from thermlib.wording import (
-    about,
-    amount,
-    celsius,
-    fixed,
-    given,
-    number,
-    p_is,
-    plain,
-)
+from thermlib.wording import about, amount, celsius, fixed, given, number, p_is
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,11 +50,7 @@ class Material:
             "name": self.name,
             "end_point": self.threshold,
             "temperatures": [
-                {
-                    "temperature_c": round(time.kelvin - ZERO_CELSIUS, 9),
-                    "hours": time.hours,
-                    "state": time.state,
-                }
+                {"temperature_c": round(time.kelvin - ZERO_CELSIUS, 9), "hours": time.hours, "state": time.state}
                 for time in self.times
             ],
             "least_squares": line
@@ -81,10 +68,7 @@ class Material:
                 "batch_correlation": fit.correlation,
                 "log_likelihood": fit.log_likelihood,
             },
-            "master_curve": {
-                "shift_factors": [shift.exp() for shift in self.log_shifts],
-                "arrhenius": self.arrhenius,
-            },
+            "master_curve": {"shift_factors": [shift.exp() for shift in self.log_shifts], "arrhenius": self.arrhenius},
             "relative_thermal_index_c": self.relative_index_c,
         }
 
@@ -120,16 +104,10 @@ def _analyze(campaign: Campaign) -> EnduranceResult:
         )
     names = list(dict.fromkeys(data.material.tolist()))
     reference = (
-        next((name for name in names if key(name) == key(settings.reference)), None)
-        if settings.reference
-        else None
+        next((name for name in names if key(name) == key(settings.reference)), None) if settings.reference else None
     )
     if settings.reference and (reference is None or len(names) < 2):
-        hint = (
-            suggest(settings.reference, names)
-            if len(names) > 1
-            else "Put both in one file, with a material column."
-        )
+        hint = suggest(settings.reference, names) if len(names) > 1 else "Put both in one file, with a material column."
         raise campaign.error(
             "endurance.reference", f"The data must hold '{settings.reference}' and a candidate. {hint}"
         )
@@ -177,9 +155,7 @@ def _material(campaign: Campaign, settings: EnduranceSettings, name: str, use: U
     threshold = end_point * (batches.unaged or 1) if relative else end_point
     start = batches.unaged or float(batches.mean[batches.hours.argmin()])
     rising = (
-        bool(np.average(batches.mean[batches.hours > batches.hours.min()]) > start)
-        if np.ptp(batches.hours)
-        else False
+        bool(np.average(batches.mean[batches.hours > batches.hours.min()]) > start) if np.ptp(batches.hours) else False
     )
     if (threshold > start) != rising and batches.unaged:
         raise FitError(
@@ -210,19 +186,17 @@ def _material(campaign: Campaign, settings: EnduranceSettings, name: str, use: U
         others[0] if others else None,
         fit.activation_energy(confidence),
         _in_celsius(fit.temperature_for(settings.index_time, confidence, "two")),
-        _index(fit, settings),
+        _index(fit, settings, kelvin if len(kelvin) else batches.temperatures[-1:]),
         fit.life(use.mission, confidence, "two") if use else None,
         *fit.shifts(confidence),
     )
 
 
-def _index(fit: DegradationFit, settings: EnduranceSettings) -> ThermalIndex | None:
-    ti, halved = (
-        _in_celsius(fit.temperature_for(settings.index_time / by, TC_CONFIDENCE, "lower")) for by in (1, 2)
-    )
+def _index(fit: DegradationFit, settings: EnduranceSettings, kelvin: np.ndarray) -> ThermalIndex | None:
+    """Only the temperatures that reached the end point, `kelvin`, count towards the checks."""
+    ti, halved = (_in_celsius(fit.temperature_for(settings.index_time / by, TC_CONFIDENCE, "lower")) for by in (1, 2))
     if ti is None:
         return None
-    kelvin = fit.batches.temperatures
     lives = np.exp([fit.log_life(Mission.at(level)) for level in kelvin])
     found = ti.estimate, halved.estimate if halved else None, ti.lower
     return thermal_index(found, settings.index_time, "likelihood", kelvin, lives, settings.index_checks)
@@ -236,12 +210,7 @@ def _relative_index(
     if found is None:
         return None
     kelvin = found.estimate
-    error = (
-        math.hypot(error, candidate.standard(Mission.at(kelvin))[1])
-        * BOLTZMANN_EV
-        * kelvin**2
-        / candidate.energy
-    )
+    error = math.hypot(error, candidate.standard(Mission.at(kelvin))[1]) * BOLTZMANN_EV * kelvin**2 / candidate.energy
     return _in_celsius(student(kelvin, error, min(candidate.df, reference.df), confidence, "two", "t"))
 
 
@@ -285,9 +254,7 @@ def _findings(material: Material, settings: EnduranceSettings, use: Use | None) 
             f"The traditional index is {fixed(abs(ti.estimate - material.line_index.ti_c), 1)} K from the likelihood index, outside its bounds.",
         )
     if use:
-        reached = [time.kelvin for time in material.times if time.state != "not reached"] or [
-            material.times[-1].kelvin
-        ]
+        reached = [time.kelvin for time in material.times if time.state != "not reached"] or [material.times[-1].kelvin]
         state, message = distance_of_extrapolation(
             use, fit.energy, fit.batches.temperatures, min(reached), "that reached the end point"
         )
@@ -298,27 +265,22 @@ def _findings(material: Material, settings: EnduranceSettings, use: Use | None) 
 
 def _verdict(campaign: Campaign, settings: EnduranceSettings, material: Material, use: Use | None) -> Verdict:
     assert settings.requirement
-    confidence, fit = campaign.settings.confidence, material.fit
-    if settings.requirement.life and use:
-        required, subject = settings.requirement.life, f"the time to the end point {use}"
-        found, wanted = each_side(partial(fit.life, use.mission, confidence)), given(required, "h")
-
-        def say(value: float, rounding: str) -> str:
-            return amount(value, "h", rounding)
-
-    elif material.ti_c is None:
-        return Verdict("inconclusive", about(material.name, "The curve gives no thermal index."))
-    else:
-        required, subject = (
-            settings.requirement.thermal_index or 0,
-            f"the thermal index for {plain(settings.index_time)}\u00a0h",
+    confidence, fit, (life, index) = (
+        campaign.settings.confidence,
+        material.fit,
+        (settings.requirement.life, settings.requirement.thermal_index),
+    )
+    if life and use:
+        found, subject = each_side(partial(fit.life, use.mission, confidence)), f"the time to the end point {use}"
+        verdict = Verdict.on(
+            found, life, subject, given(life, "h"), lambda hours, way: amount(hours, "h", way), confidence
         )
-        found, wanted = (
-            each_side(partial(fit.temperature_for, settings.index_time, confidence)),
-            celsius(required),
-        )  # type: ignore[arg-type]
-
-        def say(value: float, rounding: str) -> str:
-            return celsius(value, 1, rounding)
-
-    return Verdict.on(found, required, subject, wanted, say, confidence).about(material.name)
+    elif index and material.ti_c:
+        found = each_side(lambda sided: cast(Estimate, fit.temperature_for(settings.index_time, confidence, sided)))
+        subject = f"the thermal index for {given(settings.index_time, 'h')}"
+        verdict = Verdict.on(
+            found, index, subject, celsius(index), lambda kelvin, way: celsius(kelvin, 1, way), confidence
+        )
+    else:
+        verdict = Verdict("inconclusive", "The curve gives no thermal index.")
+    return verdict.about(material.name)

@@ -138,9 +138,7 @@ def _analyze(campaign: Campaign) -> FitResult:
     requirement = campaign.fit_settings.requirement
     use = needed_use(campaign, "to judge the requirement") if requirement else use_of(campaign)
     if requirement and requirement.life.unit != campaign.life_data.unit:
-        raise campaign.error(
-            "fit.requirement.life", "This and the data must both be in time, or both in cycles."
-        )
+        raise campaign.error("fit.requirement.life", "This and the data must both be in time, or both in cycles.")
     fraction = round(1 - requirement.reliability, 12) if requirement else 0.1
     groups = [_group(campaign, fit, use, fraction) for fit in life_fits(campaign)]
     findings, verdicts = [], []
@@ -159,7 +157,7 @@ def _group(campaign: Campaign, fit: LifeFit, use: Use | None, fraction: float) -
     parameters = {name: fit.parameter(name, **how) for name in names}
     lives, mean_life, demonstrated = {}, None, None
     if use:
-        at = how | {"stresses": use.stresses}
+        at: dict[str, Any] = how | {"stresses": use.stresses}
         lives = {share: fit.life(share, use.mission, **at) for share in sorted({*FRACTIONS, fraction})}
         mean_life = fit.mean_life(use.mission, **at)
         if required := settings.requirement:
@@ -196,9 +194,7 @@ def _levels(fit: LifeFit, use: Use | None, energy: Estimate, how: dict[str, Any]
     data, names = fit.data, list(fit.model.relations)
     table = np.column_stack([data.kelvin, *(data.stresses[name] for name in names)])
     conditions, index = np.unique(table, axis=0, return_inverse=True)
-    units, failures = (
-        np.bincount(index.ravel(), counts) for counts in (data.count, data.count * data.failed)
-    )
+    units, failures = (np.bincount(index.ravel(), counts) for counts in (data.count, data.count * data.failed))
     levels = []
     for number, (kelvin, *values) in enumerate(conditions.tolist()):
         stresses, factor = dict(zip(names, values, strict=True)), None
@@ -207,15 +203,13 @@ def _levels(fit: LifeFit, use: Use | None, energy: Estimate, how: dict[str, Any]
                 fit.condition(use.mission, use.stresses), fit.condition(Mission.at(kelvin), stresses)
             )
             value, gradient = ratio(fit.regression.parameters)
-            if (
-                use.mission.constant and not names and fit.model.fixed_energy is None
-            ):  # it follows from the energy
+            if use.mission.constant and not names and fit.model.fixed_energy is None:  # it follows from the energy
                 factor = energy.map(
                     lambda ev: value + gradient[1] * (ev - energy.estimate),  # noqa: B023
                     decreasing=gradient[1] < 0,
                 ).exp()
             else:
-                method = how["method"] if len(conditions) <= _MOST_BOUNDED_LEVELS else "wald"
+                method: Any = how["method"] if len(conditions) <= _MOST_BOUNDED_LEVELS else "wald"
                 factor = fit.bounds.on(ratio, how["confidence"], "two", method).exp()
         levels.append(Level(kelvin, stresses, int(units[number]), int(failures[number]), factor))
     return levels
@@ -225,13 +219,9 @@ def _candidates(fit: LifeFit, use: Use | None, fraction: float, how: dict[str, A
     fits = rank(fit.regression.observations, tuple(DISTRIBUTIONS))
     candidates = []
     for regression in fits:
-        rival = (
-            fit if regression.distribution.name == fit.distribution else replace(fit, regression=regression)
-        )
+        rival = fit if regression.distribution.name == fit.distribution else replace(fit, regression=regression)
         life = rival.life(fraction, use.mission, stresses=use.stresses, sided="lower", **how) if use else None
-        candidates.append(
-            Candidate(rival.distribution, rival.log_likelihood, regression.aicc - fits[0].aicc, life)
-        )
+        candidates.append(Candidate(rival.distribution, rival.log_likelihood, regression.aicc - fits[0].aicc, life))
     return candidates
 
 
@@ -243,9 +233,7 @@ def _index(campaign: Campaign, fit: LifeFit, line: Line | None) -> ThermalIndex 
         level = np.searchsorted(kelvin, data.kelvin)
         lives = np.exp(np.bincount(level, data.count * np.log(data.lower)) / np.bincount(level, data.count))
         return index_of_line(line, hours, kelvin, lives, settings.index_checks)
-    ti = fit.temperature_for(
-        f"{hours!r} h", 0.5, confidence=TC_CONFIDENCE, sided="lower", method=settings.bounds
-    )
+    ti = fit.temperature_for(f"{hours!r} h", 0.5, confidence=TC_CONFIDENCE, sided="lower", method=settings.bounds)
     halved = fit.temperature_for(f"{hours / 2!r} h", 0.5, method="wald")
     if ti is None:
         return None
@@ -256,15 +244,11 @@ def _index(campaign: Campaign, fit: LifeFit, line: Line | None) -> ThermalIndex 
 
 def rivals(group: Group) -> list[Candidate]:
     """The other distributions that fit about as well as the chosen one, or better."""
-    own = next(
-        candidate for candidate in group.candidates if candidate.distribution == group.fit.distribution
-    )
+    own = next(candidate for candidate in group.candidates if candidate.distribution == group.fit.distribution)
     return [
         other
         for other in group.candidates
-        if other is not own
-        and other.distribution != "exponential"
-        and other.delta_aicc < own.delta_aicc + CLOSE_AICC
+        if other is not own and other.distribution != "exponential" and other.delta_aicc < own.delta_aicc + CLOSE_AICC
     ]
 
 
@@ -272,16 +256,14 @@ def _findings(campaign: Campaign, group: Group) -> list[Finding]:
     settings, name = campaign.fit_settings, group.name
     findings = [finding for entry in group.interactions if (finding := entry.finding(name))]
     findings += group.index.findings(name, "note") if group.index else []
-    own = next(
-        candidate for candidate in group.candidates if candidate.distribution == group.fit.distribution
-    )
+    own = next(candidate for candidate in group.candidates if candidate.distribution == group.fit.distribution)
     if own.delta_aicc > 6:
         best = distribution_name(group.candidates[0].distribution)
         message = f"The {best} distribution fits clearly better than the chosen {distribution_name(own.distribution)}."
         findings.append(Finding("warning", "distribution_poor", about(name, message)))
     if settings.requirement:
         met = {
-            c.distribution: judge(c.life and c.life.lower, None, settings.requirement.life.amount)
+            c.distribution: judge(c.life.lower if c.life else None, None, settings.requirement.life.amount)
             for c in group.candidates
         }
         dissent = [distribution_name(c.distribution) for c in rivals(group) if met[c.distribution] != "pass"]
@@ -295,9 +277,7 @@ def _findings(campaign: Campaign, group: Group) -> list[Finding]:
                 Finding("critical" if automatic else "warning", "distribution_matters", about(name, message))
             )
     if settings.bounds != "calibrated" and group.fit.data.failures < 100:
-        message = (
-            "Uncalibrated bounds were asked for. With so few failures they hold less often than they state."
-        )
+        message = "Uncalibrated bounds were asked for. With so few failures they hold less often than they state."
         findings.append(Finding("warning", "bounds_uncalibrated", message))
     reported = [
         *group.parameters.values(),

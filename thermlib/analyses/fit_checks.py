@@ -55,9 +55,7 @@ def checks_of(campaign: Campaign, fit: LifeFit) -> Checks:
             _failures(fit),
             _energy(fit),
         ]
-        return Checks(
-            fit.name, tuple(checks + ([_extrapolation(fit, use), *_stress_range(fit, use)] if use else []))
-        )
+        return Checks(fit.name, tuple(checks + ([_extrapolation(fit, use), *_stress_range(fit, use)] if use else [])))
 
     return campaign.remembered(f"checks of {fit.name}", run)
 
@@ -75,23 +73,15 @@ def lack_of_fit(fit: LifeFit) -> Check:
         richer = np.column_stack([rows.x, (1000 / kelvin - np.mean(1000 / kelvin)) ** 2])
     if richer.shape[1] <= rows.x.shape[1]:
         message = "There are no more test conditions with failures than the model has terms, so a bend cannot be seen."
-        return Check(
-            code, title, "note", f"{message} The extrapolation rests on the {fit.model.name} model alone."
-        )
+        return Check(code, title, "note", f"{message} The extrapolation rests on the {fit.model.name} model alone.")
     try:
         null = regress(rows, fit.regression.distribution)
         test = likelihood_ratio(null, [(np.ones(len(level), bool), richer)], ALPHA, fit.seed)
     except FitError:
-        return Check(
-            code, title, "untested", "There are too few distinct failures to test for a bend in the line."
-        )
+        return Check(code, title, "untested", "There are too few distinct failures to test for a bend in the line.")
     if not test.rejected:
         return Check(
-            code,
-            title,
-            "ok",
-            f"No departure from the {fit.model.name} model was found ({p_is(test.p_value)}).",
-            test,
+            code, title, "ok", f"No departure from the {fit.model.name} model was found ({p_is(test.p_value)}).", test
         )
     message = (
         f"The test conditions depart from the {fit.model.name} model ({p_is(test.p_value)}). The line may bend, "
@@ -116,20 +106,14 @@ def common_shape(fit: LifeFit) -> Check:
         except FitError:
             continue
     if len(usable) < 2:
-        return Check(
-            code, title, "untested", "Fewer than two levels have enough failures to compare their scatter."
-        )
+        return Check(code, title, "untested", "Fewer than two levels have enough failures to compare their scatter.")
     keep = np.isin(level, usable)
     level = level[keep]
     null = regress(rows.where(keep).with_design(indicators(level)), distribution)
     test = likelihood_ratio(null, [(level == each, ones[keep]) for each in usable], ALPHA, fit.seed)
     if not test.rejected:
         return Check(
-            code,
-            title,
-            "ok",
-            f"No difference in scatter between the levels was found ({p_is(test.p_value)}).",
-            test,
+            code, title, "ok", f"No difference in scatter between the levels was found ({p_is(test.p_value)}).", test
         )
     message = (
         f"The scatter differs between the levels ({p_is(test.p_value)}), though the model assumes that it does not. "
@@ -143,12 +127,8 @@ def _constant_hazard(fit: LifeFit) -> Check:
     try:
         weibull = regress(fit.regression.observations, DISTRIBUTIONS["weibull"])
     except FitError:
-        return Check(
-            code, title, "untested", "There are too few failures to test for a constant failure rate."
-        )
-    test = Significance.chi_square(
-        2 * (weibull.log_likelihood - fit.log_likelihood), 1, ALPHA, "likelihood ratio"
-    )
+        return Check(code, title, "untested", "There are too few failures to test for a constant failure rate.")
+    test = Significance.chi_square(2 * (weibull.log_likelihood - fit.log_likelihood), 1, ALPHA, "likelihood ratio")
     if not test.rejected:
         return Check(code, title, "ok", f"The data does not contradict it ({p_is(test.p_value)}).", test)
     message = (
@@ -163,9 +143,7 @@ def _missing_failures(fit: LifeFit) -> list[Check]:
     rows = fit.regression.observations
     level = level_index(rows)
     none = ~np.isin(level, level[rows.failed])
-    log_survival = rows.count[none] * fit.regression.distribution.log_sf(
-        fit.regression.standardized(rows.lower)[none]
-    )
+    log_survival = rows.count[none] * fit.regression.distribution.log_sf(fit.regression.standardized(rows.lower)[none])
     odd = none & (np.bincount(level[none], log_survival, level.max() + 1) < math.log(0.01))[level]
     if not odd.any():
         return []
@@ -190,33 +168,22 @@ def _outliers(fit: LifeFit) -> Check:
         except FitError:
             continue
         if test.p_value * rows.failures < 0.02:
-            found.append(
-                f"row {fit.data.row[index]} ({celsius(fit.data.kelvin[index])}) is far {word} than the rest"
-            )
+            found.append(f"row {fit.data.row[index]} ({celsius(fit.data.kelvin[index])}) is far {word} than the rest")
     if not found:
         return Check(code, title, "ok", "No failure lies unusually far from the rest.")
     return Check(
-        code,
-        title,
-        "warning",
-        f"The failure in {series(found)}. It was kept; check the record and the specimen.",
+        code, title, "warning", f"The failure in {series(found)}. It was kept; check the record and the specimen."
     )
 
 
 def _failures(fit: LifeFit) -> Check:
     code, title, count = "few_failures", "Enough failures", fit.data.failures
     if count >= max(10, 2 * fit.regression.parameter_count):
-        return Check(
-            code, title, "ok", f"{plural(count, 'failure')} among {plural(fit.data.units, 'specimen')}."
-        )
+        return Check(code, title, "ok", f"{plural(count, 'failure')} among {plural(fit.data.units, 'specimen')}.")
     critical = count < max(5, fit.regression.parameter_count + 2)
     message = f"The fit rests on only {plural(count, 'failure')}, "
-    message += (
-        "too few to check its assumptions." if critical else "so its assumptions can hardly be checked."
-    )
-    return Check(
-        code, title, "critical" if critical else "warning", f"{message} Test longer, or more specimens."
-    )
+    message += "too few to check its assumptions." if critical else "so its assumptions can hardly be checked."
+    return Check(code, title, "critical" if critical else "warning", f"{message} Test longer, or more specimens.")
 
 
 def _energy(fit: LifeFit) -> Check:
@@ -226,16 +193,15 @@ def _energy(fit: LifeFit) -> Check:
         message = f"The activation energy was fixed at {stated}, not measured. The bounds leave out any error in it."
         return Check("activation_energy_fixed", title, "warning", message)
     if energy <= 0:
-        message = f"The activation energy is negative ({stated}): life rises with temperature. Check the data's columns."
+        message = (
+            f"The activation energy is negative ({stated}): life rises with temperature. Check the data's columns."
+        )
         return Check("negative_activation_energy", title, "warning", message)
     if 0.2 <= energy <= 2:
         return Check(code, title, "ok", f"{stated} is within the usual range of 0.2 to 2 eV.")
     message = f"The activation energy of {stated} is outside the usual range of 0.2 to 2 eV."
     return Check(
-        code,
-        title,
-        "critical" if energy > 3 else "warning",
-        f"{message} Check the units and the failure mechanism.",
+        code, title, "critical" if energy > 3 else "warning", f"{message} Check the units and the failure mechanism."
     )
 
 
@@ -258,11 +224,7 @@ def _stress_range(fit: LifeFit, use: Use) -> list[Check]:
                 f"{plain(tested.min())} to {plain(tested.max())}."
             )
             state: Literal["note", "warning", "critical"] = (
-                "critical"
-                if spans_away > 10
-                else "warning"
-                if spans_away > 1 or level > tested.max()
-                else "note"
+                "critical" if spans_away > 10 else "warning" if spans_away > 1 or level > tested.max() else "note"
             )
             checks.append(Check("stress_extrapolation", f"Range of {name}", state, message))
     return checks

@@ -12,8 +12,7 @@ def life_fits(campaign: Campaign) -> list[LifeFit]:
     """A fit for each material."""
     data, settings = campaign.life_data, campaign.fit_settings
     return campaign.remembered(
-        "life fits",
-        lambda: [fit_with(data.of(name), settings, campaign.settings.seed) for name in data.materials],
+        "life fits", lambda: [fit_with(data.of(name), settings, campaign.settings.seed) for name in data.materials]
     )
 
 
@@ -46,9 +45,7 @@ def borrowed_fit(
     """
     fits, findings = life_fits(campaign), []
     if fits[0].data.unit != "h":
-        raise campaign.error(
-            section, "This works in hours, but the life data is in cycles. Convert the data."
-        )
+        raise campaign.error(section, "This works in hours, but the life data is in cycles. Convert the data.")
     if material is not None:
         name = material_named(campaign, material, f"{section}.material")
         fit = next(fit for fit in fits if fit.name == name)

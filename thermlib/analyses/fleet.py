@@ -54,11 +54,7 @@ class Forecast:
             "reserve": cost and self.reserve_claims * cost.amount,
             "probability_over_budget": over[0],
             "claims_by_period": self.periods,
-            "simulation": {
-                "draws": len(self.drawn),
-                "claims_error": self.mean_error,
-                "probability_error": over[1],
-            },
+            "simulation": {"draws": len(self.drawn), "claims_error": self.mean_error, "probability_error": over[1]},
         }
 
 
@@ -105,13 +101,8 @@ def forecast(
     if plan := settings.shipments:
         some = Futures(distribution, futures.mu[:_PERIOD_DRAWS], futures.sigma[:_PERIOD_DRAWS])
         means, counts = some.claims_by_period(np.array(plan.units), plan.period * duty, hours, rng)
-        means = (
-            means.mean(axis=0) * expected.mean() / max(means.mean(axis=0).sum(), 1e-300)
-        )  # so that they add up
-        periods = [
-            Estimate(float(mean), *interval(count), METHOD)
-            for mean, count in zip(means, counts.T, strict=True)
-        ]
+        means = means.mean(axis=0) * expected.mean() / max(means.mean(axis=0).sum(), 1e-300)  # so that they add up
+        periods = [Estimate(float(mean), *interval(count), METHOD) for mean, count in zip(means, counts.T, strict=True)]
     return Forecast(
         fit.name,
         hours,

@@ -81,9 +81,7 @@ class LifeFit:
         mission = temperature if isinstance(temperature, Mission) else Mission.at(units.kelvin(temperature))
         return self.model.condition(mission, stresses or {})
 
-    def target(
-        self, fraction_failed: float, temperature: Temperature, stresses: Stresses = None
-    ) -> targets.Target:
+    def target(self, fraction_failed: float, temperature: Temperature, stresses: Stresses = None) -> targets.Target:
         """ln life, as the engine takes it."""
         z = float(self.regression.distribution.quantile(units.probability(fraction_failed)))
         return targets.log_life(self.condition(temperature, stresses), z)
@@ -190,9 +188,7 @@ class LifeFit:
             span,
             *_choices(confidence, sided, method),
         )
-        return (
-            None if found.estimate in span else found.map(lambda u: -u - units.ZERO_CELSIUS, decreasing=True)
-        )
+        return None if found.estimate in span else found.map(lambda u: -u - units.ZERO_CELSIUS, decreasing=True)
 
     def parameter(
         self, name: str, *, confidence: float = 0.95, sided: Sided = "two", method: Method = "calibrated"
@@ -213,12 +209,7 @@ class LifeFit:
         return self.bounds.on(targets.linear(weights, constant), *_choices(confidence, sided, method))
 
     def band(
-        self,
-        family: Callable[[float], targets.Target],
-        grid: np.ndarray,
-        nodes: Any,
-        confidence: float,
-        method: Method,
+        self, family: Callable[[float], targets.Target], grid: np.ndarray, nodes: Any, confidence: float, method: Method
     ) -> np.ndarray:
         """Rows of lives, lower and upper bounds along a family of targets, for drawing."""
         logs = band(
@@ -236,9 +227,7 @@ class LifeFit:
         {'activation_energy_ev': 0.838, 'sigma': 0.325}
         """
         names = ["activation_energy_ev", *self.model.relations, "sigma"]
-        return pd.DataFrame(
-            [vars(self.parameter(n, confidence=confidence, method=method)) for n in names], names
-        )
+        return pd.DataFrame([vars(self.parameter(n, confidence=confidence, method=method)) for n in names], names)
 
     def __repr__(self) -> str:
         counts = f"{plural(self.data.units, 'specimen')}, {plural(self.data.failures, 'failure')}"
@@ -278,9 +267,7 @@ def common_distribution(fits: list[LifeFit], name: str) -> list[LifeFit]:
     each = [{r.distribution.name: r for r in rank(fit.regression.observations, names)} for fit in fits]
     shared = [name for name in names if all(name in found for found in each)]
     if not shared:
-        raise FitError(
-            "No one distribution can be fitted to every material. Test longer, or inspect more often."
-        )
+        raise FitError("No one distribution can be fitted to every material. Test longer, or inspect more often.")
     best = max(shared, key=lambda name: sum(found[name].log_likelihood for found in each))
     return [
         fit if fit.distribution == best else replace(fit, regression=found[best])
@@ -307,14 +294,10 @@ def fit_life(
     (0.8553, 0.5968, -148.5373)
     """
     if not isinstance(data, LifeData):
-        raise InputError(
-            "fit_life takes what read_life_data returns. Read the file or DataFrame with that first."
-        )
+        raise InputError("fit_life takes what read_life_data returns. Read the file or DataFrame with that first.")
     if material is not None:
         data = data.of(material)
     elif len(data.materials) > 1:
-        raise InputError(
-            f"The data holds {series(data.materials)}. Choose one, like material={data.materials[0]!r}."
-        )
+        raise InputError(f"The data holds {series(data.materials)}. Choose one, like material={data.materials[0]!r}.")
     given = {"distribution": distribution, "model": model, "stresses": stresses or {}}
     return fit_with(data, validate(ModelSettings, given | {"activation_energy": activation_energy}), seed)

@@ -1,6 +1,6 @@
 """How life depends on temperature and further stresses: from conditions to rows of a design."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,13 +15,15 @@ from thermlib.stats.targets import Condition
 from thermlib.units import BOLTZMANN_EV
 from thermlib.wording import about, celsius
 
-RELATIONS = {"power": np.log, "exponential": np.asarray, "reciprocal": np.reciprocal}
+RELATIONS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+    "power": np.log,
+    "exponential": np.asarray,
+    "reciprocal": np.reciprocal,
+}
 
 
 def stress_column(data: LifeData, name: str) -> np.ndarray:
-    found = [key for key in data.stresses if key == name] or [
-        k for k in data.stresses if read_header(k).is_named(name)
-    ]
+    found = [key for key in data.stresses if key == name] or [k for k in data.stresses if read_header(k).is_named(name)]
     if len(found) != 1:
         hint = suggest(name, data.stresses) if data.stresses else "Name it when reading: stresses=[…]."
         raise InputError(f"The data has no column of numbers named '{name}'. {hint}")
@@ -47,9 +49,7 @@ class LifeModel:
     def column(self, stress: str) -> int:
         return 1 + (self.fixed_energy is None) + list(self.relations).index(stress)
 
-    def design(
-        self, kelvin: np.ndarray, stresses: Mapping[str, np.ndarray | float]
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def design(self, kelvin: np.ndarray, stresses: Mapping[str, np.ndarray | float]) -> tuple[np.ndarray, np.ndarray]:
         inverse = 1 / (BOLTZMANN_EV * kelvin)
         columns = [np.ones(len(kelvin))] + [inverse] * (self.fixed_energy is None)
         for name, relation in self.relations.items():
@@ -65,9 +65,7 @@ class LifeModel:
     def condition(self, mission: Mission, stresses: Mapping[str, float]) -> Condition:
         if set(stresses) != set(self.relations):
             wanted = ", ".join(f"{name}: …" for name in self.relations)
-            raise InputError(
-                f"The model needs a level for each further stress and no other: stresses: {{{wanted}}}."
-            )
+            raise InputError(f"The model needs a level for each further stress and no other: stresses: {{{wanted}}}.")
         kelvin, share, _ = mission.points
         return Condition(*self.design(kelvin, stresses), share)
 
@@ -77,9 +75,7 @@ class LifeModel:
         failed, material = data.failed, data.materials[0]
         if not failed.any():
             problem = "No specimen failed, so no life can be estimated. Test longer or hotter."
-            raise FitError(
-                about(material, f"{problem} What survivors alone demonstrate, 'warranty_risk' shows.")
-            )
+            raise FitError(about(material, f"{problem} What survivors alone demonstrate, 'warranty_risk' shows."))
         if self.fixed_energy is None and np.ptp(data.kelvin[failed]) == 0:
             raise FitError(
                 about(
@@ -91,7 +87,5 @@ class LifeModel:
         for name, values in stresses.items():
             if np.ptp(values[failed]) == 0:
                 problem = f"All failures are at one level of '{name}', so its effect cannot be estimated."
-                raise FitError(
-                    about(material, f"{problem} Remove it from 'stresses', or test at another level.")
-                )
+                raise FitError(about(material, f"{problem} Remove it from 'stresses', or test at another level."))
         return Observations(data.lower, data.upper, data.count, *self.design(data.kelvin, stresses))

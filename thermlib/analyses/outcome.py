@@ -33,21 +33,12 @@ class Verdict:
         confidence: float,
     ) -> "Verdict":
         """For a quantity with one-sided bounds. `say` words a value, rounded one way or another."""
-        outcome, sure = (
-            judge(found.lower, found.upper, required),
-            f"With {stated_percent(confidence)} confidence",
-        )
+        outcome, sure = (judge(found.lower, found.upper, required), f"With {stated_percent(confidence)} confidence")
         if outcome == "pass" and found.lower is not None:
-            return cls(
-                outcome, f"{sure}, {subject} is at least {say(found.lower, DOWN)}; {wanted} is required."
-            )
+            return cls(outcome, f"{sure}, {subject} is at least {say(found.lower, DOWN)}; {wanted} is required.")
         if outcome == "fail" and found.upper is not None:
             return cls(outcome, f"{sure}, {subject} is at most {say(found.upper, UP)}; {wanted} is required.")
-        shown = (
-            "no lower bound can be given"
-            if found.lower is None
-            else f"only {say(found.lower, DOWN)} is shown"
-        )
+        shown = "no lower bound can be given" if found.lower is None else f"only {say(found.lower, DOWN)} is shown"
         return cls(
             outcome,
             f"{capital(subject)} is estimated at {say(found.estimate, NEAREST)}, and {wanted} is required. "
@@ -81,9 +72,7 @@ class Result:
 
     def to_json(self) -> dict[str, Any]:
         verdict = overall([verdict.outcome for verdict in self.verdicts])
-        return jsonable(
-            self.numbers() | {"verdict": verdict, "verdicts": self.verdicts, "findings": self.findings}
-        )
+        return jsonable(self.numbers() | {"verdict": verdict, "verdicts": self.verdicts, "findings": self.findings})
 
     def to_frame(self) -> pd.DataFrame:
         """Every number, under its path in results.json, with its bounds and method where it has them."""
@@ -95,9 +84,7 @@ class Result:
         return f"{type(self).__name__}({self.to_json()['verdict']}, {plural(len(self.findings), 'finding')})"
 
     def _repr_html_(self) -> str:
-        return (
-            f"<p>{self!r}</p>{self.to_frame().to_html(max_rows=30, na_rep='', float_format='{:.4g}'.format)}"
-        )
+        return f"<p>{self!r}</p>{self.to_frame().to_html(max_rows=30, na_rep='', float_format='{:.4g}'.format)}"
 
 
 def _rows(path: str, value: Any) -> Iterator[dict[str, Any]]:
@@ -108,7 +95,7 @@ def _rows(path: str, value: Any) -> Iterator[dict[str, Any]]:
             yield from _rows(f"{path}.{key}".lstrip("."), item)
     elif isinstance(value, list):
         for index, item in enumerate(value):
-            yield from _rows(f"{path}[{isinstance(item, dict) and item.get('name') or index}]", item)
+            yield from _rows(f"{path}[{(isinstance(item, dict) and item.get('name')) or index}]", item)
     elif isinstance(value, int | float) and not isinstance(value, bool):
         yield {"quantity": path, "estimate": value}
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
+from scipy.interpolate import PchipInterpolator
 
 from thermlib.analyses.fits import borrowed_fit
 from thermlib.analyses.life_fit import LifeFit
@@ -56,9 +57,7 @@ class AccelerationResult(Result):
         energy = factors.energies.mean
         return {
             "test_hours": self.hours._asdict(),
-            "coverage": {
-                name: hours and self.coverage(hours) for name, hours in self.hours._asdict().items()
-            },
+            "coverage": {name: hours and self.coverage(hours) for name, hours in self.hours._asdict().items()},
             "operating_hours": self.operating_hours,
             "material": self.fit and self.fit.name,
             "activation_energy_ev": {"mean": energy, "sd": factors.energies.sd},
@@ -83,11 +82,7 @@ class AccelerationResult(Result):
             ],
             "sensitivity": [swing._asdict() for swing in self.swings],
             "planned_test": planned
-            and {
-                "hours": planned,
-                "probability": self.coverage(planned),
-                "margin": planned / self.hours.at_confidence,
-            },
+            and {"hours": planned, "probability": self.coverage(planned), "margin": planned / self.hours.at_confidence},
         }
 
 
@@ -98,15 +93,11 @@ def analyze(campaign: Campaign) -> AccelerationResult:
 
 def _analyze(campaign: Campaign) -> AccelerationResult:
     example = "probabilistic_af: {activation_energy: 0.7 eV, bench: {temperature: 85 C}}"
-    settings = campaign.need(
-        campaign.settings.probabilistic_af, "probabilistic_af", "for this notebook", example
-    )
+    settings = campaign.need(campaign.settings.probabilistic_af, "probabilistic_af", "for this notebook", example)
     use = campaign.need(
         campaign.settings.use, "use", "to size a test", "use: {temperature: 40 C, operating_time: 8000 h}"
     )
-    operating = campaign.need(
-        use.operating_hours, "use.operating_time", "to size a test", "operating_time: 8000 h"
-    )
+    operating = campaign.need(use.operating_hours, "use.operating_time", "to size a test", "operating_time: 8000 h")
     mission, bench = campaign.mission, settings.bench
     assert mission
     if bench.temperature - bench.fluctuation - bench.offset < 20:
@@ -116,23 +107,15 @@ def _analyze(campaign: Campaign) -> AccelerationResult:
     energies, fit, findings = _energies(campaign, settings, mission)
     factors = Factors(energies, mission, Mission.at(bench.temperature, bench.fluctuation), bench.offset)
     with np.errstate(all="ignore"):
-        by_band = published_af.combined(
-            energies.mean, energies.sd, mission, bench.temperature, bench.fluctuation
-        )
+        by_band = published_af.combined(energies.mean, energies.sd, mission, bench.temperature, bench.fluctuation)
     hours = TestHours(
         operating
-        * float(
-            mission.share @ (1 / published_af.constant(energies.mean, mission.middle, bench.temperature))
-        ),
-        operating * float(mission.share @ (1 / by_band))
-        if np.all((by_band > 0) & np.isfinite(by_band))
-        else None,
+        * float(mission.share @ (1 / published_af.constant(energies.mean, mission.middle, bench.temperature))),
+        operating * float(mission.share @ (1 / by_band)) if np.all((by_band > 0) & np.isfinite(by_band)) else None,
         operating / float(factor(energies.mean, mission, factors.bench)),
         operating / float(factors.quantile(1 - campaign.settings.confidence)),
     )
-    result = AccelerationResult(
-        campaign, (), (), settings, operating, factors, fit, hours, _swings(factors, operating)
-    )
+    result = AccelerationResult(campaign, (), (), settings, operating, factors, fit, hours, _swings(factors, operating))
     findings += _findings(result)
     verdicts = (_verdict(result, settings.planned_test).despite(findings),) if settings.planned_test else ()
     return replace(result, findings=tuple(findings), verdicts=verdicts)
@@ -146,9 +129,7 @@ def _energies(
         return Energies.lognormal(belief.median, belief.cv or 0), None, []
     if belief.mean:
         message = "The activation energy's standard deviation exceeds 30% of its mean, so the normal was truncated at zero. A lognormal suits better."
-        wide = (
-            [Finding("warning", "energy_truncated", message)] if (belief.sd or 0) > WIDE * belief.mean else []
-        )
+        wide = [Finding("warning", "energy_truncated", message)] if (belief.sd or 0) > WIDE * belief.mean else []
         return Energies.normal(belief.mean, belief.sd or 0), None, wide
 
     def lower_energy(fit: LifeFit) -> float:
@@ -160,18 +141,12 @@ def _energies(
         raise campaign.error("probabilistic_af.activation_energy", about(fit.name, problem))
     if fit.model.relations:
         findings.append(
-            Finding(
-                "note",
-                "temperature_only",
-                "The bench is taken to hold every further stress at its level in use.",
-            )
+            Finding("note", "temperature_only", "The bench is taken to hold every further stress at its level in use.")
         )
     # Eyring's factor of T acts as a little more activation energy between the two temperatures.
     hot, cool = settings.bench.temperature, mission.equivalent_temperature(fit.activation_energy_ev)
     extra = (
-        BOLTZMANN_EV * (math.log(hot / cool) / (1 / cool - 1 / hot) if hot != cool else hot)
-        if fit.model.eyring
-        else 0
+        BOLTZMANN_EV * (math.log(hot / cool) / (1 / cool - 1 / hot) if hot != cool else hot) if fit.model.eyring else 0
     )
     values = _confidence_distribution(campaign, fit) + extra
     sd = float(np.interp(1, SCORES, values) - np.interp(-1, SCORES, values)) / 2
@@ -181,42 +156,36 @@ def _energies(
 def _confidence_distribution(campaign: Campaign, fit: LifeFit) -> np.ndarray:
     """Quantiles that are the fit's one-sided bounds, interpolated between a few levels of confidence."""
     levels = sorted({0.8, 0.95, 0.99, campaign.settings.confidence} - {0.5})
-    points = {}
+    points: dict[float, float] = {}
     for level in levels:
         lower, upper = (
-            fit.parameter(
-                "activation_energy_ev", confidence=level, sided=side, method=campaign.fit_settings.bounds
-            )
+            fit.parameter("activation_energy_ev", confidence=level, sided=side, method=campaign.fit_settings.bounds)
             for side in ("lower", "upper")
         )
         if lower.lower is None or upper.upper is None:
-            problem = "The fit cannot bound the activation energy. Give a value with its uncertainty, or test more specimens."
+            problem = (
+                "The fit cannot bound the activation energy. Give a value with its uncertainty, or test more specimens."
+            )
             raise campaign.error("probabilistic_af.activation_energy", about(fit.name, problem))
         points |= {-special.ndtri(level): lower.lower, special.ndtri(level): upper.upper}
     scores, values = np.sort(list(points)), np.sort(list(points.values()))
-    slopes = np.diff(values) / np.diff(scores)
-    beyond = slopes[0] * np.minimum(SCORES - scores[0], 0) + slopes[-1] * np.maximum(SCORES - scores[-1], 0)
-    return np.interp(SCORES, scores, values) + beyond
+    curve, inside = PchipInterpolator(scores, values), np.clip(SCORES, scores[0], scores[-1])
+    return curve(inside) + curve(inside, 1) * (SCORES - inside)
 
 
 def _swings(factors: Factors, operating: float) -> list[Swing]:
     energy, use, bench = factors.energies.mean, factors.use, factors.bench
     steady, points = Mission.at(bench.middle[0]), Mission(use.middle, use.middle, use.share)
-    ranges = {
-        "activation energy, 5% to 95%": Factors(factors.energies, use, bench, 0).quantile(
-            np.array([0.05, 0.95])
-        ),
+    ranges: dict[str, Any] = {
+        "activation energy, 5% to 95%": Factors(factors.energies, use, bench, 0).quantile(np.array([0.05, 0.95])),
         "bench offset": [factor(energy, use, bench.shifted(side * factors.offset)) for side in (-1, 1)],
         "bench fluctuation": [factor(energy, use, each) for each in (bench, steady)],
         "width of the mission's bands": [factor(energy, each, bench) for each in (use, points)],
     }
     swings = [
-        Swing(source, operating / float(max(ends)), operating / float(min(ends)))
-        for source, ends in ranges.items()
+        Swing(source, operating / float(max(ends)), operating / float(min(ends))) for source, ends in ranges.items()
     ]
-    return sorted(
-        (s for s in swings if s.high > s.low * (1 + 1e-9)), key=lambda swing: swing.low - swing.high
-    )
+    return sorted((s for s in swings if s.high > s.low * (1 + 1e-9)), key=lambda swing: swing.low - swing.high)
 
 
 def _findings(result: AccelerationResult) -> list[Finding]:
@@ -260,11 +229,7 @@ def _verdict(result: AccelerationResult, planned: float) -> Verdict:
     test = f"The planned test of {given(planned, 'h')} at {celsius(result.settings.bench.temperature)}"
     needed = f"{duration(result.hours.at_confidence)} is needed for {stated_percent(confidence)}"
     outcome: Outcome = (
-        "pass"
-        if planned >= result.hours.at_confidence
-        else "fail"
-        if covered <= 1 - confidence
-        else "inconclusive"
+        "pass" if planned >= result.hours.at_confidence else "fail" if covered <= 1 - confidence else "inconclusive"
     )
     if result.factors.certain:
         reason = f"{test} {'covers' if outcome == 'pass' else 'does not cover'} one life, which takes {duration(result.hours.at_confidence)}."

@@ -86,9 +86,7 @@ def _analyze(campaign: Campaign) -> ProfileResult:
     if simulated is None:
         findings.append(
             Finding(
-                "note",
-                "no_simulation",
-                "The test is too large for the profile's simulation study, which was left out.",
+                "note", "no_simulation", "The test is too large for the profile's simulation study, which was left out."
             )
         )
     return ProfileResult(
@@ -114,22 +112,16 @@ def _shared(campaign: Campaign, settings: ProfileSettings) -> LifeData:
     tested = np.unique(data.kelvin)
     for kelvin in settings.temperatures:
         if np.abs(tested - kelvin).min() > 0.01:
-            raise campaign.error(
-                "profile.temperatures", f"Nothing was tested at {celsius(kelvin)}. Remove it."
-            )
+            raise campaign.error("profile.temperatures", f"Nothing was tested at {celsius(kelvin)}. Remove it.")
     chosen = [
-        k
-        for k in tested
-        if not settings.temperatures or np.abs(np.array(settings.temperatures) - k).min() <= 0.01
+        k for k in tested if not settings.temperatures or np.abs(np.array(settings.temperatures) - k).min() <= 0.01
     ]
     lacking = {k: set(materials) - set(data.material[(data.kelvin == k) & data.failed]) for k in chosen}
     shared = [f"{k - ZERO_CELSIUS:g} C" for k, names in lacking.items() if not names]
     if len(shared) < max(len(chosen), 2):
         gaps = [f"{name} has none at {celsius(k)}" for k, names in lacking.items() for name in sorted(names)]
         way_out = (
-            f"Set 'temperatures: [{', '.join(shared)}]', or use"
-            if len(shared) > 1
-            else "Remove 'profile' and use"
+            f"Set 'temperatures: [{', '.join(shared)}]', or use" if len(shared) > 1 else "Remove 'profile' and use"
         )
         raise campaign.error(
             "profile",
@@ -137,9 +129,7 @@ def _shared(campaign: Campaign, settings: ProfileSettings) -> LifeData:
             f"{way_out} 'compare', which needs no shared temperatures.",
         )
     if len(chosen) * len(materials) > _MOST_CELLS:
-        raise campaign.error(
-            "profile", f"There are more than {_MOST_CELLS} cells. Choose fewer 'temperatures'."
-        )
+        raise campaign.error("profile", f"There are more than {_MOST_CELLS} cells. Choose fewer 'temperatures'.")
     data = data.where(np.isin(data.kelvin, chosen))
     return data.where(np.argsort(pd.Categorical(data.material, materials).codes, kind="stable"))
 
@@ -150,8 +140,7 @@ def _matched(
     """For each material, log10 life with a row for each matched set and a column for each temperature."""
     if not data.complete or data.count.max() > 1:
         raise campaign.error(
-            "profile.pairing",
-            "Pairing needs an exact failure time in a row for each specimen. Set it to none.",
+            "profile.pairing", "Pairing needs an exact failure time in a row for each specimen. Set it to none."
         )
     frame = pd.DataFrame({"material": data.material, "kelvin": data.kelvin, "y": np.log10(data.lower)})
     column = settings.pairing_column
@@ -164,9 +153,7 @@ def _matched(
                 f"{name} does not have exactly one specimen of each matched set at every temperature. "
                 "Complete the sets, or set it to none: the analysis of variance takes unequal cells.",
             )
-        groups.append(
-            own.pivot(index="set", columns="kelvin", values="y").loc[own["set"].unique()].to_numpy()
-        )
+        groups.append(own.pivot(index="set", columns="kelvin", values="y").loc[own["set"].unique()].to_numpy())
     steps = [np.diff(group, axis=0) for group in groups if len(group) > 2]
     if any((step >= 0).all() or (step <= 0).all() for step in steps):
         message = (
@@ -193,9 +180,7 @@ def _cells(campaign: Campaign, data: LifeData, fit: Regression) -> list[Cell]:
             log = bounds.on(targets.log_life(cell, fit.distribution.mean_z), confidence, "two", method)
             mean = bounds.on(targets.log_mean_life(cell, fit.distribution), confidence, "two", method).exp()
         temperature = round(float(data.kelvin[inside][0]) - ZERO_CELSIUS, 9)
-        cells.append(
-            Cell(data.material[inside][0], temperature, int(count.sum()), mean, log.map(lambda y: y / LN10))
-        )
+        cells.append(Cell(data.material[inside][0], temperature, int(count.sum()), mean, log.map(lambda y: y / LN10)))
     return cells
 
 

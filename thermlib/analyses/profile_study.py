@@ -53,8 +53,7 @@ class Study:
                     "intercept": summary(spread.intercept),
                     "slope": summary(spread.slope),
                     "mean_log10_life": [
-                        {"temperature_c": round(k - ZERO_CELSIUS, 9)} | summary(spread.at(k))
-                        for k in self.kelvin
+                        {"temperature_c": round(k - ZERO_CELSIUS, 9)} | summary(spread.at(k)) for k in self.kelvin
                     ],
                 }
                 for spread in self.spreads
@@ -66,34 +65,21 @@ class Study:
 
 def study(data: LifeData, cell_fit: Regression, steps: Steps, size: int, seed: int) -> Study | None:
     """`cell_fit` has a coefficient for each material and temperature, in that order."""
-    schedule, kelvin, distribution = (
-        affordable_schedule(cell_fit),
-        np.unique(data.kelvin),
-        cell_fit.distribution,
-    )
+    schedule, kelvin, distribution = (affordable_schedule(cell_fit), np.unique(data.kelvin), cell_fit.distribution)
     if schedule is None:
         return None
     numbers = size * Truth.of(cell_fit).columns(schedule)
-    limits.enforce(
-        numbers, limits.SIMULATED_NUMBERS, "The profile's simulation", "numbers", "Lower 'simulations'."
-    )
+    limits.enforce(numbers, limits.SIMULATED_NUMBERS, "The profile's simulation", "numbers", "Lower 'simulations'.")
     material, temperature = np.divmod([int(batch.x.argmax()) for batch in schedule], len(kelvin))
     design, x = Design(schedule, material, temperature), ARRHENIUS.design(kelvin, {})[0]
     spreads, lines = [], []
     for number, name in enumerate(data.materials):
-        own = cell_fit.observations.with_design(ARRHENIUS.design(data.kelvin, {})[0]).where(
-            data.material == name
-        )
+        own = cell_fit.observations.with_design(ARRHENIUS.design(data.kelvin, {})[0]).where(data.material == name)
         line = regress(own, distribution)
         sigma = line.sigma * np.sqrt(own.failures / (own.failures - 2)) if data.complete else line.sigma
-        batches = [
-            replace(b, x=x[t]) for b, m, t in zip(schedule, material, temperature, strict=True) if m == number
-        ]
+        batches = [replace(b, x=x[t]) for b, m, t in zip(schedule, material, temperature, strict=True) if m == number]
         drawn = refit(
-            Truth(distribution, line.coefficients, sigma),
-            batches,
-            size,
-            np.random.default_rng([seed, number]),
+            Truth(distribution, line.coefficients, sigma), batches, size, np.random.default_rng([seed, number])
         ).parameters
         intercept = drawn[:, 0] + distribution.mean_z * drawn[:, 2]
         spreads.append(Spread(name, intercept / LN10, drawn[:, 1] / (LN10 * BOLTZMANN_EV)))
@@ -102,14 +88,10 @@ def study(data: LifeData, cell_fit: Regression, steps: Steps, size: int, seed: i
     sigma = cell_fit.sigma * (np.sqrt(data.units / steps.parallel.df[1]) if data.complete else 1)
 
     def rates(mu: np.ndarray) -> tuple[float, float]:
-        return rejection_rates(
-            design, Truth(distribution, mu.ravel(), sigma), steps, size, np.random.default_rng(seed)
-        )
+        return rejection_rates(design, Truth(distribution, mu.ravel(), sigma), steps, size, np.random.default_rng(seed))
 
     common, last = np.tile(np.mean(lines, axis=0), (len(lines), 1)), np.eye(len(lines))[:, -1:]
-    error = sigma * np.sqrt(
-        1 / data.of(data.materials[-1]).failures + 1 / data.of(data.materials[0]).failures
-    )
+    error = sigma * np.sqrt(1 / data.of(data.materials[-1]).failures + 1 / data.of(data.materials[0]).failures)
     ratios = np.exp(error * np.arange(7) * 0.8)
     power = {float(ratio): rates(common + np.log(ratio) * (last - 1 / len(lines)))[1] for ratio in ratios}
     return Study(size, kelvin, spreads, rates(np.array(lines)), power)

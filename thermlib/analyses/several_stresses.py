@@ -44,12 +44,8 @@ class Interaction:
             return Finding("warning", "interaction_untestable", about(material, message))
         if not self.test.rejected:
             return None
-        message = (
-            f"The effects of {both} interact ({p_is(self.test.p_value)}), which the model does not allow for."
-        )
-        return Finding(
-            "critical" if self.test.p_value < 0.01 else "warning", "interaction", about(material, message)
-        )
+        message = f"The effects of {both} interact ({p_is(self.test.p_value)}), which the model does not allow for."
+        return Finding("critical" if self.test.p_value < 0.01 else "warning", "interaction", about(material, message))
 
 
 def one_at_a_time(fit: LifeFit, confidence: float, method: Method) -> list[Alone]:
@@ -70,7 +66,7 @@ def one_at_a_time(fit: LifeFit, confidence: float, method: Method) -> list[Alone
         estimate = LifeFit(part, alone, regression, fit.seed).parameter(
             name or "activation_energy_ev", confidence=confidence, method=method
         )
-        held = series(f"{other} {plain(best[other])}" if other else celsius(best[other]) for other in others)
+        held = series(f"{other} = {plain(best[other])}" if other else celsius(best[other]) for other in others)
         found.append(Alone(name or "temperature", held, part.units, estimate))
     return found
 

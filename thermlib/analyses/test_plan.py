@@ -129,9 +129,7 @@ def _analyze(campaign: Campaign) -> PlanResult:
     use, confidence = needed_use(campaign, "to plan a test"), campaign.settings.confidence
     requirement = settings.requirement or campaign.fit_settings.requirement
     if requirement and requirement.life.unit != "h":
-        raise campaign.error(
-            "test_plan", "A plan works in hours, but the requirement is in cycles. Convert it."
-        )
+        raise campaign.error("test_plan", "A plan works in hours, but the requirement is in cycles. Convert it.")
     truth, findings = _planning_values(campaign, settings, use)
     kelvin = use.mission.equivalent_temperature(truth.coefficients[1])
     if settings.max_temperature < kelvin + 5:
@@ -140,11 +138,7 @@ def _analyze(campaign: Campaign) -> PlanResult:
         )
     fraction = settings.fraction_failed or (round(1 - requirement.reliability, 12) if requirement else 0.1)
     planner = Planner(
-        truth,
-        settings.duration,
-        kelvin,
-        settings.max_temperature,
-        float(truth.distribution.quantile(fraction)),
+        truth, settings.duration, kelvin, settings.max_temperature, float(truth.distribution.quantile(fraction))
     )
     if (expected := settings.specimens * planner.failing(np.array([planner.hottest]))[0]) < 3:
         raise campaign.error(
@@ -161,9 +155,10 @@ def _analyze(campaign: Campaign) -> PlanResult:
         layouts["own"] = levels, np.bincount(index, [oven.specimens for oven in settings.plan]).astype(int)
     size = settings.simulations * max(units.sum() for _, units in layouts.values())
     limits.enforce(size, limits.SIMULATED_NUMBERS, "The plan's simulation", "numbers", "Lower 'simulations'.")
-    required = requirement and (
-        float(truth.distribution.quantile(1 - requirement.reliability)),
-        requirement.life.amount,
+    required = (
+        (float(truth.distribution.quantile(1 - requirement.reliability)), requirement.life.amount)
+        if requirement
+        else None
     )
     plans = [
         Plan(
@@ -192,8 +187,8 @@ def rounded_plan(planner: Planner, middle: float, specimens: int) -> tuple[np.nd
 def _planning_values(campaign: Campaign, settings: TestPlanSettings, use: Use) -> tuple[Truth, list[Finding]]:
     if values := settings.planning_values:
         distribution, sigma = DISTRIBUTIONS[values.distribution], values.sigma or 1 / (values.shape or 1)
-        mu = math.log(values.median_life) - sigma * distribution.quantile(0.5)
-        intercept = mu - values.activation_energy * design_rows(values.temperature)[0, 1]
+        location = math.log(values.median_life) - sigma * distribution.quantile(0.5)
+        intercept = location - values.activation_energy * design_rows(values.temperature)[0, 1]
         return Truth(distribution, np.array([intercept, values.activation_energy]), sigma), []
     example = "planning_values: {distribution: weibull, shape: 2, activation_energy: 0.8 eV, median_life: 1000 h, temperature: 200 C}"
     campaign.need(campaign.settings.data, "test_plan.planning_values", "when there is no life data", example)
@@ -203,9 +198,7 @@ def _planning_values(campaign: Campaign, settings: TestPlanSettings, use: Use) -
 
     fit, findings = borrowed_fit(campaign, "test_plan", settings.material, lambda fit: mu(fit, use.mission))
     if fit.activation_energy_ev <= 0:
-        raise campaign.error(
-            "test_plan", "The fitted activation energy is not above zero. Give 'planning_values'."
-        )
+        raise campaign.error("test_plan", "The fitted activation energy is not above zero. Give 'planning_values'.")
     # The Arrhenius line that meets the fit at both ends, whatever the fit's own model.
     cool = use.mission.equivalent_temperature(fit.activation_energy_ev)
     ends = np.array([cool, max(settings.max_temperature, cool + 5)])
@@ -219,9 +212,7 @@ def _findings(result: PlanResult) -> list[Finding]:
         if none > 0.1:
             message = f"In the chosen plan, the chance of no failure at {celsius(kelvin)} is {chance(none)}."
             findings.append(
-                Finding(
-                    "warning", "level_without_failures", f"{message} Raise that temperature, or test longer."
-                )
+                Finding("warning", "level_without_failures", f"{message} Raise that temperature, or test longer.")
             )
     if len(plan.kelvin) < 3:
         findings.append(
@@ -237,8 +228,7 @@ def _findings(result: PlanResult) -> list[Finding]:
     if result.requirement and plan.simulated.passing is not None and plan.simulated.passing < 0.8:
         life = math.exp(
             replace(
-                result.planner,
-                z=float(result.planner.truth.distribution.quantile(1 - result.requirement.reliability)),
+                result.planner, z=float(result.planner.truth.distribution.quantile(1 - result.requirement.reliability))
             ).log_life
         )
         cure = (

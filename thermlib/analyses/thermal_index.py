@@ -60,9 +60,7 @@ class ThermalIndex:
 
     def findings(self, material: str, level: Literal["note", "warning"]) -> list[Finding]:
         missed = series(check.subject for check in self.checks if not check.met)
-        message = about(
-            material, f"The thermal index is only indicative: it misses the customary limits on {missed}."
-        )
+        message = about(material, f"The thermal index is only indicative: it misses the customary limits on {missed}.")
         return [] if self.valid else [Finding(level, "thermal_index_checks", message)]
 
 
@@ -123,6 +121,4 @@ def index_of_line(
         line.lower_temperature_for(hours, TC_CONFIDENCE),
     )
     ti, halved, tc = (None if value is None else value - ZERO_CELSIUS for value in found)
-    return (
-        None if ti is None else thermal_index((ti, halved, tc), hours, "least squares", kelvin, lives, wanted)
-    )
+    return None if ti is None else thermal_index((ti, halved, tc), hours, "least squares", kelvin, lives, wanted)

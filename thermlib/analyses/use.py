@@ -9,7 +9,7 @@ from thermlib.errors import suggest
 from thermlib.inputs.campaign import Campaign
 from thermlib.inputs.tables.headers import key, read_header
 from thermlib.stats.mission import Mission
-from thermlib.wording import celsius, fixed, plain, series
+from thermlib.wording import celsius, fixed, series, stress_levels
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +19,7 @@ class Use:
 
     def __str__(self) -> str:
         """To follow 'life': 'at 130 °C', or 'under the mission profile'."""
-        levels = [f"{name} {plain(level)}" for name, level in self.stresses.items()]
+        levels = stress_levels(self.stresses)
         if self.mission.constant:
             return f"at {series([celsius(self.mission.low[0]), *levels])}"
         return f"under the mission profile{' at ' * bool(levels)}{series(levels)}"
@@ -44,14 +44,10 @@ def use_of(campaign: Campaign) -> Use | None:
                 f"'{unit}' cannot be checked against the column's header. Give a plain number in the column's own unit.",
             )
         if amount <= 0 and modelled[name] != "exponential":
-            raise campaign.error(
-                f"use.stresses.{name}", f"A {modelled[name]} relation needs a level above zero."
-            )
+            raise campaign.error(f"use.stresses.{name}", f"A {modelled[name]} relation needs a level above zero.")
         levels[name] = amount
     for name in modelled.keys() - levels.keys():
-        raise campaign.error(
-            "use", f"The level of '{name}' in service is needed. Add 'stresses: {{{name}: …}}'."
-        )
+        raise campaign.error("use", f"The level of '{name}' in service is needed. Add 'stresses: {{{name}: …}}'.")
     return Use(campaign.mission, {name: levels[name] for name in modelled})
 
 
@@ -60,9 +56,7 @@ def _is_unit_of(campaign: Campaign, name: str, unit: str) -> bool:
     header = next(header for header in headers if header.text == name or header.is_named(name))
     if header.bracket:
         return header.bracket.lower() == unit.lower()
-    return key(unit) in header.words or (
-        unit == "V" and header.words[0].startswith("volt") and len(header.words) == 1
-    )
+    return key(unit) in header.words or (unit == "V" and header.words[0].startswith("volt") and len(header.words) == 1)
 
 
 def needed_use(campaign: Campaign, purpose: str) -> Use:
@@ -77,9 +71,7 @@ def distance_of_extrapolation(
     below, untested, above = coolest_informative - kelvin, tested.min() - kelvin, kelvin - tested.max()
     subject = "Use" if use.mission.constant else f"The mission, equivalent to {celsius(kelvin, 0)},"
     if above > 0.5:
-        message = (
-            f"{subject} is {fixed(above, 0)} K hotter than any test, where a faster mechanism may take over."
-        )
+        message = f"{subject} is {fixed(above, 0)} K hotter than any test, where a faster mechanism may take over."
         return "critical" if above > 25 else "warning", message
     if below < 0.5:
         return "ok", f"{subject} lies within the temperatures {which}."

@@ -134,9 +134,7 @@ class WarrantyResult(Result):
                 replace(test, hours=hours).reliability_shown,
                 replace(test, hours=hours, one_life=anchor).reliability_shown,
             )
-            scenarios.append(
-                Scenario(name, hours, *(self._chain(each, test.shape) for each in reliabilities))
-            )
+            scenarios.append(Scenario(name, hours, *(self._chain(each, test.shape) for each in reliabilities)))
         return scenarios
 
     @property
@@ -145,9 +143,7 @@ class WarrantyResult(Result):
 
     def numbers(self) -> dict[str, Any]:
         def flat(scenario: Scenario) -> dict[str, Any]:
-            return {key: value for key, value in vars(scenario).items() if key != "relative"} | vars(
-                scenario.relative
-            )
+            return {key: value for key, value in vars(scenario).items() if key != "relative"} | vars(scenario.relative)
 
         solved = ("hours_needed", "specimens_needed", "reliability_shown", "confidence_reached")
         return {
@@ -160,9 +156,7 @@ class WarrantyResult(Result):
             "shape_sensitivity": [
                 {
                     "shape": shape,
-                    "warranty_fraction": {
-                        s.name: s.relative.warranty_fraction for s in self.scenarios(shape)
-                    },
+                    "warranty_fraction": {s.name: s.relative.warranty_fraction for s in self.scenarios(shape)},
                 }
                 for shape in self.other_shapes
             ],
@@ -178,11 +172,10 @@ def analyze(campaign: Campaign) -> WarrantyResult:
 def _analyze(campaign: Campaign) -> WarrantyResult:
     example = "warranty_risk: {warranty: 3 years, reliability: 0.95, weibull_shape: 2}"
     settings = campaign.need(campaign.settings.warranty_risk, "warranty_risk", "for this notebook", example)
-    use = campaign.need(
-        campaign.settings.use, "use", "for the warranty", "use: {temperature: 40 C, life: 15 years}"
-    )
+    use = campaign.need(campaign.settings.use, "use", "for the warranty", "use: {temperature: 40 C, life: 15 years}")
     life = campaign.need(use.life, "use.life", "to set the warranty against", "life: 15 years")
-    operating, findings, fit = use.operating_hours or life, [], None
+    findings: list[Finding] = []
+    operating, fit = use.operating_hours or life, None
     if campaign.settings.data and (settings.fleet_size or not settings.weibull_shape):
         conditions = needed_use(campaign, "for the warranty")
 
@@ -194,9 +187,7 @@ def _analyze(campaign: Campaign) -> WarrantyResult:
         message = "There is no life data, so claims cannot be forecast: the budget and the shipments were not assessed."
         findings.append(Finding("warning", "no_forecast", message))
     shape = settings.weibull_shape or (1 / common_distribution([fit], "weibull")[0].sigma if fit else None)
-    shape = campaign.need(
-        shape, "warranty_risk.weibull_shape", "when there is no life data", "weibull_shape: 2"
-    )
+    shape = campaign.need(shape, "warranty_risk.weibull_shape", "when there is no life data", "weibull_shape: 2")
     durations, anchor = _durations(campaign, settings, operating, findings)
     one_life, confidence = durations["at_confidence"], campaign.settings.confidence
     test = Demonstration(
@@ -210,15 +201,10 @@ def _analyze(campaign: Campaign) -> WarrantyResult:
     )
     if not settings.specimens:
         needed = campaign.need(
-            test.specimens_needed,
-            "warranty_risk.specimens",
-            "because no practical number would do",
-            "specimens: 30",
+            test.specimens_needed, "warranty_risk.specimens", "because no practical number would do", "specimens: 30"
         )
         test = replace(test, specimens=needed)
-    test = replace(
-        test, reliability=settings.reliability or min(max(test.reliability_shown, 1e-12), 1 - 1e-12)
-    )
+    test = replace(test, reliability=settings.reliability or min(max(test.reliability_shown, 1e-12), 1 - 1e-12))
     predicted = (
         forecast(campaign, settings, fit, conditions, operating / life, settings.fleet_size)
         if fit and settings.fleet_size
@@ -282,9 +268,7 @@ def _verdict(result: WarrantyResult, predicted: Forecast) -> Verdict:
     )
     assert budget and cost
     over, reserve = predicted.exceeds(budget.amount / cost.amount)[0], predicted.reserve_claims * cost.amount
-    outcome: Outcome = (
-        "pass" if reserve <= budget.amount else "fail" if over >= confidence else "inconclusive"
-    )
+    outcome: Outcome = "pass" if reserve <= budget.amount else "fail" if over >= confidence else "inconclusive"
     reason = (
         f"With {stated_percent(confidence)} confidence, the warranty costs at most {amount(reserve, cost.currency, UP)}. "
         f"The chance of exceeding the budget of {plain(budget.amount)}\u00a0{cost.currency} is {chance(over)}."

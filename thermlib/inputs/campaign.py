@@ -88,16 +88,11 @@ class Campaign:
         settings = self.settings
         blocks = {"data": settings.data, "use.profile": settings.use and settings.use.logger}
         return {
-            f"{key}.file": block.file
-            for key, block in (blocks | {"endurance": settings.endurance}).items()
-            if block
+            f"{key}.file": block.file for key, block in (blocks | {"endurance": settings.endurance}).items() if block
         }
 
     def digests(self) -> dict[str, str]:
-        return {
-            name: hashlib.sha256(self.read(name, key).data).hexdigest()
-            for key, name in self.data_files.items()
-        }
+        return {name: hashlib.sha256(self.read(name, key).data).hexdigest() for key, name in self.data_files.items()}
 
     @cached_property
     def life_data(self) -> LifeData:
@@ -131,8 +126,7 @@ class Campaign:
             mission = Mission.at(use.temperature)
         else:
             bands = [
-                (b.low or b.temperature, b.high or b.temperature, b.share or b.time or 0)
-                for b in use.profile or ()
+                (b.low or b.temperature, b.high or b.temperature, b.share or b.time or 0) for b in use.profile or ()
             ]
             low, high, share = np.array([band for band in bands if band[2]], float).T
             mission = Mission(low, high, share / share.sum())

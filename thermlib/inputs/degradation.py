@@ -42,18 +42,14 @@ def read_degradation(source: Source, settings: EnduranceSettings) -> Degradation
     measured = stacked[0] if stacked else table.named(settings.property)
     value, measured.meaning = plain_numbers(table, measured, settings.decimal), "measured property"
     table.refuse(
-        value <= 0,
-        measured,
-        "'{}' is not above zero. List a specimen that could not be tested under 'exclude'.",
+        value <= 0, measured, "'{}' is not above zero. List a specimen that could not be tested under 'exclude'."
     )
     columns = table.candidates("time")
     if len(columns) != 1:
         raise table.missing("time", "Time (h)")
     fill_down(table, columns[0])
     hours, marks, unit = read_times(table, columns[0], settings, "ageing time")
-    table.refuse(
-        ~np.isfinite(hours) | (marks != 0), columns[0], "'{}' is not an ageing time. Write 0 for unaged."
-    )
+    table.refuse(~np.isfinite(hours) | (marks != 0), columns[0], "'{}' is not an ageing time. Write 0 for unaged.")
     if unit != "h":
         raise table.error("thermal endurance needs times, not cycles. Convert them to hours.", columns[0])
     for column in table.candidates("temperature"):
@@ -63,9 +59,7 @@ def read_degradation(source: Source, settings: EnduranceSettings) -> Degradation
     kelvin = read_temperatures(table, settings, blanks=True)
     if (missing := np.isnan(kelvin) & (hours > 0)).any():
         raise table.error("the temperature is missing. Fill it in.", index=missing.argmax())
-    limits.enforce(
-        len(np.unique(kelvin)), 50, table.grid.place, "temperatures", "Give the ovens' set points."
-    )
+    limits.enforce(len(np.unique(kelvin)), 50, table.grid.place, "temperatures", "Give the ovens' set points.")
     material = read_materials(table, kelvin)
     leftovers.warn_of_unused(table)
     name = settings.property if stacked else measured.name

@@ -65,10 +65,7 @@ class LifeData:
         """The rows that a mask or an index array selects."""
         return replace(
             self,
-            **{
-                name: getattr(self, name)[keep]
-                for name in ("lower", "upper", "count", "kelvin", "material", "row")
-            },
+            **{name: getattr(self, name)[keep] for name in ("lower", "upper", "count", "kelvin", "material", "row")},
             stresses={name: values[keep] for name, values in self.stresses.items()},
             labels={name: values[keep] for name, values in self.labels.items()},
         )
@@ -78,9 +75,7 @@ class LifeData:
         names = {"".join(name.split()).casefold(): name for name in self.materials}
         name = names.get("".join(material.split()).casefold())
         if name is None:
-            raise InputError(
-                f"The data has no material named '{material}'. {suggest(material, self.materials)}"
-            )
+            raise InputError(f"The data has no material named '{material}'. {suggest(material, self.materials)}")
         return self.where(self.material == name)
 
     def to_frame(self) -> pd.DataFrame:

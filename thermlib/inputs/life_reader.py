@@ -21,9 +21,7 @@ from thermlib.inputs.tables.quantities import agreeing, fill_down, read_material
 from thermlib.inputs.tables.table import Table
 
 
-def read_life_data(
-    source: str | Path | pd.DataFrame, *, stresses: Iterable[str] = (), **options: Any
-) -> LifeData:
+def read_life_data(source: str | Path | pd.DataFrame, *, stresses: Iterable[str] = (), **options: Any) -> LifeData:
     """Read life data as labs save it, or raise an InputError that names the row, the cause and the cure.
 
     `stresses` names the columns of further stresses. The `options` are the keys of a campaign's `data`
@@ -48,9 +46,7 @@ def life_data(
     source: Source, settings: DataSettings, stresses: Iterable[str] = (), labels: Iterable[str] = ()
 ) -> LifeData:
     table = open_table(source, settings, settings.columns.chosen(), stacked_as="time")
-    limits.enforce(
-        len(table.rows), limits.SPECIMEN_ROWS, table.grid.place, "rows", "Group equal rows with a count."
-    )
+    limits.enforce(len(table.rows), limits.SPECIMEN_ROWS, table.grid.place, "rows", "Group equal rows with a count.")
     leftovers.exclude(table, settings.exclude, settings)
     further, texts = {}, {}
     for name in stresses:
@@ -72,41 +68,24 @@ def life_data(
     lives = read_lifetimes(table, settings, kelvin)
     count, material = _counts(table, settings), read_materials(table, kelvin)
     levels = len(np.unique(np.column_stack([kelvin, *further.values()]), axis=0))
-    limits.enforce(
-        levels, limits.LEVELS, table.grid.place, "test conditions", "Give set points, not each reading."
-    )
+    limits.enforce(levels, limits.LEVELS, table.grid.place, "test conditions", "Give set points, not each reading.")
     leftovers.warn_of_unused(table)
     if not count.all():
-        table.tell(
-            "note", "zero_counts", f"{(count == 0).sum()} row(s) with a count of zero stand for no specimen."
-        )
+        table.tell("note", "zero_counts", f"{(count == 0).sum()} row(s) with a count of zero stand for no specimen.")
     further = leftovers.other_numbers(table, settings.decimal) | further
     data = LifeData(
-        lives.lower,
-        lives.upper,
-        count,
-        kelvin,
-        material,
-        table.rows,
-        table.reading(),
-        lives.unit,
-        further,
-        texts,
+        lives.lower, lives.upper, count, kelvin, material, table.rows, table.reading(), lives.unit, further, texts
     )
     return data.where(count > 0)
 
 
 def _counts(table: Table, settings: DataSettings) -> np.ndarray:
-    columns = [
-        column for column in table.candidates("count") if "count" in table.chosen or mostly_numbers(column)
-    ]
+    columns = [column for column in table.candidates("count") if "count" in table.chosen or mostly_numbers(column)]
     if not columns:
         return np.ones(len(table.rows), int)
     column = columns[0]
     counts = agreeing(table, "count", columns, lambda each: plain_numbers(table, each, settings.decimal))
-    table.refuse(
-        (counts < 0) | (counts != np.round(counts)), column, "'{}' is not a whole number of specimens."
-    )
+    table.refuse((counts < 0) | (counts != np.round(counts)), column, "'{}' is not a whole number of specimens.")
     limits.enforce(
         counts.max() if counts.max() > 1e15 else counts.sum(),
         limits.SPECIMENS,
@@ -117,11 +96,7 @@ def _counts(table: Table, settings: DataSettings) -> np.ndarray:
     if not counts.any():
         raise table.error("every count is zero. Give the number of specimens in each row.", column)
     steps = np.diff(counts)
-    if (
-        "count" not in table.chosen
-        and len(counts) > 5
-        and np.all((steps == 1) | ((steps < 0) & (counts[1:] == 1)))
-    ):
+    if "count" not in table.chosen and len(counts) > 5 and np.all((steps == 1) | ((steps < 0) & (counts[1:] == 1))):
         raise table.error(
             "this could count specimens or merely number them. "
             f"Say which in the campaign: columns: {{count: {column.name}}} or columns: {{count: none}}.",

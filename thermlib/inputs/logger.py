@@ -33,14 +33,10 @@ def read_logger(source: Source, settings: Logger) -> tuple[Mission, Reading]:
     steps = np.diff(hours)
     if (back := steps < 0).any():
         if steps.min() < -1.001:
-            raise table.error(
-                f"time runs backwards at row {numbers[steps.argmin() + 1]}. Sort the rows by time."
-            )
+            raise table.error(f"time runs backwards at row {numbers[steps.argmin() + 1]}. Sort the rows by time.")
         rows = series(numbers[1:][back].tolist())
         table.tell(
-            "warning",
-            "logger_clock",
-            f"The logger's clock steps back, as at a change to winter time: rows {rows}.",
+            "warning", "logger_clock", f"The logger's clock steps back, as at a change to winter time: rows {rows}."
         )
     gaps = steps > settings.max_gap if settings.max_gap else _gaps(steps)
     if gaps.any():

@@ -1,6 +1,7 @@
 """A status column as outcomes."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 
 import numpy as np
@@ -28,7 +29,7 @@ _YES, _NO = (
 
 
 def _word(cell: object) -> str:
-    text = re.sub(r"^(-?\d+)[.,]0*$", r"\1", text_of(cell).lower())
+    text = re.sub(r"^(-?\d+)[.,]0*$", r"\1", unicodedata.normalize("NFKC", text_of(cell)).lower())
     return re.sub(r"(?<=\w)[-_](?=\w)", " ", text).rstrip(".")
 
 
@@ -50,6 +51,8 @@ def _meanings(column: Column, words: set[str]) -> dict[str, str]:
 def read_status(table: Table, codes: Mapping[str, str]) -> tuple[np.ndarray, Column | None]:
     """For each row: failed, exact, suspended, left, interval, or empty text when it is not said."""
     columns = table.candidates("status")
+    if not columns and "status" not in table.chosen:  # an empty status column must not mean that all failed
+        columns = [column for column in table.columns if column.header.role == "status" and column.meaning is None]
     if not columns:
         if codes:
             raise table.missing("status", "Status")
@@ -70,7 +73,9 @@ def read_status(table: Table, codes: Mapping[str, str]) -> tuple[np.ndarray, Col
         if unknown:
             problem = "'{}' is not a status that thermlib knows. Write failed or suspended, or say"
             if unknown[0] in {"0", "1"} | _YES | _NO:
-                problem = "'{}' is ambiguous: under this header it means failed in some tools and survived in others. Say"
+                problem = (
+                    "'{}' is ambiguous: under this header it means failed in some tools and survived in others. Say"
+                )
             cure = " what the codes mean in the campaign, like status_codes: {1: failed, 0: suspended}."
             table.refuse(index == words.index(unknown[0]), column, problem + cure)
         outcomes.append(np.array([meanings[word] for word in words], object)[index])

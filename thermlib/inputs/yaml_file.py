@@ -54,17 +54,13 @@ def parse_yaml(content: bytes, name: str) -> tuple[dict[str, Any], dict[KeyPath,
     try:
         depth = 0
         for event in YAML(typ="safe", pure=True).parse(text):
-            depth += isinstance(event, events.CollectionStartEvent) - isinstance(
-                event, events.CollectionEndEvent
-            )
+            depth += isinstance(event, events.CollectionStartEvent) - isinstance(event, events.CollectionEndEvent)
             limits.enforce(depth, limits.CAMPAIGN_DEPTH, name, "levels of nesting", "Check its brackets.")
         root = YAML(typ="safe", pure=True).compose(text)
     except YAMLError as error:
         raise _syntax_error(error, text, name) from None
     if not isinstance(root, MappingNode):
-        raise InputError(
-            f"{name} is not a campaign: it holds no 'key: value' lines. 'thermlib new' writes one."
-        )
+        raise InputError(f"{name} is not a campaign: it holds no 'key: value' lines. 'thermlib new' writes one.")
     builder = _Builder(name)
     return builder.build(root, ()), builder.lines
 
@@ -90,9 +86,7 @@ class _Builder:
         limits.enforce(len(path), limits.CAMPAIGN_DEPTH, self.name, "levels of nesting", "Check its aliases.")
         where = f"{self.name}, line {node.start_mark.line + 1}"
         if not re.fullmatch(r"tag:yaml.org,2002:\w+", str(node.tag)):
-            raise InputError(
-                f"{where}: '!' starts a YAML tag, which campaigns do not use. Put the text in quotes."
-            )
+            raise InputError(f"{where}: '!' starts a YAML tag, which campaigns do not use. Put the text in quotes.")
         if isinstance(node, ScalarNode):
             return _scalar(node)
         if not isinstance(node, MappingNode):

@@ -11,7 +11,7 @@ from thermlib.inputs.campaign import Campaign
 from thermlib.inputs.degradation import DegradationData
 from thermlib.inputs.life_data import LifeData
 from thermlib.present.blocks import Block, Callout, Table, Text, flatten, table
-from thermlib.wording import capital, degrees, plain, stated_percent
+from thermlib.wording import band_name, capital, degrees, given, percent, plain, stated_percent
 
 _MOST_ROWS = 200
 
@@ -21,9 +21,7 @@ def how_read(campaign: Campaign) -> list[Block]:
     blocks: list[Block | None] = []
     for reading in campaign.readings:
         rows = ([column.header, column.meaning] for column in reading.columns)
-        blocks.append(
-            table(f"How {reading.source} was read ({reading.form}).", ["<Column", "<Read as"], rows)
-        )
+        blocks.append(table(f"How {reading.source} was read ({reading.form}).", ["<Column", "~Read as"], rows))
         left_out = (
             [entry.row, entry.content * campaign.settings.document.attach_data, entry.reason]
             for entry in reading.left_out
@@ -84,9 +82,8 @@ def _lives(data: LifeData) -> Table | None:
                 f"{count:,}",
             ]
         )
-    note = (
-        f"Only the first {_MOST_ROWS} of {len(groups):,} rows are shown; the attached file has them all."
-        * (len(groups) > _MOST_ROWS)
+    note = f"Only the first {_MOST_ROWS} of {len(groups):,} rows are shown; the attached file has them all." * (
+        len(groups) > _MOST_ROWS
     )
     header = ["<Material", "Temperature (°C)", *names, f"Time ({data.unit})", "<Outcome", "Specimens"]
     return table("The life data, with equal rows gathered.", header, rows, note, _MOST_ROWS)
@@ -94,12 +91,7 @@ def _lives(data: LifeData) -> Table | None:
 
 def _readings(data: DegradationData) -> Table | None:
     frame = pd.DataFrame(
-        {
-            "material": data.material,
-            "kelvin": np.nan_to_num(data.kelvin),
-            "hours": data.hours,
-            "value": data.value,
-        }
+        {"material": data.material, "kelvin": np.nan_to_num(data.kelvin), "hours": data.hours, "value": data.value}
     )
     rows = (
         [
@@ -113,23 +105,34 @@ def _readings(data: DegradationData) -> Table | None:
         .items()
     )
     return table(
-        "The readings.",
-        ["<Material", "Temperature (°C)", "Time (h)", f"~{capital(data.name)}"],
-        rows,
-        most=_MOST_ROWS,
+        "The readings.", ["<Material", "Temperature (°C)", "Time (h)", f"~{capital(data.name)}"], rows, most=_MOST_ROWS
     )
+
+
+def _mission(campaign: Campaign) -> list[Block | None]:
+    """The use conditions, unless the section on test duration shows them."""
+    use, mission = campaign.settings.use, campaign.mission
+    if not (use and mission) or campaign.settings.probabilistic_af:
+        return []
+    rows = ([band_name(low, high), percent(share)] for low, high, share, _ in mission.summary(0))
+    heating = Text(f"The temperatures in use include {given(use.self_heating, 'K')} of self-heating.")
+    return [
+        None if mission.constant else table("The mission profile.", ["Temperature (°C)", "Share of time"], rows),
+        heating if use.self_heating else None,
+    ]
 
 
 def data_blocks(campaign: Campaign) -> list[Block]:
     settings = campaign.settings
-    if not settings.document.attach_data:
-        withheld = [
-            Text("The raw data is withheld from this report. The digests under Provenance identify it.")
+    raw: list[Block | None] = []
+    if settings.document.attach_data:
+        raw = [
+            _lives(campaign.life_data) if settings.data else None,
+            _readings(campaign.degradation) if settings.endurance else None,
         ]
-        return how_read(campaign) + flatten(withheld if campaign.readings else [])
-    return how_read(campaign) + flatten(
-        [settings.data and _lives(campaign.life_data), settings.endurance and _readings(campaign.degradation)]
-    )
+    elif campaign.readings:
+        raw = [Text("The raw data is withheld from this report. The digests under Provenance identify it.")]
+    return flatten([how_read(campaign), _mission(campaign), raw])
 
 
 def provenance_blocks(provenance: Mapping[str, Any], notebooks: list[dict[str, str]]) -> list[Block]:
@@ -146,13 +149,8 @@ def provenance_blocks(provenance: Mapping[str, Any], notebooks: list[dict[str, s
         ["Seed", str(provenance["seed"])],
     ]
     digests = table(
-        "The inputs, and their digests.",
-        ["<File", "<SHA-256"],
-        ([entry["file"], entry["sha256"]] for entry in files),
+        "The inputs, and their digests.", ["<File", "<SHA-256"], ([entry["file"], entry["sha256"]] for entry in files)
     )
     return flatten(
-        [
-            digests and replace(digests, align="wm"),
-            table("How the results were computed.", ["<Item", "~Value"], rows),
-        ]
+        [digests and replace(digests, align="wm"), table("How the results were computed.", ["<Item", "~Value"], rows)]
     )

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import pandas as pd
@@ -48,6 +49,11 @@ class Callout(Block):
         return f"{self.tone.capitalize()}: {self.text}"
 
 
+def _is_long(rows: list[list[str]]) -> bool:
+    """Whether a table may break across pages."""
+    return len(rows) > 14 or sum(len(cell) for row in rows for cell in row) > 1600
+
+
 @dataclass(frozen=True)
 class Table(Block):
     caption: str
@@ -56,6 +62,9 @@ class Table(Block):
     align: str
     """A letter for each column: l for text, r for numbers, w for text that takes the spare width, m for a digest."""
     note: str = ""
+
+    def to_json(self) -> dict[str, Any]:
+        return super().to_json() | {"long": _is_long(self.rows)}
 
     def to_frame(self) -> pd.DataFrame:
         """The table as printed. A result's own `to_frame` gives the unrounded numbers."""
@@ -66,15 +75,11 @@ class Table(Block):
 
 
 def table(
-    caption: str,
-    header: Sequence[str],
-    rows: Iterable[Sequence[object]],
-    note: str = "",
-    most: int = _MOST_ROWS,
+    caption: str, header: Sequence[str], rows: Iterable[Sequence[object]], note: str = "", most: int = _MOST_ROWS
 ) -> Table | None:
     """A header starting with '<' marks text, and one with '~' long text. Columns left empty are dropped.
 
-    A first column of names shows each only at the top of its run; a method that all rows share becomes a note.
+    In a short table, a name stands only at the top of its run. A method that all rows share becomes a note.
     """
     cells = [[str(cell) for cell in row] for row in rows]
     if not cells:
@@ -87,8 +92,8 @@ def table(
             row[header.index("<Method")] = ""
     kept = [index for index in range(len(header)) if any(row[index] for row in cells)]
     cells = [[row[index] for index in kept] for row in cells[:most]]
-    if header[kept[0]] in ("<Material", "<Plan", "<Candidate", "<File"):
-        for above, row in reversed(list(zip(cells, cells[1:], strict=False))):
+    if header[kept[0]] in ("<Material", "<Plan", "<Candidate") and not _is_long(cells):
+        for above, row in reversed(list(pairwise(cells))):
             row[0] = "" if row[0] == above[0] else row[0]
     align = "".join({"<": "l", "~": "w"}.get(header[index][:1], "r") for index in kept)
     return Table(caption, [header[index].lstrip("<~") for index in kept], cells, align, note)

@@ -59,6 +59,4 @@ def two_sided(result: Result) -> str:
 def conclusions(result: Result) -> list[Callout]:
     """The section's verdicts, then its findings, the gravest first."""
     findings = sorted(dict.fromkeys(result.findings), key=lambda finding: LEVELS.index(finding.level))
-    return [Callout(v.outcome, v.reason) for v in result.verdicts] + [
-        Callout(f.level, f.message) for f in findings
-    ]
+    return [Callout(v.outcome, v.reason) for v in result.verdicts] + [Callout(f.level, f.message) for f in findings]

@@ -40,16 +40,7 @@ from thermlib.wording import (
     stated_percent,
 )
 
-__all__ = [
-    "lines_plot",
-    "ranges",
-    "ratio_plot",
-    "ratios",
-    "relative_index",
-    "route",
-    "summary",
-    "tests",
-]
+__all__ = ["lines_plot", "ranges", "ratio_plot", "ratios", "relative_index", "route", "summary", "tests"]
 
 
 def _bounds(result: CompareResult) -> str:
@@ -67,9 +58,7 @@ def summary(result: CompareResult) -> list[list[str]]:
         )
         rows.append(key_number(f"Life of {pair.name} over {pair.reference.name}, {where}", ratio))
         if pair.relative_index_c:
-            rows.append(
-                key_number(f"{pair.name}: Relative thermal index", pair.relative_index_c, "°C", tenths)
-            )
+            rows.append(key_number(f"{pair.name}: Relative thermal index", pair.relative_index_c, "°C", tenths))
     return rows
 
 
@@ -127,17 +116,9 @@ def ratios(result: CompareResult) -> list[Table | None]:
         ]
     subject = f"{capital(life_name(result.settings.fraction_failed))} of {result.pairs[0].name if len(result.pairs) == 1 else 'each candidate'} over that of {result.pairs[0].reference.name}"
     tail = ["t", "Life ratio", *BOUNDS[1:], "<Lasts longer"]
-    note = "“Not shown” does not mean that the lives are equal." * any(
-        row[-1] == "not shown" for row in shared
-    )
+    note = "“Not shown” does not mean that the lives are equal." * any(row[-1] == "not shown" for row in shared)
     return [
-        table(
-            f"{subject}, with {_bounds(result)}.",
-            ["<Candidate", "Temperature (°C)", *tail],
-            shared,
-            note,
-            most=200,
-        ),
+        table(f"{subject}, with {_bounds(result)}.", ["<Candidate", "Temperature (°C)", *tail], shared, note, most=200),
         table(
             f"{subject}, each at a temperature of its own.",
             ["<Candidate", "Candidate (°C)", "Reference (°C)", *tail],
@@ -164,12 +145,14 @@ def tests(result: CompareResult) -> Table | None:
         )
         if test
     ]
-    note = f"Scatter is tested at the 5% level, the others at {number(100 * (1 - result.confidence), 2)}%."
+    level = stated_percent(round(1 - result.confidence, 4))
+    note = (
+        "The tests are at the 5% level."
+        if level == "5%"
+        else f"Scatter is tested at the 5% level, the others at {level}."
+    )
     return table(
-        "Tests for differences from the reference.",
-        ["<Candidate", "<Property", "<Test", *TEST, "<Outcome"],
-        rows,
-        note,
+        "Tests for differences from the reference.", ["<Candidate", "<Property", "<Test", *TEST, "<Outcome"], rows, note
     )
 
 
@@ -177,8 +160,14 @@ def ranges(result: CompareResult) -> list[Text]:
     """Where each material is significantly better, and where the lines cross."""
     texts = []
     for pair in result.pairs:
+        whole = [(pair.curve[0, 0], pair.curve[0, -1])]
         parts = [
-            f"{name} lasts significantly longer {series(f'from {celsius(low, 0)} to {celsius(high, 0)}' for low, high in spans)}"
+            f"{name} lasts significantly longer "
+            + (
+                "throughout"
+                if spans == whole
+                else series(f"from {celsius(low, 0)} to {celsius(high, 0)}" for low, high in spans)
+            )
             for name, spans in ((pair.name, pair.better(True)), (pair.reference.name, pair.better(False)))
             if spans
         ]
@@ -202,9 +191,7 @@ def ranges(result: CompareResult) -> list[Text]:
 def relative_index(result: CompareResult) -> Table | None:
     """The temperature at which each candidate lasts as long as the reference does at its rating."""
     rated = result.settings.rated_temperature or 0
-    rows = (
-        [pair.name, *bounded(pair.relative_index_c, tenths)] for pair in result.pairs if pair.relative_index_c
-    )
+    rows = ([pair.name, *bounded(pair.relative_index_c, tenths)] for pair in result.pairs if pair.relative_index_c)
     caption = f"Relative thermal index (°C) against {result.pairs[0].reference.name}, rated {celsius(rated)}, with {_bounds(result)}."
     return table(caption, ["<Candidate", *BOUNDS], rows)
 
@@ -219,12 +206,7 @@ def _line(ax: Axes, result: CompareResult, fit: LifeFit, index: int, grid: np.nd
         campaign.fit_settings.bounds if result.obstacles else "calibrated",
     )
     specimens(
-        ax,
-        fit.data.kelvin - ZERO_CELSIUS,
-        fit.data,
-        carried_to(fit, fit.data.kelvin, stresses),
-        index,
-        label=None,
+        ax, fit.data.kelvin - ZERO_CELSIUS, fit.data, carried_to(fit, fit.data.kelvin, stresses), index, label=None
     )
     ax.plot(grid - ZERO_CELSIUS, band[0], **stroke(index))
     ax.plot([], [], **dots(index) | stroke(index), label=named(fit.name))
@@ -264,17 +246,8 @@ def ratio_plot(result: CompareResult, pair: Pair, ax: Axes | None) -> Figure:
         if result.use and pair.at_use and pair.at_use.lower:
             at = result.use.mission.equivalent_temperature(pair.reference.activation_energy_ev) - ZERO_CELSIUS
             ax.axvline(at, color=GREY, linewidth=0.7)
-            ax.plot(
-                at,
-                pair.at_use.lower,
-                "D",
-                color=INK,
-                markerfacecolor="white",
-                label="Shown in use (one-sided)",
-            )
+            ax.plot(at, pair.at_use.lower, "D", color=INK, markerfacecolor="white", label="Shown (one-sided)")
         arrhenius_axis(ax, padded(kelvin))
         log_axis(ax, "y", "Life ratio")
-    caption = (
-        f"Life of {pair.name} over that of {pair.reference.name}, with {_bounds(result)} at each temperature."
-    )
+    caption = f"Life of {pair.name} over that of {pair.reference.name}, with {_bounds(result)} at each temperature."
     return Figure(ax, caption, "Life ratio against temperature, with a confidence band")

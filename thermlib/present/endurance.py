@@ -27,19 +27,7 @@ from thermlib.present.indices import index_tables
 from thermlib.stats.bounds import band
 from thermlib.stats.mission import Mission
 from thermlib.units import ZERO_CELSIUS
-from thermlib.wording import (
-    about,
-    capital,
-    celsius,
-    degrees,
-    fixed,
-    given,
-    number,
-    p_is,
-    plain,
-    plural,
-    stated_percent,
-)
+from thermlib.wording import about, capital, celsius, degrees, fixed, given, number, p_is, plain, plural, stated_percent
 
 __all__ = [
     "ageing_plot",
@@ -68,9 +56,7 @@ def summary(result: EnduranceResult) -> list[list[str]]:
                 )
             )
         if each.relative_index_c:
-            rows.append(
-                key_number(about(each.name, "Relative thermal index"), each.relative_index_c, "°C", tenths)
-            )
+            rows.append(key_number(about(each.name, "Relative thermal index"), each.relative_index_c, "°C", tenths))
         if each.life:
             rows.append(key_number(about(each.name, f"Time to the end point {result.use}"), each.life, "h"))
         rows.append(key_number(about(each.name, "Activation energy"), each.energy, "eV"))
@@ -81,7 +67,7 @@ def readings(result: EnduranceResult) -> list[Text]:
     """What was measured, and the end point."""
     texts, end_point = [], result.settings.end_point
     for each in result.materials:
-        batches, unit = each.batches, f"\u00a0{result.data.unit}".rstrip("\u00a0")
+        batches, unit = each.batches, f"\u00a0{result.data.unit}".rstrip("\u00a0").replace("\u00a0%", "%")
         text = f"{capital(result.data.name)} was measured on {plural(batches.size.sum(), 'specimen')}, aged at {plural(len(batches.temperatures), 'temperature')} for up to {given(batches.hours.max(), 'h')}."
         text += f" The unaged mean is {number(batches.unaged)}{unit}." if batches.unaged else ""
         share = (
@@ -125,9 +111,7 @@ def ageing_plot(result: EnduranceResult, material: Material, ax: Axes | None) ->
         _value_axis(ax, result, material)
         linear_axis(ax, "x", "Ageing time (h)")
     caption = "Readings (small marks), batch means, and the polynomial at each temperature."
-    return Figure(
-        ax, about(material.name, caption), "The measured property against ageing time at each temperature"
-    )
+    return Figure(ax, about(material.name, caption), "The measured property against ageing time at each temperature")
 
 
 def end_points(result: EnduranceResult) -> Table | None:
@@ -182,12 +166,7 @@ def model(result: EnduranceResult) -> list[Block | None]:
     )
     return [
         *texts,
-        table(
-            f"The likelihood model, with {two_sided(result)}.",
-            ["<Material", "<Quantity", *BOUNDS],
-            rows,
-            note,
-        ),
+        table(f"The likelihood model, with {two_sided(result)}.", ["<Material", "<Quantity", *BOUNDS], rows, note),
     ]
 
 
@@ -218,19 +197,19 @@ def endurance_plot(result: EnduranceResult, material: Material, ax: Axes | None)
                 linewidth=0.9,
                 label="Traditional line",
             )
-        for reached, style in (
-            (True, {"marker": "o", "label": "End point reached"}),
-            (False, {"marker": "^", "markerfacecolor": "white", "label": "Not reached by"}),
-        ):
+        for reached, marker, label in ((True, "o", "End point reached"), (False, "^", "Not reached by")):
             points = [
                 (t.kelvin - ZERO_CELSIUS, t.hours or t.last_reading)
                 for t in material.times
                 if (t.hours if reached else t.state == "not reached")
             ]
             if points:
-                ax.plot(*np.array(points).T, color=INK, linestyle="none", **style)
+                ax.plot(
+                    *np.array(points).T, marker, color=INK, markerfacecolor=INK if reached else "white", label=label
+                )
         ax.axhline(settings.index_time, color=GREY, linestyle=":", label="Index time")
-        if in_use and settings.requirement and settings.requirement.life:
+        judged = not (settings.reference and material is result.materials[-1])
+        if judged and in_use and settings.requirement and settings.requirement.life:
             ax.plot(
                 in_use[0] - ZERO_CELSIUS,
                 settings.requirement.life,
@@ -281,9 +260,7 @@ def master_curve_plot(result: EnduranceResult, material: Material, ax: Axes | No
         _value_axis(ax, result, material)
         log_axis(ax, "x", f"Equivalent time at {celsius(batches.temperatures[-1])} (h)")
     return Figure(
-        ax,
-        about(material.name, "The master curve of the batch means."),
-        "Batch means shifted in time onto one curve",
+        ax, about(material.name, "The master curve of the batch means."), "Batch means shifted in time onto one curve"
     )
 
 
@@ -310,12 +287,10 @@ def shifts(result: EnduranceResult) -> list[Block | None]:
         else:
             text = "There are too few temperatures or batches to test Arrhenius' law."
         texts.append(Text(about(each.name, text)))
-    caption = f"Shift factors: how many times slower ageing is than at the hottest temperature, with {two_sided(result)} (t)."
+    caption = (
+        f"Shift factors: how many times slower ageing is than at the hottest temperature, with {two_sided(result)} (t)."
+    )
     return [
-        table(
-            caption,
-            ["<Material", "Temperature (°C)", "Shift factor", "Lower", "Upper", "By Arrhenius' law"],
-            rows,
-        ),
+        table(caption, ["<Material", "Temperature (°C)", "Shift factor", "Lower", "Upper", "By Arrhenius' law"], rows),
         *texts,
     ]

@@ -52,13 +52,8 @@ _STYLE = sns.axes_style("whitegrid") | {
 @contextmanager
 def _styled() -> Iterator[None]:
     """Whatever the user's own matplotlib settings are, a report looks the same."""
-    with (
-        style.context(["default", {k: v for k, v in _STYLE.items() if k != "image.cmap"}]),
-        warnings.catch_warnings(),
-    ):
-        warnings.filterwarnings(
-            "ignore", "Glyph .* missing"
-        )  # the text is set later, with more fonts to hand
+    with style.context(["default", {k: v for k, v in _STYLE.items() if k != "image.cmap"}]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the text is set later, with more fonts to hand
         yield
 
 
@@ -95,8 +90,7 @@ def drawing(ax: Axes | None, height: float = 3.1) -> Iterator[Axes]:
         handles, labels = axes.get_legend_handles_labels()
         if handles:
             wrapped = [
-                "\n".join(textwrap.wrap(label.lstrip("\u200a"), 22, max_lines=3, placeholder="…"))
-                for label in labels
+                "\n".join(textwrap.wrap(label.lstrip("\u200a"), 22, max_lines=3, placeholder="…")) for label in labels
             ]
             place: dict[str, Any] = (
                 {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "borderaxespad": 0} if own else {}
@@ -129,11 +123,7 @@ def named(label: str) -> str:
 
 def dots(index: int) -> dict[str, Any]:
     """Series differ in marker or dashes as well as colour, so that greyscale keeps them apart."""
-    return {
-        "color": COLOURS[index % len(COLOURS)],
-        "marker": _MARKERS[index % len(_MARKERS)],
-        "linestyle": "none",
-    }
+    return {"color": COLOURS[index % len(COLOURS)], "marker": _MARKERS[index % len(_MARKERS)], "linestyle": "none"}
 
 
 def stroke(index: int) -> dict[str, Any]:
@@ -163,11 +153,9 @@ def log_axis(ax: Axes, which: str, label: str, limits: Sequence[float] | None = 
         getattr(ax, f"set_{which}lim")(*limits)
     low, high = getattr(ax, f"get_{which}lim")()
     decades = math.log10(high / low)
-    steps = (1,) if decades > (3.2 if which == "y" else 2.4) else (1, 2, 5)
+    steps = (1,) if decades > 3.3 else (1, 3) if which == "x" and decades > 2 else (1, 2, 5)
     axis.set_major_locator(
-        ticker.LogLocator(subs=steps, numticks=9)
-        if decades > 0.9
-        else ticker.MaxNLocator(6, steps=[1, 2, 5, 10])
+        ticker.LogLocator(subs=steps, numticks=9) if decades > 0.9 else ticker.MaxNLocator(6, steps=[1, 2, 5, 10])
     )
     axis.set_minor_locator(ticker.NullLocator())
     axis.set_major_formatter(ticker.FuncFormatter(tick_label))

@@ -6,23 +6,8 @@ import numpy as np
 
 from thermlib.analyses.fit import CLOSE_AICC, FitResult, Group, rivals
 from thermlib.present.blocks import Block, Table, Text, table
-from thermlib.present.cells import (
-    BOUNDS,
-    TEST,
-    as_percent,
-    bounded,
-    key_number,
-    tenths,
-    tested,
-    two_sided,
-)
-from thermlib.present.fit_plots import (
-    arrhenius_plot,
-    probability_plot,
-    reliability_plot,
-    residual_plot,
-    stress_plots,
-)
+from thermlib.present.cells import BOUNDS, TEST, as_percent, bounded, key_number, tenths, tested, two_sided
+from thermlib.present.fit_plots import arrhenius_plot, probability_plot, reliability_plot, residual_plot, stress_plots
 from thermlib.present.indices import index_tables
 from thermlib.stats.results import Estimate
 from thermlib.units import BOLTZMANN_EV, KJ_PER_MOL_PER_EV
@@ -53,6 +38,7 @@ __all__ = [
     "least_squares",
     "levels",
     "lives",
+    "model",
     "parameters",
     "probability_plot",
     "reliability_plot",
@@ -63,13 +49,7 @@ __all__ = [
     "summary",
     "thermal_index",
 ]
-_STATES = {
-    "ok": "no concern",
-    "untested": "not testable",
-    "note": "note",
-    "warning": "warning",
-    "critical": "critical",
-}
+_STATES = {"ok": "no concern", "untested": "not testable", "note": "note", "warning": "warning", "critical": "critical"}
 
 
 def _unit(result: FitResult) -> str:
@@ -88,9 +68,7 @@ def summary(result: FitResult) -> list[list[str]]:
             for fraction in sorted({key, 0.5}) if len(result.groups) == 1 else [key]:
                 label = about(group.name, f"{capital(life_name(fraction))} {result.use}")
                 rows.append(key_number(label, group.lives[fraction], _unit(result)))
-        rows.append(
-            key_number(about(group.name, "Activation energy"), group.parameters["activation_energy_ev"], "eV")
-        )
+        rows.append(key_number(about(group.name, "Activation energy"), group.parameters["activation_energy_ev"], "eV"))
         if len(result.groups) == 1 and group.fit.distribution != "exponential":
             rows.append(key_number(about(group.name, _scatter(group)[0]), _scatter(group)[1]))
     return rows
@@ -103,8 +81,7 @@ def levels(result: FitResult) -> list[Block | None]:
         own = group.fit.data
         for level in group.levels:
             here = np.all(
-                [own.kelvin == level.kelvin, *(own.stresses[n] == v for n, v in level.stresses.items())],
-                axis=0,
+                [own.kelvin == level.kelvin, *(own.stresses[n] == v for n, v in level.stresses.items())], axis=0
             )
             failures, survivors = own.upper[here & own.failed], own.lower[here & ~own.failed]
             times = [
@@ -114,9 +91,7 @@ def levels(result: FitResult) -> list[Block | None]:
             times[2] *= not data.failed.all()
             counts = (f"{count:,}" for count in (level.units, level.failures, level.units - level.failures))
             shown = times if result.campaign.settings.document.attach_data else [""] * 3
-            rows.append(
-                [group.name, degrees(level.kelvin), *map(plain, level.stresses.values()), *counts, *shown]
-            )
+            rows.append([group.name, degrees(level.kelvin), *map(plain, level.stresses.values()), *counts, *shown])
     inspected = int(data.count[data.failed & (data.lower < data.upper)].sum())
     survived = data.units - data.failures
     text = f"{capital(plural(data.units, 'specimen'))} were tested at {plural(len(np.unique(data.kelvin)), 'temperature')}. "
@@ -125,9 +100,7 @@ def levels(result: FitResult) -> list[Block | None]:
         if survived
         else "All failed."
     )
-    text += f" For {inspected:,} of the failures, only the checks before and after are known." * bool(
-        inspected
-    )
+    text += f" For {inspected:,} of the failures, only the checks before and after are known." * bool(inspected)
     header = ["<Material", "Temperature (°C)", *_stress_names(result), "Specimens", "Failed", "Survived"]
     header += [f"First failure ({unit})", f"Last failure ({unit})", f"Survived to ({unit})"]
     return [Text(text), table("The data as understood.", header, rows)]
@@ -139,8 +112,7 @@ def candidates(result: FitResult) -> list[Block | None]:
     rows = [
         [
             group.name,
-            capital(distribution_name(each.distribution))
-            + " (used)" * (each.distribution == group.fit.distribution),
+            capital(distribution_name(each.distribution)) + " (used)" * (each.distribution == group.fit.distribution),
             fixed(each.log_likelihood, 2),
             fixed(each.delta_aicc, 1),
             *(bounded(each.life)[:2] if each.life else ["", ""]),
@@ -158,7 +130,9 @@ def candidates(result: FitResult) -> list[Block | None]:
     ]
     note = f"A ΔAICc below {CLOSE_AICC:g} means about as good a fit as the best."
     if result.use:
-        note += f" Lives are {result.use}; the bound is one-sided at {stated_percent(result.campaign.settings.confidence)}."
+        note += (
+            f" Lives are {result.use}; the bound is one-sided at {stated_percent(result.campaign.settings.confidence)}."
+        )
     return [
         table("Candidate distributions, best first.", header, rows, note, most=100),
         *(Text(about(g.name, _choice(result, g))) for g in result.groups),
@@ -184,9 +158,7 @@ def _choice(result: FitResult, group: Group) -> str:
     if result.requirement is None:
         return f"{text}."
     agree = len({bound >= result.requirement.life.amount for bound in bounds}) == 1
-    return (
-        f"{text}, so the choice {'does not change' if agree else 'changes'} whether the requirement is shown."
-    )
+    return f"{text}, so the choice {'does not change' if agree else 'changes'} whether the requirement is shown."
 
 
 def _scatter(group: Group) -> tuple[str, Estimate]:
@@ -200,6 +172,17 @@ def _coefficient(group: Group, name: str, value: Estimate) -> tuple[str, Estimat
     if group.fit.model.relations[name] == "power":
         return f"Exponent n of {name}", value.map(lambda b: -b, decreasing=True)
     return f"Coefficient of {'1/' * (group.fit.model.relations[name] == 'reciprocal')}{name}", value
+
+
+def model(result: FitResult) -> Text | None:
+    """How this campaign's model goes beyond the plain Arrhenius line."""
+    model = result.groups[0].fit.model
+    parts = ["Eyring's form of the model is used, which adds −ln T to this line."] * model.eyring
+    parts += [f"The activation energy is fixed at {amount(model.fixed_energy or 0, 'eV')}."] * (
+        model.fixed_energy is not None
+    )
+    parts += [f"A term is added for {series(model.relations)}."] * bool(model.relations)
+    return Text(" ".join(parts)) if parts else None
 
 
 def parameters(result: FitResult) -> Table | None:
@@ -238,12 +221,7 @@ def parameters(result: FitResult) -> Table | None:
 def acceleration(result: FitResult) -> Table | None:
     """How many hours of use one hour at each level stands for."""
     rows = (
-        [
-            group.name,
-            degrees(level.kelvin),
-            *map(plain, level.stresses.values()),
-            *bounded(level.acceleration),
-        ]
+        [group.name, degrees(level.kelvin), *map(plain, level.stresses.values()), *bounded(level.acceleration)]
         for group in result.groups
         for level in group.levels
         if level.acceleration
@@ -270,13 +248,7 @@ def lives(result: FitResult) -> Table | None:
                     *(bounded(group.mean_life) if exists else ["none", "–", "–", "the tail is too heavy"]),
                 ]
             )
-    header = [
-        "<Material",
-        "<Quantity",
-        "Failed",
-        *(f"{name} ({_unit(result)})" for name in BOUNDS[:3]),
-        BOUNDS[3],
-    ]
+    header = ["<Material", "<Quantity", "Failed", *(f"{name} ({_unit(result)})" for name in BOUNDS[:3]), BOUNDS[3]]
     return table(f"Life {result.use}, with {two_sided(result)}.", header, rows, most=200)
 
 
@@ -316,9 +288,7 @@ def requirement(result: FitResult) -> list[Block | None]:
 def checks(result: FitResult) -> Table | None:
     """Each assumption, and what the data says of it."""
     rows = (
-        [g.name, check.title, _STATES[check.state], check.message]
-        for g in result.groups
-        for check in g.checks.items
+        [g.name, check.title, _STATES[check.state], check.message] for g in result.groups for check in g.checks.items
     )
     statistics = [
         f"{check.title.lower()}{f' ({g.name})' if g.name else ''} {number(check.test.statistic)} on {check.test.df[0]} df"
@@ -355,8 +325,7 @@ def stresses(result: FitResult) -> list[Block | None]:
         for entry in group.interactions:
             finding = entry.finding(group.name)
             none_found = entry.test and about(
-                group.name,
-                f"No interaction of {series(entry.stresses)} was found ({p_is(entry.test.p_value)}).",
+                group.name, f"No interaction of {series(entry.stresses)} was found ({p_is(entry.test.p_value)})."
             )
             texts.append(Text(finding.message if finding else none_found or ""))
     caption = f"One stress at a time, beside the joint fit, with {two_sided(result)}."
@@ -373,14 +342,10 @@ def least_squares(result: FitResult) -> list[Block | None]:
                 if result.use
                 else [""] * 3
             )
-            rows.append(
-                [group.name, fixed(line.intercept, 3), number(line.slope, 4), number(line.s), *median]
-            )
+            rows.append([group.name, fixed(line.intercept, 3), number(line.slope, 4), number(line.s), *median])
             tests += [
                 [group.name, label, *tested(test)]
-                for label, test in zip(
-                    ("Equal scatter (Bartlett)", "Lack of fit (F)"), group.line_checks, strict=True
-                )
+                for label, test in zip(("Equal scatter (Bartlett)", "Lack of fit (F)"), group.line_checks, strict=True)
                 if test
             ]
         elif group.fit.model.relations or group.fit.model.fixed_energy is not None:

@@ -37,9 +37,9 @@ from thermlib.wording import (
     celsius,
     distribution_name,
     life_name,
-    plain,
     series,
     stated_percent,
+    stress_levels,
 )
 
 _MOST_SERIES = 8
@@ -68,7 +68,14 @@ def specimens(
     generic = label == "Failed"
     if len(rows := some(exact)):
         ax.plot(
-            x[rows], lower[rows], **dots(index), markeredgecolor="white", markeredgewidth=0.4, label=label
+            x[rows],
+            lower[rows],
+            **dots(index),
+            markeredgecolor="white",
+            markeredgewidth=0.4,
+            markersize=5,
+            zorder=3,
+            label=label,
         )
     if len(rows := some(data.failed & ~exact & ~early)):
         ends = np.column_stack([lower[rows], upper[rows], np.full(len(rows), np.nan)]).ravel()
@@ -81,9 +88,7 @@ def specimens(
             label="Failed between checks" if generic else None,
         )
     if len(rows := some(early)):
-        ax.plot(
-            x[rows], upper[rows], "v", color=colour, label="Failed before first check" if generic else None
-        )
+        ax.plot(x[rows], upper[rows], "v", color=colour, label="Failed before first check" if generic else None)
     if len(rows := some(~data.failed)):
         ax.plot(
             x[rows],
@@ -123,14 +128,7 @@ def _percentile_lines(
     shade(ax, x, band[1], band[2], label=f"Its {stated_percent(result.campaign.settings.confidence)} bounds")
     for fraction, dashes in ((0.5, "--"), (0.9, ":")):
         if fraction != key:
-            ax.plot(
-                x,
-                life(fraction),
-                color=INK,
-                linestyle=dashes,
-                linewidth=0.9,
-                label=capital(life_name(fraction)),
-            )
+            ax.plot(x, life(fraction), color=INK, linestyle=dashes, linewidth=0.9, label=capital(life_name(fraction)))
 
 
 def _use_point(ax: Axes, result: FitResult, group: Group, x: float) -> None:
@@ -143,9 +141,7 @@ def _use_point(ax: Axes, result: FitResult, group: Group, x: float) -> None:
 def _life_axis(ax: Axes, fit: LifeFit, centre: np.ndarray) -> None:
     ax.set_yscale("log")
     low, high = ax.get_ylim()
-    log_axis(
-        ax, "y", f"Life ({fit.data.unit})", (max(low, centre.min() / 1e3), min(high, centre.max() * 1e4))
-    )
+    log_axis(ax, "y", f"Life ({fit.data.unit})", (max(low, centre.min() / 1e3), min(high, centre.max() * 1e4)))
 
 
 @per_material("groups")
@@ -154,11 +150,7 @@ def arrhenius_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure:
     fit, settings, in_use = group.fit, result.campaign, _use_kelvin(result, group.fit)
     stresses = reference_stresses(fit, result.use.stresses if result.use else None)
     grid, tested = padded([*fit.data.kelvin, *in_use]), np.unique(fit.data.kelvin)
-    nodes = [
-        *(in_use or [grid[0]]),
-        *np.linspace(tested[0], tested[-1], 3),
-        *([grid[-1]] if len(tested) < 2 else []),
-    ]
+    nodes = [*(in_use or [grid[0]]), *np.linspace(tested[0], tested[-1], 3), *([grid[-1]] if len(tested) < 2 else [])]
     band = fit.band(
         lambda k: fit.target(result.key_fraction, Mission.at(k), stresses),
         grid,
@@ -168,7 +160,7 @@ def arrhenius_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure:
     )
     with drawing(ax, 3.5) as ax:
         specimens(ax, fit.data.kelvin - ZERO_CELSIUS, fit.data, carried_to(fit, fit.data.kelvin, stresses))
-        z = np.linspace(*fit.regression.distribution.quantile(np.array([0.005, 0.995])), 40)
+        z = np.linspace(fit.regression.distribution.quantile(0.005), fit.regression.distribution.quantile(0.995), 40)
         density = np.exp(fit.regression.distribution.density(z)[0])
         for number, kelvin in enumerate(tested if len(tested) <= _MOST_SERIES else ()):
             y = lives(fit, 0.5, np.array([kelvin]), stresses) * np.exp(
@@ -184,16 +176,14 @@ def arrhenius_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure:
                 linewidth=0,
                 label=None if number else "Fitted scatter",
             )
-        _percentile_lines(
-            ax, result, grid - ZERO_CELSIUS, lambda fraction: lives(fit, fraction, grid, stresses), band
-        )
+        _percentile_lines(ax, result, grid - ZERO_CELSIUS, lambda fraction: lives(fit, fraction, grid, stresses), band)
         for kelvin in in_use:
             _use_point(ax, result, group, kelvin - ZERO_CELSIUS)
         arrhenius_axis(ax, grid)
         _life_axis(ax, fit, band[0])
     caption = f"Life against temperature. The band gives {two_sided(result)} on the {life_name(result.key_fraction)}."
     if stresses:
-        caption += f" The specimens are carried to {series(f'{name} {plain(level)}' for name, level in stresses.items())}."
+        caption += f" The specimens are carried to {series(stress_levels(stresses))}."
     if result.use and not result.use.mission.constant:
         caption += f" The mission stands at its equivalent temperature, {celsius(in_use[0], 0)}."
     return Figure(
@@ -214,28 +204,17 @@ def probability_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure
             where = np.full(len(data.kelvin), level.kelvin)
             own = (
                 np.all(
-                    [
-                        data.kelvin == level.kelvin,
-                        *(data.stresses[n] == v for n, v in level.stresses.items()),
-                    ],
-                    axis=0,
+                    [data.kelvin == level.kelvin, *(data.stresses[n] == v for n, v in level.stresses.items())], axis=0
                 )
                 | pooled
             )
             scale = carried_to(fit, where, level.stresses)[own] if pooled else 1
-            times, fractions = plotting_positions(
-                data.lower[own] * scale, data.upper[own] * scale, data.count[own]
-            )
+            times, fractions = plotting_positions(data.lower[own] * scale, data.upper[own] * scale, data.count[own])
             shown = thinned(len(times), 80)
-            label = ", ".join(
-                [celsius(level.kelvin), *(f"{name} {plain(value)}" for name, value in level.stresses.items())]
-            )
+            label = ", ".join([celsius(level.kelvin), *stress_levels(level.stresses)])
             marks = dots(index) if len(times) else {"color": dots(index)["color"], "linewidth": 0.9}
             ax.plot(
-                times[shown],
-                paper(fractions[shown]),
-                **marks,
-                label=label + ("" if len(times) else ", no failures"),
+                times[shown], paper(fractions[shown]), **marks, label=label + ("" if len(times) else ", no failures")
             )
             lines.append(
                 (
@@ -254,9 +233,7 @@ def probability_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure
         z = paper(np.array([0.7 * min(extent), 1 - 0.7 * (1 - max(extent))]))
         for condition, style in lines:
             ax.plot(
-                np.exp(
-                    np.clip(condition.location(fit.regression.coefficients)[0] + fit.sigma * z, -300, 300)
-                ),
+                np.exp(np.clip(condition.location(fit.regression.coefficients)[0] + fit.sigma * z, -300, 300)),
                 z,
                 **style,
             )
@@ -273,9 +250,7 @@ def probability_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure
     caption = f"{capital(distribution_name(fit.distribution))} probability plot, with {method} positions. If the model holds, the points follow their lines."
     caption += " All specimens are carried to one level." * pooled
     return Figure(
-        ax,
-        about(group.name, caption),
-        "Probability plot of the fraction failed against life at each test level",
+        ax, about(group.name, caption), "Probability plot of the fraction failed against life at each test level"
     )
 
 
@@ -286,13 +261,7 @@ def residual_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure:
     middle = fit.regression.distribution.quantile(0.5)
     with drawing(ax, 2.2) as ax:
         median = lives(fit, 0.5, data.kelvin, dict(data.stresses))
-        specimens(
-            ax,
-            data.kelvin - ZERO_CELSIUS,
-            data,
-            1 / median,
-            transform=lambda ratio: np.log(ratio) / fit.sigma,
-        )
+        specimens(ax, data.kelvin - ZERO_CELSIUS, data, 1 / median, transform=lambda ratio: np.log(ratio) / fit.sigma)
         ax.axhline(0, color=INK, linewidth=0.9, label="Fitted median")
         for fraction in (0.025, 0.975):
             ax.axhline(
@@ -307,9 +276,7 @@ def residual_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure:
     caption = "Residuals of ln life. A curve or a funnel would speak against the model."
     return Figure(
         ax,
-        about(
-            group.name, caption + " A survivor's true residual lies above its mark." * (not data.failed.all())
-        ),
+        about(group.name, caption + " A survivor's true residual lies above its mark." * (not data.failed.all())),
         "Standardized residuals against temperature",
     )
 
@@ -344,14 +311,7 @@ def reliability_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure
                 label=f"{stated_percent(campaign.settings.confidence)} bounds",
             )
         if (required := result.requirement) and group.demonstrated:
-            ax.plot(
-                required.life.amount,
-                100 * required.reliability,
-                "X",
-                color=RED,
-                markersize=7,
-                label="Required",
-            )
+            ax.plot(required.life.amount, 100 * required.reliability, "X", color=RED, markersize=7, label="Required")
             if group.demonstrated.life.lower:
                 ax.plot(
                     group.demonstrated.life.lower,
@@ -366,17 +326,13 @@ def reliability_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure
         log_axis(ax, "x", f"Time in use ({fit.data.unit})")
     caption = f"Reliability {use}, with {two_sided(result)}."
     caption += " The requirement is met if the cross lies left of the diamond." * bool(result.requirement)
-    return Figure(
-        ax, about(group.name, caption), "Reliability falling with time in use, with a confidence band"
-    )
+    return Figure(ax, about(group.name, caption), "Reliability falling with time in use, with a confidence band")
 
 
 @per_material("groups")
 def stress_plots(result: FitResult, group: Group, ax: Axes | None) -> list[Figure]:
     """Life against each further stress; with `ax`, against the first only."""
-    return [
-        _stress_plot(result, group, name, ax) for name in list(group.fit.model.relations)[: 1 if ax else None]
-    ]
+    return [_stress_plot(result, group, name, ax) for name in list(group.fit.model.relations)[: 1 if ax else None]]
 
 
 def _stress_plot(result: FitResult, group: Group, name: str, ax: Axes | None) -> Figure:
@@ -412,9 +368,7 @@ def _stress_plot(result: FitResult, group: Group, name: str, ax: Axes | None) ->
         ax.set_xlim(grid[0], grid[-1])
         _life_axis(ax, fit, band[0])
     others = series(
-        [celsius(kelvin, 0), *(f"{other} {plain(level)}" for other, level in held.items() if other != name)]
+        [celsius(kelvin, 0), *stress_levels({other: level for other, level in held.items() if other != name})]
     )
     caption = f"Life against {name}, by the {relation} relation. The specimens are carried to {others}."
-    return Figure(
-        ax, about(group.name, caption), f"Life against {name}, with the specimens and the fitted lines"
-    )
+    return Figure(ax, about(group.name, caption), f"Life against {name}, with the specimens and the fitted lines")

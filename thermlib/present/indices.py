@@ -14,7 +14,7 @@ def index_tables(indices: list[tuple[str, ThermalIndex]], use: Use | None) -> li
     note = "A class is the highest not above TI; an indicative index misses a customary check."
     if use:
         hottest = use.mission.high.max()
-        note += f" Service at {'' if use.mission.constant else 'up to '}{celsius(hottest)} needs class {class_needed(hottest - ZERO_CELSIUS)}."
+        note += f" Continuous service at {celsius(hottest)} calls for class {class_needed(hottest - ZERO_CELSIUS)}."
     several_routes = len({index.method for _, index in indices}) > 1
     return [
         table(
@@ -40,14 +40,14 @@ def index_tables(indices: list[tuple[str, ThermalIndex]], use: Use | None) -> li
             (
                 [
                     name,
-                    index.method * (several_routes and not row),
+                    index.method * several_routes,
                     capital(check.subject),
                     check.wanted,
                     check.found,
                     "yes" if check.met else "no",
                 ]
                 for name, index in indices
-                for row, check in enumerate(index.checks)
+                for check in index.checks
             ),
             most=200,
         ),

@@ -104,11 +104,7 @@ def fit(result: FitResult) -> widgets.VBox:
         for index, each in enumerate(fits):
             stresses = reference_stresses(each, result.use.stresses if result.use else None)
             life = under(index, distribution).life(
-                fraction,
-                at,
-                stresses=stresses,
-                confidence=confidence,
-                method=result.campaign.fit_settings.bounds,
+                fraction, at, stresses=stresses, confidence=confidence, method=result.campaign.fit_settings.bounds
             )
             rows.append([each.name, *bounded(life)])
         return table(
@@ -117,9 +113,7 @@ def fit(result: FitResult) -> widgets.VBox:
             rows,
         )
 
-    choice = widgets.Dropdown(
-        description="Distribution", options=["as in the report", *DISTRIBUTIONS], **_LOOK
-    )
+    choice = widgets.Dropdown(description="Distribution", options=["as in the report", *DISTRIBUTIONS], **_LOOK)
     return _panel(
         answer,
         _temperature(result, result.campaign.life_data.kelvin, fits[0].activation_energy_ev),
@@ -131,20 +125,14 @@ def fit(result: FitResult) -> widgets.VBox:
 def compare(result: CompareResult) -> widgets.VBox:
     def answer(degrees: float, confidence: float) -> Block | None:
         at, each = Mission.at(degrees + ZERO_CELSIUS), 1 - (1 - confidence) / len(result.pairs)
-        rows = (
-            [pair.name, *bounded(pair.comparison.bounded(at, at, each, "two").exp())] for pair in result.pairs
-        )
+        rows = ([pair.name, *bounded(pair.comparison.bounded(at, at, each, "two").exp())] for pair in result.pairs)
         return table(
-            f"Life over the reference's at {celsius(at.low[0])}, with two-sided bounds.",
-            ["<Candidate", *BOUNDS],
-            rows,
+            f"Life over the reference's at {celsius(at.low[0])}, with two-sided bounds.", ["<Candidate", *BOUNDS], rows
         )
 
     return _panel(
         answer,
-        _temperature(
-            result, result.campaign.life_data.kelvin, result.pairs[0].reference.activation_energy_ev
-        ),
+        _temperature(result, result.campaign.life_data.kelvin, result.pairs[0].reference.activation_energy_ev),
         _confidence(result),
     )
 
@@ -152,11 +140,7 @@ def compare(result: CompareResult) -> widgets.VBox:
 def profile(result: ProfileResult) -> widgets.VBox:
     def answer(confidence: float) -> Block | None:
         rows = (
-            [
-                name.capitalize(),
-                p_value(test.p_value),
-                "rejected" if test.p_value < 1 - confidence else "stands",
-            ]
+            [name.capitalize(), p_value(test.p_value), "rejected" if test.p_value < 1 - confidence else "stands"]
             for name, test in result.steps._asdict().items()
         )
         return table(
@@ -173,9 +157,7 @@ def endurance(result: EnduranceResult) -> widgets.VBox:
         at = Mission.at(degrees + ZERO_CELSIUS)
         rows = ([each.name, *bounded(each.fit.life(at, confidence, "two"))] for each in result.materials)
         return table(
-            f"Hours to the end point at {celsius(at.low[0])}, with two-sided bounds.",
-            ["<Material", *BOUNDS],
-            rows,
+            f"Hours to the end point at {celsius(at.low[0])}, with two-sided bounds.", ["<Material", *BOUNDS], rows
         )
 
     first = result.materials[0].fit
@@ -187,9 +169,7 @@ def probabilistic_af(result: AccelerationResult) -> widgets.VBox:
 
     def answer(mean: float, sd: float, degrees: float, confidence: float) -> Block:
         changed = replace(
-            factors,
-            energies=Energies.normal(mean, sd),
-            bench=Mission.at(degrees + ZERO_CELSIUS, bench.fluctuation),
+            factors, energies=Energies.normal(mean, sd), bench=Mission.at(degrees + ZERO_CELSIUS, bench.fluctuation)
         )
         hours = result.operating_hours / float(changed.quantile(1 - confidence))
         return Text(

@@ -8,39 +8,30 @@ from matplotlib.axes import Axes
 
 from thermlib.analyses.probabilistic_af import QUANTILES, AccelerationResult
 from thermlib.present.blocks import Block, Table, Text, table
-from thermlib.present.figures import (
-    BLUE,
-    GREY,
-    INK,
-    RED,
-    Figure,
-    dots,
-    drawing,
-    linear_axis,
-    log_axis,
-    stroke,
-)
+from thermlib.present.figures import BLUE, GREY, INK, RED, Figure, dots, drawing, linear_axis, log_axis, stroke
 from thermlib.stats.acceleration import factor
 from thermlib.units import KJ_PER_MOL_PER_EV, ZERO_CELSIUS
 from thermlib.wording import (
     amount,
+    band_name,
     celsius,
     chance,
-    degrees,
     duration,
+    fixed,
     given,
     number,
     percent,
+    plain,
     stated_percent,
 )
 
 __all__ = [
     "bench_plot",
+    "coverage_plot",
     "damage",
     "damage_plot",
-    "energy_plot",
-    "coverage_plot",
     "density_plot",
+    "energy_plot",
     "factors",
     "inputs",
     "methods",
@@ -58,11 +49,7 @@ METHODS = {
 def summary(result: AccelerationResult) -> list[list[str]]:
     """The row for the first page."""
     label = f"Recommended test at {celsius(result.settings.bench.temperature)}, to cover one life"
-    sure = (
-        ""
-        if result.factors.certain
-        else f"with {stated_percent(result.campaign.settings.confidence)} probability"
-    )
+    sure = "" if result.factors.certain else f"with {stated_percent(result.campaign.settings.confidence)} probability"
     return [[label, duration(result.hours.at_confidence), sure]]
 
 
@@ -88,20 +75,12 @@ def inputs(result: AccelerationResult) -> Text:
     else:
         energy = f"is {energy}"
     text = f"One life is {given(result.operating_hours, 'h')} of operation"
-    text += (
-        "; ageing outside those hours is not counted. "
-        if use.life and use.life > result.operating_hours
-        else ". "
-    )
+    text += "; ageing outside those hours is not counted. " if use.life and use.life > result.operating_hours else ". "
     text += f"Temperatures include {given(use.self_heating, 'K')} of self-heating. " * bool(use.self_heating)
     text += f"The activation energy {energy}{spread}. The bench runs at {celsius(bench.temperature)}"
     text += f", fluctuating by ±{given(bench.fluctuation, 'K')}" * bool(bench.fluctuation)
     text += f", with an unknown offset of up to ±{given(bench.offset, 'K')}" * bool(bench.offset)
     return Text(f"{text}.")
-
-
-def _band_name(low: float, high: float) -> str:
-    return degrees(low) if low == high else f"{degrees(low)} to {degrees(high)}"
 
 
 def damage(result: AccelerationResult) -> list[Block | None]:
@@ -111,10 +90,10 @@ def damage(result: AccelerationResult) -> list[Block | None]:
         return [Text(f"The product operates at a constant {celsius(mission.low[0])}.")]
     rows = (
         [
-            _band_name(low, high),
-            percent(time),
-            number(time * result.operating_hours),
-            percent(share, 2 if share < 0.1 else 3),
+            band_name(low, high),
+            f"{fixed(100 * time, 1)}%",
+            plain(float(f"{time * result.operating_hours:.4g}")),
+            f"{fixed(100 * share, 1)}%",
         ]
         for low, high, time, share in mission.summary(energy)
     )
@@ -143,7 +122,7 @@ def damage_plot(result: AccelerationResult, ax: Axes | None = None) -> Figure | 
         ax.bar(position + 0.2, 100 * bands[:, 3], 0.4, color=BLUE, label="Damage")
         ax.set_xticks(
             position,
-            [_band_name(low, high) for low, high, *_ in bands],
+            [band_name(low, high) for low, high, *_ in bands],
             rotation=45 * (len(bands) > 6),
             ha="right" if len(bands) > 6 else "center",
         )
@@ -167,19 +146,11 @@ def methods(result: AccelerationResult) -> Table | None:
     named = [(METHODS[key], hours, meanings[key]) for key, hours in result.hours._asdict().items()]
     if planned := result.settings.planned_test:
         named.append(
-            (
-                "Planned",
-                planned,
-                f"{number(planned / result.hours.at_confidence)} times the recommended duration.",
-            )
+            ("Planned", planned, f"{number(planned / result.hours.at_confidence)} times the recommended duration.")
         )
 
     def covers(hours: float) -> str:
-        return (
-            ("yes" if result.coverage(hours) else "no")
-            if result.factors.certain
-            else chance(result.coverage(hours))
-        )
+        return ("yes" if result.coverage(hours) else "no") if result.factors.certain else chance(result.coverage(hours))
 
     rows = (
         [
@@ -232,9 +203,9 @@ def coverage_plot(result: AccelerationResult, ax: Axes | None = None) -> Figure 
                     hours,
                     100 * result.coverage(hours),
                     **dots(index + 1),
-                    markersize=7 - index / 2,
-                    markeredgecolor="white",
-                    markeredgewidth=0.4,
+                    markersize=6.5,
+                    markeredgecolor=INK,
+                    markeredgewidth=0.6,
                     label=name,
                 )
         ax.set_ylim(0, 103)
@@ -270,9 +241,7 @@ def density_plot(result: AccelerationResult, ax: Axes | None = None) -> Figure |
         ax.set(ylim=(0, None), yticks=[], ylabel="Probability density")
         linear_axis(ax, "x", "Acceleration factor")
     return Figure(
-        ax,
-        "The acceleration factor, given what is uncertain.",
-        "Probability density of the acceleration factor",
+        ax, "The acceleration factor, given what is uncertain.", "Probability density of the acceleration factor"
     )
 
 
@@ -295,26 +264,18 @@ def sensitivity(result: AccelerationResult) -> list[Block | None]:
         rows,
         "Fluctuation and band width are known, and are shown with and without.",
     )
-    return (
-        [found, Text(f"The {result.swings[0].source.partition(',')[0]} matters most.")]
-        if result.swings
-        else []
-    )
+    return [found, Text(f"The {result.swings[0].source.partition(',')[0]} matters most.")] if result.swings else []
 
 
 def energy_plot(result: AccelerationResult, ax: Axes | None = None) -> Figure:
     """The acceleration factor against the activation energy."""
     found, energies = result.factors, result.factors.energies
     grid = np.linspace(
-        min(energies.quantile(0.005), 0.7 * energies.mean),
-        max(energies.quantile(0.995), 1.3 * energies.mean),
-        60,
+        min(energies.quantile(0.005), 0.7 * energies.mean), max(energies.quantile(0.995), 1.3 * energies.mean), 60
     )
     with drawing(ax, 2.3) as ax:
         ax.plot(grid, factor(grid, found.use, found.bench), color=BLUE, label="Damage averaging")
-        ax.plot(
-            energies.mean, factor(energies.mean, found.use, found.bench), "o", color=INK, label="Mean energy"
-        )
+        ax.plot(energies.mean, factor(energies.mean, found.use, found.bench), "o", color=INK, label="Mean energy")
         if energies.sd:
             ax.axvspan(
                 energies.quantile(0.05),
@@ -327,9 +288,7 @@ def energy_plot(result: AccelerationResult, ax: Axes | None = None) -> Figure:
         linear_axis(ax, "x", "Activation energy (eV)")
         log_axis(ax, "y", "Acceleration factor")
     return Figure(
-        ax,
-        "The acceleration factor against the activation energy.",
-        "Acceleration factor against activation energy",
+        ax, "The acceleration factor against the activation energy.", "Acceleration factor against activation energy"
     )
 
 

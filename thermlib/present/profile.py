@@ -11,16 +11,7 @@ from thermlib.present.figures import BLUE, INK, Figure, dots, drawing, linear_ax
 from thermlib.present.fit_plots import specimens
 from thermlib.stats.profile_tests import Steps
 from thermlib.units import ZERO_CELSIUS
-from thermlib.wording import (
-    celsius,
-    chance,
-    distribution_name,
-    fixed,
-    number,
-    p_is,
-    plain,
-    stated_percent,
-)
+from thermlib.wording import celsius, chance, distribution_name, fixed, number, p_is, plain, stated_percent
 
 __all__ = [
     "mean_life_plot",
@@ -43,10 +34,7 @@ _SENTENCES = {
         "No difference between the materials was shown, which does not show that they are alike.",
         "The profiles do not coincide: the materials differ in life.",
     ),
-    "level": (
-        "No effect of temperature was shown.",
-        "The profiles are not level: life changes with temperature.",
-    ),
+    "level": ("No effect of temperature was shown.", "The profiles are not level: life changes with temperature."),
 }
 
 
@@ -94,11 +82,7 @@ def steps(result: ProfileResult) -> Table | None:
 
 def paired_steps(result: ProfileResult) -> Table | None:
     """The three steps by Hotelling's T², if a pairing was declared."""
-    return (
-        _steps(result, result.paired, "The three steps by Hotelling's T² on matched sets")
-        if result.paired
-        else None
-    )
+    return _steps(result, result.paired, "The three steps by Hotelling's T² on matched sets") if result.paired else None
 
 
 def means(result: ProfileResult) -> Table | None:
@@ -125,9 +109,7 @@ def means(result: ProfileResult) -> Table | None:
         "Upper",
     ]
     first = result.cells[0]
-    note = (
-        f"Methods: {first.mean_life.method} for mean life, {first.mean_log10_life.method} for mean log life."
-    )
+    note = f"Methods: {first.mean_life.method} for mean life, {first.mean_log10_life.method} for mean log life."
     return table(f"The profiles, with {two_sided(result)}.", header, rows, note, most=120)
 
 
@@ -137,14 +119,8 @@ def _diagram(result: ProfileResult, ax: Axes | None, logs: bool) -> Figure:
     with drawing(ax, 2.6) as ax:
         for index, name in enumerate(data.materials):
             nudge = 0.2 * np.diff(tested_c).min() * ((index + 0.5) / len(data.materials) - 0.5)
-            found = [
-                cell.mean_log10_life if logs else cell.mean_life
-                for cell in result.cells
-                if cell.material == name
-            ]
-            middle, lower, upper = np.array(
-                [[each.estimate, each.lower, each.upper] for each in found], float
-            ).T
+            found = [cell.mean_log10_life if logs else cell.mean_life for cell in result.cells if cell.material == name]
+            middle, lower, upper = np.array([[each.estimate, each.lower, each.upper] for each in found], float).T
             ax.vlines(tested_c + nudge, lower, upper, color=dots(index)["color"], linewidth=1)
             ax.plot(
                 tested_c + nudge,
@@ -276,11 +252,7 @@ def power_plot(result: ProfileResult, ax: Axes | None = None) -> Figure | None:
         return None
     with drawing(ax, 2.2) as ax:
         ax.plot(
-            list(study.power),
-            100 * np.array(list(study.power.values())),
-            "o-",
-            color=BLUE,
-            label="Coincident step",
+            list(study.power), 100 * np.array(list(study.power.values())), "o-", color=BLUE, label="Coincident step"
         )
         ax.axhline(80, color=INK, linestyle=":", linewidth=0.9, label="80%")
         ax.set_ylim(0, 103)

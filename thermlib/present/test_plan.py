@@ -7,17 +7,7 @@ from matplotlib.axes import Axes
 
 from thermlib.analyses.test_plan import DATA_SHEET, ENERGY_ERRORS, Plan, PlanResult
 from thermlib.present.blocks import Block, Table, Text, table
-from thermlib.present.figures import (
-    GREY,
-    INK,
-    Figure,
-    arrhenius_axis,
-    dots,
-    drawing,
-    log_axis,
-    padded,
-    stroke,
-)
+from thermlib.present.figures import GREY, INK, Figure, arrhenius_axis, dots, drawing, log_axis, padded, stroke
 from thermlib.stats.planning import design_rows
 from thermlib.units import ZERO_CELSIUS
 from thermlib.wording import (
@@ -108,9 +98,7 @@ def allocation(result: PlanResult) -> Table | None:
         )
     )
     return table(
-        "The plans.",
-        ["<Plan", "Temperature (°C)", "Specimens", "Expected failures", "Chance of no failure"],
-        rows,
+        "The plans.", ["<Plan", "Temperature (°C)", "Specimens", "Expected failures", "Chance of no failure"], rows
     )
 
 
@@ -120,9 +108,7 @@ def plans_plot(result: PlanResult, ax: Axes | None = None) -> Figure:
     grid = padded([planner.use, *np.concatenate([plan.kelvin for plan in result.plans])])
     with drawing(ax, 3.2) as ax:
         for fraction, dashes in ((0.9, ":"), (0.5, "--"), (0.1, "-")):
-            life = np.exp(
-                design_rows(grid) @ truth.coefficients + truth.sigma * truth.distribution.quantile(fraction)
-            )
+            life = np.exp(design_rows(grid) @ truth.coefficients + truth.sigma * truth.distribution.quantile(fraction))
             ax.plot(
                 grid - ZERO_CELSIUS,
                 life,
@@ -204,12 +190,7 @@ def size_plot(result: PlanResult, ax: Axes | None = None) -> Figure:
     with drawing(ax, 2.5) as ax:
         for index, plan in enumerate(result.plans):
             if plan.factor() < 100:
-                ax.plot(
-                    counts,
-                    plan.factor() ** np.sqrt(plan.units.sum() / counts),
-                    **stroke(index),
-                    label=_name(plan),
-                )
+                ax.plot(counts, plan.factor() ** np.sqrt(plan.units.sum() / counts), **stroke(index), label=_name(plan))
         ax.axvline(specimens, color=GREY, linewidth=0.7, label="Available")
         if wanted:
             ax.axhline(wanted, color=INK, linestyle=":", label="Wanted")
@@ -226,10 +207,7 @@ def energy_sensitivity(result: PlanResult) -> Table | None:
     """Each plan's precision if the activation energy is not what was assumed."""
     energy = result.planner.truth.coefficients[1]
     rows = ([_name(plan), *(_factor(plan.factor(error)) for error in ENERGY_ERRORS)] for plan in result.plans)
-    header = [
-        "<Plan",
-        *(f"{number(error * energy, 2)} eV{' (assumed)' * (error == 1)}" for error in ENERGY_ERRORS),
-    ]
+    header = ["<Plan", *(f"{number(error * energy, 2)} eV{' (assumed)' * (error == 1)}" for error in ENERGY_ERRORS)]
     return table(
         "The precision factor by theory, if the true activation energy differs.",
         header,
@@ -246,8 +224,7 @@ def data_sheet(result: PlanResult) -> list[Block | None]:
         f"each failure, and mark those that survive {given(result.settings.duration, 'h')} as suspended."
     )
     rows = [
-        [index, degrees(kelvin), " ", " ", " "]
-        for index, kelvin in enumerate(np.repeat(plan.kelvin, plan.units), 1)
+        [index, degrees(kelvin), " ", " ", " "] for index, kelvin in enumerate(np.repeat(plan.kelvin, plan.units), 1)
     ]
     header = ["Specimen", "Temperature (°C)", "~Time (h)", "~Failed or suspended", "~Notes"]
     return [Text(text), table("Data sheet.", header, rows, most=100) if len(rows) <= 100 else None]

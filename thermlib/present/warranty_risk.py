@@ -1,5 +1,6 @@
 """The report on demonstration tests and warranty cost."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -65,6 +66,10 @@ def _count(value: float, rounding: str = NEAREST) -> str:
     )
 
 
+def _money(value: float, rounding: str = NEAREST) -> str:
+    return fixed(value, 0, rounding) if value < 1000 else number(value, 3, rounding)
+
+
 def summary(result: WarrantyResult) -> list[list[str]]:
     """The rows for the first page."""
     test, cost, sure = (
@@ -102,7 +107,7 @@ def demonstration(result: WarrantyResult) -> list[Block | None]:
     """The demonstration test, solved for each of its four quantities in turn."""
     test = result.test
     allowed = "no failure" if not test.failures else f"at most {plural(test.failures, 'failure')}"
-    text = f"One life, {_calendar(result.life)} with {given(result.operating_hours, 'h')} of operation, takes {duration(test.one_life)} on the bench. The test allows {allowed}, and the Weibull shape is taken as {number(test.shape)}."
+    text = f"One life, {_calendar(result.life)} with {given(result.operating_hours, 'h')} of operation, takes {duration(test.one_life)} on the bench. The test allows {allowed}, and the Weibull shape is taken as {plain(float(f'{test.shape:.3g}'))}."
     given_cells = [
         number(test.hours, 4),
         f"{test.specimens:,}",
@@ -135,9 +140,7 @@ def demonstration(result: WarrantyResult) -> list[Block | None]:
     return [
         Text(text),
         table(
-            "The demonstration test, solved for each quantity (▸) from the other three.",
-            ["<Solved for", *header],
-            rows,
+            "The demonstration test, solved for each quantity (▸) from the other three.", ["<Solved for", *header], rows
         ),
         Text(rate),
     ]
@@ -149,9 +152,7 @@ def trade_off_plot(result: WarrantyResult, ax: Axes | None = None) -> Figure:
     with drawing(ax, 2.7) as ax:
         for index, failures in enumerate(range(test.failures, test.failures + 3)):
             counts = np.unique(
-                np.geomspace(failures + 1, max(100, 3 * test.specimens, 10 * failures), 50)
-                .round()
-                .astype(int)
+                np.geomspace(failures + 1, max(100, 3 * test.specimens, 10 * failures), 50).round().astype(int)
             )
             hours = [replace(test, specimens=count, failures=failures).hours_needed for count in counts]
             ax.plot(hours, counts, **stroke(index), label=f"{plural(failures, 'failure')} allowed")
@@ -165,19 +166,20 @@ def trade_off_plot(result: WarrantyResult, ax: Axes | None = None) -> Figure:
 def _chain_table(
     result: WarrantyResult,
     caption: str,
-    readings: list[tuple[str, float | None, Reading]],
+    readings: Sequence[tuple[str, float | None, Reading]],
     extra: tuple[str, list[str]] = ("", []),
     note: str = "",
+    rounding: str = NEAREST,
 ) -> Table | None:
     cost = result.settings.cost_per_claim
     rows = (
         [
             _name(result, name),
             number(hours, 4) if hours else "–",
-            percent(reading.reliability),
+            percent(reading.reliability, 3, rounding),
             number(reading.eta_years),
             percent(reading.warranty_fraction),
-            number(reading.cost) if reading.cost is not None else "",
+            _money(reading.cost) if reading.cost is not None else "",
             extra[1][row] if extra[1] else "",
         ]
         for row, (name, hours, reading) in enumerate(readings)
@@ -196,9 +198,7 @@ def _chain_table(
 
 def relative(result: WarrantyResult) -> Table | None:
     """What a shorter or longer test implies, if one duration is taken to meet the target."""
-    anchor = (
-        f"the {_name(result, result.anchor).lower()} duration of {duration(result.durations[result.anchor])}"
-    )
+    anchor = f"the {_name(result, result.anchor).lower()} duration of {duration(result.durations[result.anchor])}"
     fleet = result.settings.fleet_size
     note = f"The warranty is {_calendar(result.settings.warranty)}" + (
         f", and the fleet {fleet:,} units." if fleet else "."
@@ -214,18 +214,16 @@ def relative(result: WarrantyResult) -> Table | None:
 def absolute(result: WarrantyResult) -> Table | None:
     """What the specimens show by themselves."""
     test, scenarios = result.test, result.scenarios()
-    readings = [
-        (s.name, test.hours_needed if s.name == "target" else s.test_hours, s.absolute) for s in scenarios
-    ]
+    readings = [(s.name, test.hours_needed if s.name == "target" else s.test_hours, s.absolute) for s in scenarios]
     extra, note = ("", list[str]()), "Reliability is a lower bound, so claims and cost are upper bounds."
     if result.anchor != "at_confidence":
         extra = (
             "Reliability †",
-            ["–" if s.name == "target" else percent(s.absolute_if_anchor.reliability) for s in scenarios],
+            ["–" if s.name == "target" else percent(s.absolute_if_anchor.reliability, 3, DOWN) for s in scenarios],
         )
         note += f" † If one life were the published {duration(result.durations[result.anchor])}."
     caption = f"The absolute reading: what {plural(test.specimens, 'specimen')} show with {stated_percent(test.confidence)} confidence, when one life is {duration(test.one_life)}."
-    return _chain_table(result, caption, readings, extra, note)
+    return _chain_table(result, caption, readings, extra, note, DOWN)
 
 
 def shape_sensitivity(result: WarrantyResult) -> Table | None:
@@ -249,12 +247,8 @@ def claims(result: WarrantyResult) -> list[Block | None]:
         f"The fleet is {settings.fleet_size:,} units{f' of {predicted.material}' if predicted.material else ''}. In a warranty of "
         f"{_calendar(settings.warranty)}, each operates for {amount(predicted.operating_hours)}."
     )
-    doubts = [f"{given(settings.temperature_uncertainty, 'K')} in temperature"] * bool(
-        settings.temperature_uncertainty
-    )
-    doubts += [f"{stated_percent(settings.usage_uncertainty)} in operating time"] * bool(
-        settings.usage_uncertainty
-    )
+    doubts = [f"{given(settings.temperature_uncertainty, 'K')} in temperature"] * bool(settings.temperature_uncertainty)
+    doubts += [f"{stated_percent(settings.usage_uncertainty)} in operating time"] * bool(settings.usage_uncertainty)
     text += (
         f" The mission is uncertain by {' and '.join(doubts)} (standard deviations)."
         if doubts
@@ -268,7 +262,7 @@ def claims(result: WarrantyResult) -> list[Block | None]:
         (f"Reserve, enough with {confidence} confidence", predicted.reserve_claims, UP),
     ]
     rows = (
-        [label, _count(value, rounding), _count(value * cost.amount, rounding) if cost else ""]
+        [label, _count(value, rounding), _money(value * cost.amount, rounding) if cost else ""]
         for label, value, rounding in figures
     )
     note = f"From {len(predicted.drawn):,} simulated futures; the simulation error of the expected claims is {number(predicted.mean_error, 1)}."
@@ -283,8 +277,7 @@ def claims(result: WarrantyResult) -> list[Block | None]:
             f"The chance of exceeding the budget is {fixed(100 * over, 1)}%, with a simulation error of {number(100 * error, 1)} percentage points."
         )
     widths = (
-        [capital(source), _count(low, DOWN), _count(high, UP)]
-        for source, (low, high) in predicted.widths.items()
+        [capital(source), _count(low, DOWN), _count(high, UP)] for source, (low, high) in predicted.widths.items()
     )
     return [
         Text(text),
@@ -338,20 +331,13 @@ def periods(result: WarrantyResult) -> Table | None:
             _count(each.estimate),
             _count(each.lower or 0, DOWN),
             _count(each.upper or 0, UP),
-            _count(each.estimate * cost.amount) if cost else "",
+            _money(each.estimate * cost.amount) if cost else "",
         ]
         for index, each in enumerate(result.forecast.periods)
     )
     caption = f"Claims in each period of {_calendar(plan.period)}, with {stated_percent(result.test.confidence)} prediction intervals."
     return table(
         caption,
-        [
-            "Period",
-            "Shipped",
-            "Expected claims",
-            "Lower",
-            "Upper",
-            f"Expected cost ({cost.currency if cost else ''})",
-        ],
+        ["Period", "Shipped", "Expected claims", "Lower", "Upper", f"Expected cost ({cost.currency if cost else ''})"],
         rows,
     )

@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -31,7 +31,7 @@ def _build(request: Request, cores: int, progress: Callable[[str], None]) -> dic
 
 def run_all(
     requests: Sequence[Request], jobs: int | None, progress: Callable[[Request, str], None]
-) -> Iterator[tuple[Request, Outcome]]:
+) -> Generator[tuple[Request, Outcome], None, None]:
     """Each campaign's outcome as it ends. Each has a process of its own, so one cannot harm another."""
     pending = {}
     for request in requests:
@@ -85,9 +85,7 @@ def write_index(out: Path, outcomes: Sequence[tuple[Request, Outcome]]) -> Path 
         stamp["outcome"]
         | {
             "folder": folder.name,
-            "files": [
-                name for name in ("report.pdf", "report.html", "results.json") if name in stamp["outputs"]
-            ],
+            "files": [name for name in ("report.pdf", "report.html", "results.json") if name in stamp["outputs"]],
             "stale": folder.resolve() in stale,
         }
         for folder in sorted(out.iterdir())

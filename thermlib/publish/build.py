@@ -69,12 +69,10 @@ def build(request: Request, cores: int, progress: Progress) -> dict[str, Any]:
             (request.scratch / name).write_bytes(content)
         assert document.results
         inputs: dict[str, str | None] = {
-            name: digest(data)
-            for name, data in (campaign.files | {campaign.name: campaign.source.data}).items()
+            name: digest(data) for name, data in (campaign.files | {campaign.name: campaign.source.data}).items()
         }
         inputs |= {
-            os.path.relpath(path, request.campaign.parent.resolve()): file_digest(path)
-            for path in document.pictures
+            os.path.relpath(path, request.campaign.parent.resolve()): file_digest(path) for path in document.pictures
         }
         findings = [finding for finding in document.results["findings"] if finding["level"] != "note"]
         outcome = {
@@ -83,9 +81,7 @@ def build(request: Request, cores: int, progress: Progress) -> dict[str, Any]:
             "findings": findings,
             "warnings": warnings,
         }
-        folder = request.publish(
-            [*files.values(), *(request.scratch / name for name in contents)], inputs, outcome
-        )
+        folder = request.publish([*files.values(), *(request.scratch / name for name in contents)], inputs, outcome)
     return outcome | {"folder": folder.name}
 
 
@@ -121,13 +117,7 @@ def _execute(
 
 def _joined(campaign: Campaign, front: dict[str, Any], files: dict[str, Path]) -> NotebookNode:
     """One notebook that holds the campaign's front matter, and then the cells of all."""
-    cells = [
-        {
-            "cell_type": "code",
-            "metadata": {},
-            "outputs": [{"output_type": "display_data", "data": {MIME: front}}],
-        }
-    ]
+    cells = [{"cell_type": "code", "metadata": {}, "outputs": [{"output_type": "display_data", "data": {MIME: front}}]}]
     for name, path in files.items():
         folder = str(Path(campaign.settings.notebooks.get(name, "")).parent)
         for cell in nbformat.read(path, as_version=4).cells:

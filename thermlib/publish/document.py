@@ -22,6 +22,7 @@ from thermlib.publish.outputs import block_of
 from thermlib.wording import stated_percent
 
 Block = dict[str, Any]
+_RECORDS = ("campaign", "result")
 NOTEBOOK_ONLY = {"notebook-only", "remove-cell"}
 IF_OUTPUT = "if-output"
 """The tag of a Markdown cell that belongs in a report only if the next code cell shows something."""
@@ -51,17 +52,13 @@ def document_of(notebook: NotebookNode, name: str, folder: Path) -> Document:
     front = next((block for block in blocks if block["kind"] == "campaign"), None)
     records = {block["section"]: block for block in blocks if block["kind"] == "result"}
     if "thermlib" in notebook.metadata and not (front and records):
-        raise ReportError(
-            f"{name} has not been run to its end. Run all its cells, save it, and export it again."
-        )
+        raise ReportError(f"{name} has not been run to its end. Run all its cells, save it, and export it again.")
     details = front["document"] if front else dict(DocumentSettings()) | {"template": None}
     document = Document(
         front["results"]["title"] if front else name,
         details | {"date": details["date"] or datetime.date.today().isoformat()},
     )
-    document.body = _rendered(
-        [block for block in blocks if block["kind"] not in ("campaign", "result")], document
-    )
+    document.body = _rendered([block for block in blocks if block["kind"] not in _RECORDS], document)
     if front:
         _add_campaign(document, front, records)
     _number(document)
@@ -92,11 +89,10 @@ def _blocks(notebook: NotebookNode, name: str, folder: Path) -> Iterator[Block]:
                         f"Cell {index} of {name} ended in an error ({output.ename}). Mend it and run the notebook again."
                     )
             shown = [
-                block
-                for output in cell.outputs
-                if (block := block_of(output, str(cell.metadata.get("caption", ""))))
+                block for output in cell.outputs if (block := block_of(output, str(cell.metadata.get("caption", ""))))
             ]
-            yield from (block for block in waiting if shown or not block["optional"])
+            visible = any(block["kind"] not in _RECORDS for block in shown)
+            yield from (block for block in waiting if visible or not block["optional"])
             yield from shown
             waiting = []
     yield from waiting
@@ -124,9 +120,7 @@ def _image(block: Block, document: Document, address: str, description: str) -> 
         if address.startswith("data:"):
             content = base64.b64decode(address.partition(",")[2])
         elif address.startswith("attachment:"):
-            content = base64.b64decode(
-                next(iter(block.get("files", {}).get(unquote(address[11:]), {"": ""}).values()))
-            )
+            content = base64.b64decode(next(iter(block.get("files", {}).get(unquote(address[11:]), {"": ""}).values())))
         elif "folder" in block and ":" not in address and not address.startswith(("/", "\\")):
             path = (block["folder"] / unquote(address)).resolve()
             if path.is_relative_to(block["root"]) and path.is_file():
@@ -145,15 +139,10 @@ def _image(block: Block, document: Document, address: str, description: str) -> 
 
 def _add_campaign(document: Document, front: Block, records: dict[str, Block]) -> None:
     head = front["results"]
-    if altered := [
-        name for name, record in records.items() if record["campaign"] != head["provenance"]["campaign"]
-    ]:
+    if altered := [name for name, record in records.items() if record["campaign"] != head["provenance"]["campaign"]]:
         message = f"An edited notebook changed the campaign's settings for: {', '.join(altered)}. Those results do not follow from the campaign file."
         head = head | {
-            "findings": [
-                *head["findings"],
-                {"level": "warning", "code": "notebook_overrides", "message": message},
-            ]
+            "findings": [*head["findings"], {"level": "warning", "code": "notebook_overrides", "message": message}]
         }
     document.results = combine(head, {name: record["results"] for name, record in records.items()})
     document.files["results.json"] = (
@@ -165,9 +154,7 @@ def _add_campaign(document: Document, front: Block, records: dict[str, Block]) -
     if rows := [row for record in records.values() for row in record["summary"]]:
         ranges = any(" to " in row[2] for row in rows)
         note = f"Ranges are two-sided {stated_percent(head['provenance']['confidence'])} confidence bounds."
-        note += " A verdict needs one side only, so its bound lies closer to the estimate." * bool(
-            document.verdicts
-        )
+        note += " A verdict needs one side only, so its bound lies closer to the estimate." * bool(document.verdicts)
         document.key_numbers = Table(
             "", ["Key results", "Value", "Range or basis" if ranges else "Basis"], rows, "wrr", note * ranges
         ).to_json()

@@ -21,17 +21,13 @@ class _ReportExporter(Exporter):
     def _file_extension_default(self) -> str:
         return f".{self.kind}"
 
-    def from_notebook_node(
-        self, nb: NotebookNode, resources: Any = None, **options: Any
-    ) -> tuple[Any, dict[str, Any]]:
+    def from_notebook_node(self, nb: NotebookNode, resources: Any = None, **options: Any) -> tuple[Any, dict[str, Any]]:
         from thermlib.publish.document import document_of
 
         nb, resources = super().from_notebook_node(nb, resources, **options)
         about = resources["metadata"]
         try:
-            content, warnings = self.from_document(
-                document_of(nb, about["name"], Path(about.get("path") or "."))
-            )
+            content, warnings = self.from_document(document_of(nb, about["name"], Path(about.get("path") or ".")))
         except ThermlibError as error:
             if _from_command_line():
                 raise SystemExit(f"Error: {error}") from None

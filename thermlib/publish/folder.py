@@ -36,15 +36,9 @@ def file_digest(path: Path) -> str | None:
 @cache
 def software() -> str:
     """A digest of thermlib's code, notebooks and templates, and of every installed package's version."""
-    files = [
-        *resources.PACKAGE.rglob("*.py"),
-        *resources.NOTEBOOKS.glob("*.ipynb"),
-        *resources.TEMPLATES.glob("*.*"),
-    ]
+    files = [*resources.PACKAGE.rglob("*.py"), *resources.NOTEBOOKS.glob("*.ipynb"), *resources.TEMPLATES.glob("*.*")]
     packages = {path.name for entry in sys.path for path in Path(entry).glob("*.dist-info")}
-    return digest(
-        repr([sys.version, sorted(packages), [file_digest(path) for path in sorted(files)]]).encode()
-    )
+    return digest(repr([sys.version, sorted(packages), [file_digest(path) for path in sorted(files)]]).encode())
 
 
 def read_stamp(folder: Path) -> dict[str, Any]:
@@ -52,11 +46,7 @@ def read_stamp(folder: Path) -> dict[str, Any]:
         stamp = json.loads((folder / STAMP).read_bytes())
     except (OSError, ValueError):
         return {}
-    return (
-        stamp
-        if isinstance(stamp, dict) and {"campaign", "inputs", "outputs", "outcome"} <= stamp.keys()
-        else {}
-    )
+    return stamp if isinstance(stamp, dict) and {"campaign", "inputs", "outputs", "outcome"} <= stamp.keys() else {}
 
 
 def _relative(path: Path, start: Path) -> str:
@@ -91,9 +81,7 @@ class Request:
         if stamp.get("campaign") == self._owner:
             return plain
         moved = (
-            stamp
-            and not (self.out / stamp["campaign"]).exists()
-            and stamp.get("digest") == file_digest(self.campaign)
+            stamp and not (self.out / stamp["campaign"]).exists() and stamp.get("digest") == file_digest(self.campaign)
         )
         return apart if self.shares_stem or read_stamp(apart) or (stamp and not moved) else plain
 
@@ -145,9 +133,7 @@ class Request:
             "only": sorted(self.only),
         }
         new[STAMP] = self.scratch / STAMP
-        new[STAMP].write_text(
-            json.dumps(stamp | {"inputs": inputs, "outputs": outputs, "outcome": outcome}, indent=1)
-        )
+        new[STAMP].write_text(json.dumps(stamp | {"inputs": inputs, "outputs": outputs, "outcome": outcome}, indent=1))
         aside = self.scratch / "previous"
         aside.mkdir()
         folder.mkdir(exist_ok=True)

@@ -31,11 +31,7 @@ def installed() -> Iterable[str]:
     return sorted(
         paths,
         key=lambda path: (
-            bool(
-                re.search(
-                    r"bold|italic|oblique|light|thin|black|serif", Path(path).name.lower().replace("sans", "")
-                )
-            ),
+            bool(re.search(r"bold|italic|oblique|light|thin|black|serif", Path(path).name.lower().replace("sans", ""))),
             path,
         ),
     )
@@ -43,11 +39,7 @@ def installed() -> Iterable[str]:
 
 def fonts_for(text: str, scratch: Path) -> tuple[typst.Fonts, set[str]]:
     """Fonts that cover the text, and the characters that no installed font has."""
-    missing = {
-        letter
-        for letter in set(text)
-        if not letter.isascii() and ord(letter) not in _characters(str(_OWN[0]))
-    }
+    missing = {letter for letter in set(text) if not letter.isascii() and ord(letter) not in _characters(str(_OWN[0]))}
     needed = list(_OWN)
     for path in installed() if missing else ():
         if found := {letter for letter in missing if ord(letter) in _characters(path)}:

@@ -19,12 +19,7 @@ from thermlib.publish.fonts import CONTROLS, REPLACEMENT, fonts_for
 from thermlib.wording import series
 
 _SUFFIXES = {"image/png": "png", "image/jpeg": "jpg", "image/svg+xml": "svg"}
-_TYPES = {
-    ".json": "application/json",
-    ".yaml": "application/yaml",
-    ".yml": "application/yaml",
-    ".csv": "text/csv",
-}
+_TYPES = {".json": "application/json", ".yaml": "application/yaml", ".yml": "application/yaml", ".csv": "text/csv"}
 
 
 def _context(document: Document, target: str) -> dict[str, Any]:
@@ -43,9 +38,7 @@ def _context(document: Document, target: str) -> dict[str, Any]:
     }
 
 
-def _render(
-    environment: Callable[..., jinja2.Environment], base: str, own: str | None, context: dict[str, Any]
-) -> str:
+def _render(environment: Callable[..., jinja2.Environment], base: str, own: str | None, context: dict[str, Any]) -> str:
     try:
         template = environment({"own": own} if own else {}).get_template("own" if own else base)
         return CONTROLS.sub("", template.render(context))
@@ -91,21 +84,15 @@ def to_pdf(document: Document) -> tuple[bytes, list[str]]:
         fonts, missing = fonts_for("".join(sources.values()), Path(scratch, "fonts"))
         for _ in range(20):
             for name, text in sources.items():
-                (root / name).write_bytes(
-                    text.translate(dict.fromkeys(map(ord, missing), REPLACEMENT)).encode()
-                )
+                (root / name).write_bytes(text.translate(dict.fromkeys(map(ord, missing), REPLACEMENT)).encode())
             try:
-                pdf = typst.compile(
-                    str(root / "main.typ"), root=str(root), font_paths=fonts, pdf_standards=["a-3b"]
-                )
+                pdf = typst.compile(str(root / "main.typ"), root=str(root), font_paths=fonts, pdf_standards=["a-3b"])
                 break
             except typst.TypstError as error:
                 # A font may have a character and still be one that PDF/A cannot embed.
                 shown = re.search(r'the text `?"(.+?)"`? (could not be displayed|contains)', error.message)
                 new = (
-                    {letter for letter in shown[1] if not letter.isascii()} - missing - {REPLACEMENT}
-                    if shown
-                    else None
+                    {letter for letter in shown[1] if not letter.isascii()} - missing - {REPLACEMENT} if shown else None
                 )
                 if not new:
                     raise ReportError(

@@ -23,11 +23,7 @@ def unpack(text: str) -> bytes:
 
 def picture(content: bytes) -> dict[str, str] | None:
     """An image's type and base64 data, or None if it is not a PNG, JPEG or SVG."""
-    kinds = {
-        "image/png": rb"\x89PNG",
-        "image/jpeg": rb"\xff\xd8\xff",
-        "image/svg+xml": rb"(?s).{0,2000}<svg[\s>]",
-    }
+    kinds = {"image/png": rb"\x89PNG", "image/jpeg": rb"\xff\xd8\xff", "image/svg+xml": rb"(?s).{0,2000}<svg[\s>]"}
     kind = next((kind for kind, start in kinds.items() if re.match(start, content)), None)
     return {"type": kind, "data": base64.b64encode(content).decode()} if kind else None
 
@@ -40,17 +36,12 @@ def _front_matter(campaign: Campaign) -> dict[str, Any]:
     document, head = campaign.settings.document, heading(campaign)
     logo = picture(campaign.read(document.logo, "document.logo").data) if document.logo else None
     if document.logo and logo is None:
-        raise campaign.error(
-            "document.logo", f"{document.logo} is not a PNG, JPEG or SVG picture. Save it as one."
-        )
+        raise campaign.error("document.logo", f"{document.logo} is not a PNG, JPEG or SVG picture. Save it as one.")
     attached = [campaign.source]
     if document.attach_data:
         attached += dict.fromkeys(campaign.read(name, key) for key, name in campaign.data_files.items())
     notebooks = [
-        {
-            "file": Path(name).name,
-            "sha256": hashlib.sha256(campaign.read(name, f"notebooks.{key}").data).hexdigest(),
-        }
+        {"file": Path(name).name, "sha256": hashlib.sha256(campaign.read(name, f"notebooks.{key}").data).hexdigest()}
         for key, name in campaign.settings.notebooks.items()
     ]
     details = {key: value for key, value in document if key != "template"}

@@ -54,6 +54,8 @@ class _Publisher(DisplayPublisher):
 
 
 class _Hook(DisplayHook):
+    shell: Any
+
     def write_output_prompt(self) -> None:
         """A notebook has no prompts."""
 
@@ -61,10 +63,7 @@ class _Hook(DisplayHook):
 
     def write_format_data(self, format_dict: Any, md_dict: Any = None) -> None:
         self.shell.emit(
-            "execute_result",
-            data=dict(format_dict),
-            metadata=md_dict or {},
-            execution_count=self.prompt_count,
+            "execute_result", data=dict(format_dict), metadata=md_dict or {}, execution_count=self.prompt_count
         )
 
 
@@ -105,12 +104,7 @@ class _Engine(Engine):
 
 
 def execute(
-    campaign: Campaign,
-    notebook: NotebookNode,
-    output: Path,
-    folder: Path,
-    own: bool,
-    progress: Callable[[str], None],
+    campaign: Campaign, notebook: NotebookNode, output: Path, folder: Path, own: bool, progress: Callable[[str], None]
 ) -> None:
     """A job: run a notebook in `folder`. A user's `own` is saved after every cell, in case it hangs."""
     parameters.prepared = campaign

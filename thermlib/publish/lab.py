@@ -47,17 +47,8 @@ def launch(root: Path, notebook: Path, arguments: Sequence[str]) -> int:
             "JUPYTER_PATH": os.pathsep.join(filter(None, [data, os.environ.get("JUPYTER_PATH")]))
         }
         inside = [str(notebook.resolve())] if notebook.resolve().is_relative_to(root.resolve()) else []
-        command = [
-            sys.executable,
-            "-m",
-            "jupyterlab",
-            *inside,
-            f"--ServerApp.root_dir={root.resolve()}",
-            *arguments,
-        ]
+        command = [sys.executable, "-m", "jupyterlab", *inside, f"--ServerApp.root_dir={root.resolve()}", *arguments]
         with subprocess.Popen(command, env=environment) as server:
-            signal.signal(
-                signal.SIGINT, lambda *_: None
-            )  # Ctrl-C reaches Jupyter too, which asks before it stops
+            signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C reaches Jupyter too, which asks before it stops
             signal.signal(signal.SIGTERM, lambda *_: server.terminate())
             return server.wait()

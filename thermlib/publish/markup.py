@@ -23,9 +23,7 @@ def _pandoc(arguments: list[str], folder: str | None = None, text: str = "") -> 
     command = [pypandoc.get_pandoc_path(), "--sandbox", "--wrap=none", *arguments]
     done = subprocess.run(command, input=text.encode(), capture_output=True, cwd=folder, check=False)
     if done.returncode:
-        raise ReportError(
-            f"A cell's text could not be converted: {done.stderr.decode(errors='replace').strip()}"
-        )
+        raise ReportError(f"A cell's text could not be converted: {done.stderr.decode(errors='replace').strip()}")
     return done.stdout.decode().replace("\r\n", "\n")
 
 
@@ -115,7 +113,4 @@ def write(fragments: list[list[Node]], target: str) -> list[str]:
         "blocks": [node for nodes in fragments for node in (*nodes, separator)],
     }
     options = ["-t", "html5", "--mathml"] if target == "html" else ["-t", "typst"]
-    return [
-        part.strip()
-        for part in _pandoc(["-f", "json", *options], text=json.dumps(document)).split(_BREAK)[:-1]
-    ]
+    return [part.strip() for part in _pandoc(["-f", "json", *options], text=json.dumps(document)).split(_BREAK)[:-1]]

@@ -25,14 +25,8 @@ def block_of(output: Mapping[str, Any], caption: str) -> dict[str, Any] | None:
     if "application/vnd.jupyter.widget-view+json" in data:
         return None
     for kind in ("image/svg+xml", "image/png", "image/jpeg"):
-        if kind in data and (
-            found := picture(data[kind].encode() if "svg" in kind else base64.b64decode(data[kind]))
-        ):
-            return {
-                "kind": "figure",
-                "caption": caption,
-                "alt": caption or "A figure from the notebook",
-            } | found
+        if kind in data and (found := picture(data[kind].encode() if "svg" in kind else base64.b64decode(data[kind]))):
+            return {"kind": "figure", "caption": caption, "alt": caption or "A figure from the notebook"} | found
     for kind in ("text/markdown", "text/latex"):
         if kind in data:
             return {"kind": "markdown", "text": data[kind]}
@@ -54,17 +48,14 @@ def _table(html: str, caption: str) -> dict[str, Any] | None:
         for cell in line.find_all(["td", "th"]):
             while (row, column) in grid:
                 column += 1
-            down, across = (min(int(str(cell.get(span, 1))), 1000) for span in ("rowspan", "colspan"))
+            down, across = (min(int(str(cell.get(span, "1"))), 1000) for span in ("rowspan", "colspan"))
             grid |= {(row + i, column + j): "" for i in range(down) for j in range(across)}
             grid[row, column] = cell.get_text().strip()
     width = max((column for _, column in grid), default=-1) + 1
     rows = [[grid.get((row, column), "") for column in range(width)] for row in range(len(lines))]
     depth = sum(line.find_parent("thead") is not None for line in lines) or 1
     columns = [" ".join(filter(None, (row[column] for row in rows[:depth]))) for column in range(width)]
-    numeric = (
-        all(re.fullmatch(r"[-+−\d.,eE%]*|NaN", row[column]) for row in rows[depth:])
-        for column in range(width)
-    )
+    numeric = (all(re.fullmatch(r"[-+−\d.,eE%]*|NaN", row[column]) for row in rows[depth:]) for column in range(width))
     caption = caption or (tables[0].caption.get_text() if tables[0].caption else "")
     return (
         Table(caption, columns, rows[depth:], "".join("r" if each else "l" for each in numeric)).to_json()

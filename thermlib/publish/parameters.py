@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Mapping
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -63,9 +64,7 @@ def _papermill_file() -> Path | None:
     """papermill passes a file's values but not its name, and the paths in it are relative to that file."""
     command, folder = _papermill() or ([], Path())
     words = [part for word in command for part in (word.split("=", 1) if word.startswith("--") else [word])]
-    names = [
-        name for flag, name in zip(words, words[1:], strict=False) if flag in ("-f", "--parameters_file")
-    ]
+    names = [name for flag, name in pairwise(words) if flag in ("-f", "--parameters_file")]
     return next((folder / name for name in names if (folder / name).is_file()), None)
 
 
@@ -87,9 +86,7 @@ def campaign_of(namespace: Mapping[str, Any], example: str | None) -> Campaign:
     source = Content(path.name, read_bytes(path))
     values, lines = parse_yaml(source.data, source.name)
     passed = values
-    if (
-        not named
-    ):  # papermill reads YAML 1.1, in which 1.10 is 1.1 and NO is false; the file itself is the authority
+    if not named:  # papermill reads YAML 1.1, in which 1.10 is 1.1 and NO is false; the file itself is the authority
         from papermill.iorw import read_yaml_file
 
         passed = read_yaml_file(str(path.absolute()))

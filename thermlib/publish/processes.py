@@ -7,7 +7,7 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Generator, Mapping
 from multiprocessing.connection import Connection, wait
 from typing import Any, Literal, NamedTuple
 
@@ -60,7 +60,7 @@ def _child(job: Job, pipe: Connection) -> None:
     os._exit(0)
 
 
-def run_jobs(jobs: Mapping[str, Job], workers: int, timeout: float | None = None) -> Iterator[Event]:
+def run_jobs(jobs: Mapping[str, Job], workers: int, timeout: float | None = None) -> Generator[Event, None, None]:
     """Run each job in a process of its own, `workers` at a time. Closing the iterator ends them all."""
     context: Any = multiprocessing.get_context(start_method())
     waiting = list(jobs)
@@ -95,9 +95,7 @@ def run_jobs(jobs: Mapping[str, Job], workers: int, timeout: float | None = None
                     event = Event(
                         name,
                         "failed",
-                        ReportError(
-                            f"its process died (exit code {end(pipe)}); it was killed, or ran out of memory"
-                        ),
+                        ReportError(f"its process died (exit code {end(pipe)}); it was killed, or ran out of memory"),
                     )
                 elif timeout and time.monotonic() - started > timeout:
                     end(pipe)

@@ -10,9 +10,7 @@ from thermlib.resources import NOTEBOOKS
 def notebook_of(campaign: Campaign, name: str) -> NotebookNode:
     """The notebook, cleared of outputs."""
     own = campaign.settings.notebooks.get(name)
-    content = (
-        campaign.read(own, f"notebooks.{name}").data if own else (NOTEBOOKS / f"{name}.ipynb").read_bytes()
-    )
+    content = campaign.read(own, f"notebooks.{name}").data if own else (NOTEBOOKS / f"{name}.ipynb").read_bytes()
     try:
         notebook = nbformat.reads(content.decode("utf-8-sig"), as_version=4)
         for cell in notebook.cells:
@@ -24,7 +22,6 @@ def notebook_of(campaign: Campaign, name: str) -> NotebookNode:
         ) from None
     notebook.metadata.pop("widgets", None)
     notebook.metadata.setdefault(
-        "kernelspec",
-        nbformat.from_dict({"name": "python3", "display_name": "Python 3", "language": "python"}),
+        "kernelspec", nbformat.from_dict({"name": "python3", "display_name": "Python 3", "language": "python"})
     )
     return notebook

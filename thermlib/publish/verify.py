@@ -39,9 +39,7 @@ def _attachments(path: Path) -> dict[str, bytes]:
         attachments = PdfReader(io.BytesIO(content)).attachments
         return {name: attachments[name][0] for name in list(attachments)[:20]}
     except Exception:
-        raise InputError(
-            f"{path.name} cannot be read as a PDF. Give the report.pdf that thermlib wrote."
-        ) from None
+        raise InputError(f"{path.name} cannot be read as a PDF. Give the report.pdf that thermlib wrote.") from None
 
 
 def verify(path: Path, data: Sequence[Path] = ()) -> Verification:
@@ -51,8 +49,7 @@ def verify(path: Path, data: Sequence[Path] = ()) -> Verification:
         stored = json.loads(files["results.json"])
         provenance, version = stored["provenance"], stored["format"]
         recorded = [
-            (str(entry["file"]), str(entry["sha256"]))
-            for entry in (provenance["campaign"], *provenance["data"])
+            (str(entry["file"]), str(entry["sha256"])) for entry in (provenance["campaign"], *provenance["data"])
         ]
         versions = dict(provenance["versions"])
     except (KeyError, TypeError, ValueError, RecursionError):
@@ -60,9 +57,7 @@ def verify(path: Path, data: Sequence[Path] = ()) -> Verification:
             f"{path.name} has no thermlib results attached. Printing or re-saving a PDF can drop them; ask for the original."
         ) from None
     if version != FORMAT:
-        raise InputError(
-            f"{path.name} holds results in format {version}, from a later thermlib. Upgrade thermlib."
-        )
+        raise InputError(f"{path.name} holds results in format {version}, from a later thermlib. Upgrade thermlib.")
 
     by_digest, differences, found = {digest(content): content for content in files.values()}, [], []
     for name, expected in recorded:
@@ -71,9 +66,7 @@ def verify(path: Path, data: Sequence[Path] = ()) -> Verification:
                 f"{name} is not attached to {path.name}, as when 'attach_data' is false. Supply it with --data FILE."
             )
         if expected not in by_digest:
-            differences.append(
-                f"{name} is not the file that the results were computed from: its SHA-256 differs"
-            )
+            differences.append(f"{name} is not the file that the results were computed from: its SHA-256 differs")
         found.append(Content(name, by_digest.get(expected) or files[name]))
     campaign = parse_campaign(found[0], None)
     campaign.files |= {
@@ -91,9 +84,7 @@ def verify(path: Path, data: Sequence[Path] = ()) -> Verification:
         if not _same(old, new)
     ]
     changed = [
-        f"{name} {versions[name]} (now {now[name]})"
-        for name in now
-        if versions.get(name, now[name]) != now[name]
+        f"{name} {versions[name]} (now {now[name]})" for name in now if versions.get(name, now[name]) != now[name]
     ]
     return Verification(fresh["title"], fresh["verdict"], len(pairs), differences, changed)
 

@@ -35,9 +35,7 @@ class Energies:
     @classmethod
     def lognormal(cls, median: float, cv: float) -> "Energies":
         mean = median * math.sqrt(1 + cv**2)
-        return cls(
-            mean, mean * cv, median * np.exp(math.sqrt(math.log1p(cv**2)) * SCORES), heavy_tailed=cv > 0
-        )
+        return cls(mean, mean * cv, median * np.exp(math.sqrt(math.log1p(cv**2)) * SCORES), heavy_tailed=cv > 0)
 
     def quantile(self, p: float) -> float:
         return float(np.interp(special.ndtri(p), SCORES, self.values))
@@ -62,14 +60,12 @@ class Factors:
         """Sorted ln factors, and their probabilities."""
         count = 1 if not self.offset else 41 if self.energies.sd else 401
         offsets = self.offset * ((2 * np.arange(count) + 1) / count - 1)
-        if (
-            self.energies.sd
-        ):  # A rate is so smooth in the energy that a spline through a few scores is exact enough.
+        if self.energies.sd:  # A rate is so smooth in the energy that a spline through a few scores is exact enough.
             few, weight = np.unique(self.energies.values[::24]), _WEIGHTS
             use = self.use.log_rate(few)
-            logs = CubicSpline(
-                few, [self.bench.shifted(each).log_rate(few) - use for each in offsets], axis=1
-            )(self.energies.values).ravel()
+            logs = CubicSpline(few, [self.bench.shifted(each).log_rate(few) - use for each in offsets], axis=1)(
+                self.energies.values
+            ).ravel()
         else:
             use, weight = self.use.log_rate(self.energies.mean), np.ones(1)
             logs = np.array([self.bench.shifted(each).log_rate(self.energies.mean) - use for each in offsets])
@@ -102,9 +98,7 @@ class Factors:
         """Factors, and the probability density at each on a linear scale."""
         edges = special.ndtr(np.linspace(-4.5, 4.5, 181))
         values = self.quantile(edges)
-        return np.sqrt(values[1:] * values[:-1]), np.diff(edges) / np.maximum(
-            np.diff(values), 1e-12 * values[1:]
-        )
+        return np.sqrt(values[1:] * values[:-1]), np.diff(edges) / np.maximum(np.diff(values), 1e-12 * values[1:])
 
     @property
     def mode(self) -> float | None:

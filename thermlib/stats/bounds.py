@@ -36,9 +36,7 @@ def each_side(bounded: Callable[..., Estimate]) -> Estimate:
     return _assemble(lower.estimate, {1: (lower.lower, lower.method), -1: (upper.upper, upper.method)})
 
 
-def student(
-    estimate: float, error: float, df: float, confidence: float, sided: Sided, method: str
-) -> Estimate:
+def student(estimate: float, error: float, df: float, confidence: float, sided: Sided, method: str) -> Estimate:
     reach = float(special.stdtrit(df, _level(confidence, sided))) * error
     return _assemble(estimate, {side: (estimate - side * reach, method) for side in _SIDES[sided]})
 
@@ -53,9 +51,7 @@ class Bounds:
 
     def _limit(self, target: Target, level: float, side: int, method: Method) -> Limit:
         if method != "calibrated":
-            return Limit(
-                side * float(special.ndtri(level)), "Wald" if method == "wald" else "likelihood ratio"
-            )
+            return Limit(side * float(special.ndtri(level)), "Wald" if method == "wald" else "likelihood ratio")
         value, gradient = target(self.fit.parameters)
         key = (np.append(gradient, value).tobytes(), level, side)
         if key not in self.limits:
@@ -133,9 +129,7 @@ class Bounds:
             return found, limit.method
 
         estimate = solve(excess)
-        return _assemble(
-            end(excess) if estimate is None else estimate, {-side: bound(side) for side in _SIDES[sided]}
-        )
+        return _assemble(end(excess) if estimate is None else estimate, {-side: bound(side) for side in _SIDES[sided]})
 
 
 def band(
@@ -153,13 +147,9 @@ def band(
     multiples = np.full((len(nodes), 2), np.nan)
     for row, node in zip(multiples, nodes, strict=True):
         found = bounded(node)
-        row[:] = (np.array([found.lower, found.upper], float) - found.estimate) / max(
-            standard(node)[1], 1e-12
-        )
+        row[:] = (np.array([found.lower, found.upper], float) - found.estimate) / max(standard(node)[1], 1e-12)
     widths = [
-        PchipInterpolator(nodes, column)(np.clip(grid, nodes[0], nodes[-1]))
-        if np.isfinite(column).all()
-        else np.nan
+        PchipInterpolator(nodes, column)(np.clip(grid, nodes[0], nodes[-1])) if np.isfinite(column).all() else np.nan
         for column in multiples.T
     ]
     return np.array([estimates, *(estimates + errors * width for width in widths)])
@@ -175,6 +165,4 @@ def difference(first: Estimate, second: Estimate) -> Estimate:
 
     estimate = first.estimate - second.estimate
     method = second.method if second.method == WIDENED or first.method == "fixed" else first.method
-    return Estimate(
-        estimate, reach(first.lower, second.upper, -1), reach(first.upper, second.lower, 1), method
-    )
+    return Estimate(estimate, reach(first.lower, second.upper, -1), reach(first.upper, second.lower, 1), method)

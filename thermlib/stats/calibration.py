@@ -15,9 +15,10 @@ from thermlib.stats.profile_likelihood import constrain, value_at_root
 from thermlib.stats.regression import Regression
 from thermlib.stats.schedule import Batch
 from thermlib.stats.simulation import Refits, Truth, affordable_schedule, refit, upper_quantile
-from thermlib.stats.targets import Target
+from thermlib.stats.targets import Target, linear
 
 EXACT = "calibrated (exact)"
+NORMAL_THEORY = "calibrated (normal theory)"  # exact for the tangent of a curved quantity
 SIMULATED = "calibrated (simulated)"
 WIDENED = "calibrated (widened likelihood ratio)"
 
@@ -58,14 +59,13 @@ class Calibration:
         if self.fit.distribution.name == "lognormal" and self.fit.observations.complete:
             root = self._exact(target, level, side)
             if math.isfinite(root):
-                return Limit(root, EXACT)
+                straight = np.allclose(target(self.fit.parameters)[1], target(1.1 * self.fit.parameters)[1])
+                return Limit(root, EXACT if straight else NORMAL_THEORY)
         df = max(self._spare_failures, 1)
         widened = widened_root(df, level)
         if self.schedule is None:
             return Limit(side * widened, WIDENED)
-        size = max(
-            999 if Truth.of(self.fit).columns(self.schedule) > 100 else 1999, round(25 / (1 - level)) - 1
-        )
+        size = max(999 if Truth.of(self.fit).columns(self.schedule) > 100 else 1999, round(25 / (1 - level)) - 1)
         if all(math.isinf(batch.end) and batch.inspections is None for batch in self.schedule):
             # Without time limits or inspections, one simulation serves whatever the truth is.
             if size not in self._pivotal:
@@ -107,4 +107,4 @@ class Calibration:
             bound = z * s * math.sqrt(df / special.chdtri(df, tail))
         if not math.isfinite(bound):
             return math.nan
-        return constrain(fit, lambda parameters: (gradient @ parameters, gradient), bound).root
+        return constrain(fit, linear(gradient), bound).root

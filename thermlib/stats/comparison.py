@@ -71,9 +71,7 @@ class LineComparison:
 
     @property
     def pooled_s(self) -> float:
-        return math.sqrt(
-            sum(line.df * line.s**2 for line in (self.reference, self.candidate)) / self.pooled_df
-        )
+        return math.sqrt(sum(line.df * line.s**2 for line in (self.reference, self.candidate)) / self.pooled_df)
 
     def _variance(self, line: Line) -> float:
         return (self.pooled_s if self.pooled else line.s) ** 2
@@ -81,20 +79,14 @@ class LineComparison:
     def _parts(self, reference_at: Mission, candidate_at: Mission) -> tuple[float, float, float]:
         (below, first), (above, second) = self.reference.at(reference_at), self.candidate.at(candidate_at)
         first, second = first * self._variance(self.reference), second * self._variance(self.candidate)
-        df = (
-            self.pooled_df
-            if self.pooled
-            else _welch_df(first, second, (self.reference.df, self.candidate.df))
-        )
+        df = self.pooled_df if self.pooled else _welch_df(first, second, (self.reference.df, self.candidate.df))
         return LN10 * (above - below), LN10 * math.sqrt(first + second), df
 
     def standard(self, reference_at: Mission, candidate_at: Mission) -> tuple[float, float]:
         """ln of the life ratio, and its standard error."""
         return self._parts(reference_at, candidate_at)[:2]
 
-    def bounded(
-        self, reference_at: Mission, candidate_at: Mission, confidence: float, sided: Sided
-    ) -> Estimate:
+    def bounded(self, reference_at: Mission, candidate_at: Mission, confidence: float, sided: Sided) -> Estimate:
         return student(*self._parts(reference_at, candidate_at), confidence, sided, self.method)
 
     def tests(self, alpha: float) -> tuple[Significance | None, Significance]:
@@ -123,11 +115,8 @@ class LikelihoodComparison:
     @cached_property
     def _joint(self) -> Bounds:
         one, other = self.reference.fit.observations, self.candidate.fit.observations
-        columns = [
-            np.concatenate([getattr(one, n), getattr(other, n)])
-            for n in ("lower", "upper", "count", "offset")
-        ]
-        rows = Observations(*columns[:3], linalg.block_diag(one.x, other.x), columns[3])
+        joined = {n: np.append(getattr(one, n), getattr(other, n)) for n in ("lower", "upper", "count", "offset")}
+        rows = Observations(x=linalg.block_diag(one.x, other.x), **joined)
         return Bounds(regress(rows, self.reference.fit.distribution), self.seed)
 
     @property
@@ -164,13 +153,9 @@ class LikelihoodComparison:
         above, second = estimate_of(self.candidate.fit, self._life(candidate_at))
         return above - below, math.hypot(first, second)
 
-    def bounded(
-        self, reference_at: Mission, candidate_at: Mission, confidence: float, sided: Sided
-    ) -> Estimate:
+    def bounded(self, reference_at: Mission, candidate_at: Mission, confidence: float, sided: Sided) -> Estimate:
         if self.pooled:
-            return self._joint.on(
-                self._joint_target(reference_at, candidate_at), confidence, sided, self.bounds_method
-            )
+            return self._joint.on(self._joint_target(reference_at, candidate_at), confidence, sided, self.bounds_method)
         opposite: dict[Sided, Sided] = {"two": "two", "lower": "upper", "upper": "lower"}
         return difference(
             self.candidate.on(self._life(candidate_at), confidence, sided, self.bounds_method),
@@ -210,8 +195,6 @@ def sign_changes(grid: np.ndarray, values: np.ndarray) -> list[float]:
 
 def positive_ranges(grid: np.ndarray, values: np.ndarray) -> list[tuple[float, float]]:
     edges = (
-        [float(grid[0])] * bool(values[0] > 0)
-        + sign_changes(grid, values)
-        + [float(grid[-1])] * bool(values[-1] > 0)
+        [float(grid[0])] * bool(values[0] > 0) + sign_changes(grid, values) + [float(grid[-1])] * bool(values[-1] > 0)
     )
     return list(zip(edges[::2], edges[1::2], strict=True))

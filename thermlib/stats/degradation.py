@@ -43,9 +43,7 @@ class Batches:
     @classmethod
     def of(cls, hours: np.ndarray, kelvin: np.ndarray, value: np.ndarray) -> "Batches":
         keys = np.column_stack([np.nan_to_num(kelvin), hours])
-        _, first, batch, size = np.unique(
-            keys, axis=0, return_index=True, return_inverse=True, return_counts=True
-        )
+        _, first, batch, size = np.unique(keys, axis=0, return_index=True, return_inverse=True, return_counts=True)
         mean = np.bincount(batch.ravel(), value) / size
         return cls(hours[first], kelvin[first], mean, size, float(((value - mean[batch.ravel()]) ** 2).sum()))
 
@@ -132,9 +130,7 @@ class DegradationFit:
     def log_likelihood(self) -> float:
         size, rho = self.batches.size, self.correlation
         log_determinant = ((size - 1) * math.log1p(-rho) + np.log1p((size - 1) * rho)).sum()
-        return float(
-            -(size.sum() * (math.log(2 * math.pi * max(self.sigma, 1e-150) ** 2) + 1) + log_determinant) / 2
-        )
+        return float(-(size.sum() * (math.log(2 * math.pi * max(self.sigma, 1e-150) ** 2) + 1) + log_determinant) / 2)
 
     @property
     def _variance(self) -> float:
@@ -147,9 +143,7 @@ class DegradationFit:
 
     def standard(self, mission: Mission) -> tuple[float, float]:
         """ln life, and its standard error."""
-        gradient = optimize.approx_fprime(
-            self.parameters, lambda parameters: self.log_life(mission, parameters)
-        )
+        gradient = optimize.approx_fprime(self.parameters, lambda parameters: self.log_life(mission, parameters))
         return self.log_life(mission), math.sqrt(gradient @ self.covariance @ gradient)
 
     def _root(self, expand: Callable[[np.ndarray], np.ndarray], held: int) -> float:
@@ -175,10 +169,7 @@ class DegradationFit:
                 return bound
             reach = bound - estimate
             return first_zero(
-                lambda value: root(value) - abs(reach) / error,
-                estimate,
-                1.2 * abs(reach),
-                estimate + 15 * reach,
+                lambda value: root(value) - abs(reach) / error, estimate, 1.2 * abs(reach), estimate + 15 * reach
             )
 
         return replace(rough, lower=refined(rough.lower), upper=refined(rough.upper))
@@ -201,11 +192,7 @@ class DegradationFit:
             return None
         error = self.standard(Mission.at(kelvin))[1] * BOLTZMANN_EV * kelvin**2 / self.energy
         return self._profiled(
-            lambda k: self._life_root(Mission.at(max(k, 50)), math.log(hours)),
-            kelvin,
-            error,
-            confidence,
-            sided,
+            lambda k: self._life_root(Mission.at(max(k, 50)), math.log(hours)), kelvin, error, confidence, sided
         )
 
     def shifts(self, confidence: float) -> tuple[list[Estimate], Significance | None]:
@@ -258,9 +245,7 @@ def fit_degradation(batches: Batches, curve: Curve) -> DegradationFit:
         return replace(fit, parameters=_minimize(fit._residuals, fit.parameters).x)
 
     typical = math.log(np.median(batches.hours[batches.kelvin == batches.temperatures[-1]]))
-    starts = (
-        [math.log(unaged), power, typical + shift, 0.8] for power in (-0.7, 0.5) for shift in (-2, 0, 2)
-    )
+    starts = ([math.log(unaged), power, typical + shift, 0.8] for power in (-0.7, 0.5) for shift in (-2, 0, 2))
     best = max(
         (improved(DegradationFit(batches, curve, 0.0, np.array(start))) for start in starts),
         key=lambda fit: fit.log_likelihood,
@@ -286,7 +271,7 @@ def end_point_time(
 ) -> tuple[np.polynomial.Polynomial, float | None]:
     """A polynomial through batch means, and when it first crosses the threshold within their span."""
     polynomial = np.polynomial.Polynomial.fit(hours, means, min(degree, len(hours) - 1))
-    roots = (polynomial - threshold).roots()
+    roots = (polynomial - threshold).roots().astype(complex)
     inside = [
         root.real
         for root in roots

@@ -10,23 +10,15 @@ def _surviving_share(specimens: int, failures: int, confidence: float) -> float:
     return float(special.betaincinv(specimens - failures, failures + 1, 1 - confidence))
 
 
-def reliability_shown(
-    lives: float, specimens: int, confidence: float, shape: float, failures: int = 0
-) -> float:
+def reliability_shown(lives: float, specimens: int, confidence: float, shape: float, failures: int = 0) -> float:
     return rescaled(_surviving_share(specimens, failures, confidence), 1 / lives, shape)
 
 
-def lives_needed(
-    reliability: float, specimens: int, confidence: float, shape: float, failures: int = 0
-) -> float:
-    return (math.log(_surviving_share(specimens, failures, confidence)) / math.log(reliability)) ** (
-        1 / shape
-    )
+def lives_needed(reliability: float, specimens: int, confidence: float, shape: float, failures: int = 0) -> float:
+    return (math.log(_surviving_share(specimens, failures, confidence)) / math.log(reliability)) ** (1 / shape)
 
 
-def confidence_reached(
-    reliability: float, lives: float, specimens: int, shape: float, failures: int = 0
-) -> float:
+def confidence_reached(reliability: float, lives: float, specimens: int, shape: float, failures: int = 0) -> float:
     return float(special.betainc(failures + 1, specimens - failures, 1 - rescaled(reliability, lives, shape)))
 
 
@@ -52,13 +44,7 @@ def rescaled(reliability: float, times: float, shape: float) -> float:
 
 
 def characteristic_life(reliability: float, age: float, shape: float) -> float:
-    return (
-        0.0
-        if reliability <= 0
-        else math.inf
-        if reliability >= 1
-        else age / (-math.log(reliability)) ** (1 / shape)
-    )
+    return 0.0 if reliability <= 0 else math.inf if reliability >= 1 else age / (-math.log(reliability)) ** (1 / shape)
 
 
 def failures_in_time(unit_hours: float, confidence: float, failures: int = 0) -> float:

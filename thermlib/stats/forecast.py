@@ -23,28 +23,19 @@ def parameter_draws(bounds: Bounds, size: int, rng: np.random.Generator) -> np.n
         estimates = bounds.calibration.repeats(fit.parameters, size).parameters
     if len(estimates) < size / 5:
         df = max(fit.observations.failures - len(fit.coefficients), 1)
-        estimates = rng.multivariate_normal(
-            fit.parameters, fit.covariance, size, method="eigh", check_valid="ignore"
-        )
+        estimates = rng.multivariate_normal(fit.parameters, fit.covariance, size, method="eigh", check_valid="ignore")
         estimates[:, -1] = fit.sigma * (
-            1
-            if fit.distribution.fixed_sigma
-            else np.sqrt(rng.chisquare(df, size) / fit.observations.failures)
+            1 if fit.distribution.fixed_sigma else np.sqrt(rng.chisquare(df, size) / fit.observations.failures)
         )
     stretch = fit.sigma / estimates[:, -1:]
-    return np.hstack(
-        [fit.coefficients + (fit.coefficients - estimates[:, :-1]) * stretch, fit.sigma * stretch]
-    )
+    return np.hstack([fit.coefficients + (fit.coefficients - estimates[:, :-1]) * stretch, fit.sigma * stretch])
 
 
 def locations(condition: Condition, coefficients: np.ndarray) -> np.ndarray:
     """mu for each row of coefficients."""
     parts = np.array_split(coefficients, len(coefficients) * len(condition.share) // 1_000_000 + 1)
     return np.concatenate(
-        [
-            -special.logsumexp(-(condition.offset + part @ condition.x.T), b=condition.share, axis=1)
-            for part in parts
-        ]
+        [-special.logsumexp(-(condition.offset + part @ condition.x.T), b=condition.share, axis=1) for part in parts]
     )
 
 

@@ -64,9 +64,7 @@ def with_row_labels(fit: Regression, features: np.ndarray) -> tuple[Regression, 
     A schedule inferred from it keeps those rows in separate batches. The array gives a row for each label.
     """
     rows = fit.observations
-    _, row_of, label = np.unique(
-        np.hstack([rows.x, features]), axis=0, return_index=True, return_inverse=True
-    )
+    _, row_of, label = np.unique(np.hstack([rows.x, features]), axis=0, return_index=True, return_inverse=True)
     labelled = rows.with_design(np.column_stack([rows.x, label]))
     return replace(fit, observations=labelled, coefficients=np.append(fit.coefficients, 0.0)), row_of
 

@@ -83,9 +83,7 @@ def fit_line(kelvin: np.ndarray, life: np.ndarray, count: np.ndarray) -> Line:
     result = WLS(np.log10(life), np.column_stack([np.ones(len(x)), 1000 * (x - mean_x)]), weights=count).fit()
     slope = 1000 * float(result.params[1])
     s = math.sqrt(result.ssr / (n - 2)) if n > 2 else math.nan
-    return Line(
-        float(result.params[0]) - slope * mean_x, slope, s, n, mean_x, float(count @ (x - mean_x) ** 2)
-    )
+    return Line(float(result.params[0]) - slope * mean_x, slope, s, n, mean_x, float(count @ (x - mean_x) ** 2))
 
 
 def line_checks(

@@ -12,7 +12,7 @@ import numpy as np
 
 from thermlib.stats.distributions import Distribution
 
-_CHUNK_ELEMENTS = 30_000  # keeps the working arrays in the processor's cache
+_CHUNK_ELEMENTS = 45_000  # keeps the working arrays in the processor's cache
 _FLAT_VARIANCE = 1e6  # a standard error of 1000 sigmas: the surface has no peak, only a plateau
 
 
@@ -44,8 +44,11 @@ class Samples:
         seen = (self.weight > 0).astype(float)
         seen[:, self.starts[0] : self.starts[1]] = 0
         size = self.x.shape[1]
-        eigenvalues = np.linalg.eigvalsh((seen @ _products(self.x)).reshape(-1, size, size))
-        return eigenvalues[:, 0] > 1e-10 * eigenvalues[:, -1]
+        moments = (seen @ _products(self.x)).reshape(-1, size, size)
+        with np.errstate(all="ignore"):  # the variance inflation of each coefficient
+            inflation = _solve(moments, np.broadcast_to(np.eye(size), moments.shape)) * moments
+        inflation = np.diagonal(inflation, axis1=1, axis2=2)
+        return ((inflation > 0.5) & (inflation < 1e10)).all(axis=1)
 
 
 class Maximum(NamedTuple):
@@ -133,10 +136,7 @@ def _climb(
 ) -> Maximum:
     count, size = len(samples.y), len(start)
     best = Maximum(
-        np.tile(start, (count, 1)),
-        np.full(count, -np.inf),
-        np.zeros((count, size, size)),
-        np.zeros(count, bool),
+        np.tile(start, (count, 1)), np.full(count, -np.inf), np.zeros((count, size, size)), np.zeros(count, bool)
     )
     products, projection = _products(samples.x), np.kron(basis, basis) if size < 12 else None
     free = basis.shape[1]
@@ -153,11 +153,10 @@ def _climb(
         better = (value >= before - 1e-12 * np.abs(before)) & np.isfinite(value + gain)
         done = better & (gain < tolerance)
         # On a plateau the Newton step is huge and mostly rounding error.
-        newton *= np.minimum(1, 10 * (1 + np.abs(trial).max(axis=1)) / np.abs(newton).max(axis=1))[:, None]
+        newton *= np.minimum(1, 10 * np.sqrt((1 + np.vecdot(trial, trial)) / np.vecdot(newton, newton)))[:, None]
         step = np.where(better[:, None], newton, step / 2)
-        moved = active[better]
-        best.theta[moved], best.value[moved] = trial[better], value[better]
-        best.information[moved] = information[better]
+        moved, kept = (np.s_[:],) * 2 if len(active) == count and better.all() else (active[better], better)
+        best.theta[moved], best.value[moved], best.information[moved] = trial[kept], value[kept], information[kept]
         if done.any():
             finished = active[done]
             best.theta[finished] += newton[done]

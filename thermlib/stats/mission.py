@@ -41,11 +41,7 @@ class Mission:
         band = np.concatenate([np.flatnonzero(~wide), np.repeat(np.flatnonzero(wide), len(_NODES))])
         position = np.concatenate([np.zeros((~wide).sum()), np.tile(_NODES, wide.sum())])
         weight = np.concatenate([np.ones((~wide).sum()), np.tile(_WEIGHTS / 2, wide.sum())])
-        return (
-            self.middle[band] + position * (self.high - self.low)[band] / 2,
-            self.share[band] * weight,
-            band,
-        )
+        return (self.middle[band] + position * (self.high - self.low)[band] / 2, self.share[band] * weight, band)
 
     def log_rate(self, energy: np.ndarray | float) -> np.ndarray:
         """ln of the mean of exp(-Ea / kT), for each activation energy."""

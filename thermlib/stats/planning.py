@@ -21,7 +21,7 @@ _LEAST_SHARE = 0.05
 def _information_table(name: str) -> tuple[np.ndarray, np.ndarray]:
     """A specimen's information about (mu, mu), (mu, sigma) and (sigma, sigma), by the z at which it is censored."""
     distribution = DISTRIBUTIONS[name]
-    z = np.linspace(*distribution.quantile(np.array([1e-14, 1 - 1e-14])), 20001)
+    z = np.linspace(distribution.quantile(1e-14), distribution.quantile(1 - 1e-14), 20001)
     (log_density, slope, _), (log_survival, hazard, _) = distribution.density(z), distribution.survival(z)
     failed = np.array([slope * slope, slope * (1 + z * slope), (1 + z * slope) ** 2]) * np.exp(log_density)
     survived = np.array([z**0, z, z * z]) * hazard**2 * np.exp(log_survival)
@@ -80,9 +80,7 @@ class Planner:
         information = np.block([[x.T * location @ x, (cross @ x)[:, None]], [cross @ x, scale.sum()]])
         size = 3 - self.truth.distribution.fixed_sigma
         values, vectors = np.linalg.eigh(information[:size, :size])
-        return self.truth.sigma * math.sqrt(
-            ((gradient[:size] @ vectors) ** 2 / np.maximum(values, 1e-18)).sum()
-        )
+        return self.truth.sigma * math.sqrt(((gradient[:size] @ vectors) ** 2 / np.maximum(values, 1e-18)).sum())
 
     def _layout(self, coolest: float, share: float, middle: float) -> tuple[np.ndarray, np.ndarray]:
         kelvin = np.array([coolest, 2 / (1 / coolest + 1 / self.hottest), self.hottest])
@@ -99,8 +97,7 @@ class Planner:
 
         ranges = [(0, 0.95), (_LEAST_SHARE, 1 - _LEAST_SHARE)]
         start = min(
-            ([position, 0.7] for position in np.linspace(0.02, 0.93, 25)),
-            key=lambda point: log_error(np.array(point)),
+            ([position, 0.7] for position in np.linspace(0.02, 0.93, 25)), key=lambda point: log_error(np.array(point))
         )
         position, share = optimize.minimize(log_error, start, method="Nelder-Mead", bounds=ranges).x
         return self._layout(self.use + position * (self.hottest - self.use), share, middle)
@@ -115,15 +112,11 @@ class Planner:
         required: tuple[float, float] | None,
     ) -> Simulated:
         """`required` is a z, and the life that its lower bound must reach."""
-        schedule = [
-            Batch(x, 0.0, int(n), self.duration) for x, n in zip(design_rows(kelvin), units, strict=True)
-        ]
+        schedule = [Batch(x, 0.0, int(n), self.duration) for x, n in zip(design_rows(kelvin), units, strict=True)]
         repeats = refit(self.truth, schedule, size, np.random.default_rng([seed, 0]))
         if len(repeats.peak) < 50:
             return Simulated(math.inf, repeats.unusable / size, 0.0 if required else None)
-        low, high = np.quantile(
-            repeats.parameters @ self.gradient, [(1 - confidence) / 2, (1 + confidence) / 2]
-        )
+        low, high = np.quantile(repeats.parameters @ self.gradient, [(1 - confidence) / 2, (1 + confidence) / 2])
         passing = None
         if required:
             judged = replace(self, z=required[0])

@@ -4,9 +4,7 @@ import numpy as np
 from statsmodels.duration.survfunc import SurvfuncRight
 
 
-def plotting_positions(
-    lower: np.ndarray, upper: np.ndarray, count: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
+def plotting_positions(lower: np.ndarray, upper: np.ndarray, count: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Times and fractions failed.
 
     Exact failures stand at the middle of their Kaplan-Meier step. With intervals, Turnbull's

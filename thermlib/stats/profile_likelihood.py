@@ -41,9 +41,7 @@ def _on_plane(fit: Regression, gradient: np.ndarray, level: float) -> tuple[floa
         shortfall = level - weights @ fit.coefficients - gradient[-1] * sigma
         coefficients = fit.coefficients + direction * shortfall / (weights @ direction)
     normal = np.append(weights @ scaling.rotation, (weights @ scaling.centre - level) / scaling.spread)
-    best = maximize(
-        fit.samples, fit.distribution, scaling.theta(coefficients, sigma), normal, tolerance=1e-10
-    )
+    best = maximize(fit.samples, fit.distribution, scaling.theta(coefficients, sigma), normal, tolerance=1e-10)
     return best.value[0] if best.converged[0] else math.nan, np.append(*scaling.parameters(best.theta[0]))
 
 
@@ -58,9 +56,7 @@ def constrain(fit: Regression, target: Target, value: float) -> Constrained:
             break
         miss = abs(target(parameters)[0] - value)
         if miss < 1e-7 * error + 1e-12 * abs(value):
-            return Constrained(
-                math.copysign(math.sqrt(2 * max(fit.peak - peak, 0)), estimate - value), parameters
-            )
+            return Constrained(math.copysign(math.sqrt(2 * max(fit.peak - peak, 0)), estimate - value), parameters)
         if not miss < 0.8 * last_miss:
             pace = max(pace / 2, 0.05)
         point, last_miss = point + pace * (parameters - point), miss

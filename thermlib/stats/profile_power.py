@@ -35,8 +35,7 @@ def rejection_rates(
         n = sum(batch.units for batch in design.schedule)
         parallel, both = np.expm1(statistics[0] / n), np.expm1(sum(statistics) / n)
         statistics = [
-            gain * step.df[1] / step.df[0]
-            for gain, step in zip((parallel, both - parallel), steps, strict=False)
+            gain * step.df[1] / step.df[0] for gain, step in zip((parallel, both - parallel), steps, strict=False)
         ]
     first, second = (
         (values > step.critical_value).sum() / size for values, step in zip(statistics, steps, strict=False)

@@ -36,20 +36,14 @@ class Designs(NamedTuple):
     @property
     def steps(self) -> list[tuple[np.ndarray, np.ndarray]]:
         """The simpler and the richer model of each step. Each main effect allows for the other (type II)."""
-        return [
-            (self.additive, self.cells),
-            (self.temperature, self.additive),
-            (self.material, self.additive),
-        ]
+        return [(self.additive, self.cells), (self.temperature, self.additive), (self.material, self.additive)]
 
 
 def anova(designs: Designs, y: np.ndarray, count: np.ndarray, alpha: float) -> Steps:
     df = int(count.sum()) - designs.cells.shape[1]
     within = residual_sum(designs.cells, y, count)
     if df < 1 or within < 1e-18:
-        raise FitError(
-            "No material and temperature has two different lives, so scatter is unknown. Add specimens."
-        )
+        raise FitError("No material and temperature has two different lives, so scatter is unknown. Add specimens.")
     tests = []
     for simple, rich in designs.steps:
         terms = rich.shape[1] - simple.shape[1]
@@ -64,9 +58,7 @@ def likelihood_steps(
     everything = np.ones(len(rows.lower), bool)
     return Steps(
         *(
-            likelihood_ratio(
-                regress(rows.with_design(simple), distribution), [(everything, rich)], alpha, seed
-            )
+            likelihood_ratio(regress(rows.with_design(simple), distribution), [(everything, rich)], alpha, seed)
             for simple, rich in designs.steps
         )
     )
@@ -77,10 +69,7 @@ def hotelling(groups: list[np.ndarray], alpha: float) -> Steps:
 
     With more than two groups, T² is Lawley and Hotelling's generalisation, and its F is approximate.
     """
-    sizes, means = (
-        np.array([len(group) for group in groups]),
-        np.array([group.mean(axis=0) for group in groups]),
-    )
+    sizes, means = (np.array([len(group) for group in groups]), np.array([group.mean(axis=0) for group in groups]))
     total, columns, df = int(sizes.sum()), means.shape[1], int(sizes.sum()) - len(groups)
     centred = np.vstack([group - mean for group, mean in zip(groups, means, strict=True)])
     grand = sizes @ means / total
@@ -89,10 +78,7 @@ def hotelling(groups: list[np.ndarray], alpha: float) -> Steps:
 
     def test(contrast: np.ndarray, effect: np.ndarray, terms: int) -> Significance:
         error, size = contrast @ centred.T @ centred @ contrast.T, len(contrast)
-        if (
-            df < size + 2 * (min(size, terms) > 1)
-            or np.linalg.eigvalsh(error)[0] <= 1e-10 * (centred**2).sum() + 1e-20
-        ):
+        if df < size + 2 * (min(size, terms) > 1) or np.linalg.eigvalsh(error)[0] <= 1e-10 * (centred**2).sum() + 1e-20:
             raise FitError(
                 "The covariance of the paired lives is singular: there are too few rows, or the columns move in "
                 "lockstep. Set 'pairing: none' to rely on the analysis of variance, or add specimens."

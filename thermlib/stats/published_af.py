@@ -38,14 +38,10 @@ def over_use(energy: float, low: Kelvin, high: Kelvin, bench: float) -> np.ndarr
 
 
 def over_bench(energy: float, use: Kelvin, bench: float, fluctuation: float) -> np.ndarray:
-    return constant(energy, use, bench) * _series(
-        -energy / BOLTZMANN_EV, bench - fluctuation, bench + fluctuation
-    )
+    return constant(energy, use, bench) * _series(-energy / BOLTZMANN_EV, bench - fluctuation, bench + fluctuation)
 
 
-def combined(
-    mean: float, sd: float, use: Mission, bench: float, fluctuation: float, copies: int = 2
-) -> np.ndarray:
+def combined(mean: float, sd: float, use: Mission, bench: float, fluctuation: float, copies: int = 2) -> np.ndarray:
     """Each band's factor: the three effects less `copies` of the constant factor.
 
     The paper's equation prints 3, which gives zero when nothing varies; its case study uses 2.

@@ -39,9 +39,7 @@ class Observations:
         return (np.log(start) + np.log(np.where(self.failed, self.upper, start))) / 2
 
     def where(self, keep: np.ndarray) -> "Observations":
-        return Observations(
-            self.lower[keep], self.upper[keep], self.count[keep], self.x[keep], self.offset[keep]
-        )
+        return Observations(self.lower[keep], self.upper[keep], self.count[keep], self.x[keep], self.offset[keep])
 
     def with_design(self, x: np.ndarray) -> "Observations":
         return replace(self, x=x)

@@ -48,19 +48,12 @@ def infer_schedule(fit: Regression) -> list[Batch]:
     return [batch for level in levels for batch in _batches(fit, level, common_end, shared)]
 
 
-def _batches(
-    fit: Regression, level: Observations, common_end: float, shared: np.ndarray | None
-) -> Iterator[Batch]:
+def _batches(fit: Regression, level: Observations, common_end: float, shared: np.ndarray | None) -> Iterator[Batch]:
     x, offset = level.x[0], float(level.offset[0])
     exact, survived = level.lower == level.upper, ~level.failed
     inspected = level.failed & ~exact
     last_failure = level.upper[level.failed].max(initial=0)
-    if (
-        exact.any()
-        and survived.any()
-        and not inspected.any()
-        and np.all(level.lower[survived] == last_failure)
-    ):
+    if exact.any() and survived.any() and not inspected.any() and np.all(level.lower[survived] == last_failure):
         yield Batch(x, offset, int(level.count.sum()), stop_after=level.failures)
         return
 
@@ -101,9 +94,7 @@ def _shared_inspections(rows: Observations) -> np.ndarray | None:
     return None
 
 
-def _inspections(
-    fit: Regression, level: Observations, end: float, shared: np.ndarray | None
-) -> np.ndarray | None:
+def _inspections(fit: Regression, level: Observations, end: float, shared: np.ndarray | None) -> np.ndarray | None:
     """The known inspection times, continued at the same rhythm where no failure reveals them."""
     starts, ends = _interval_ends(level if shared is None else fit.observations)
     known = np.union1d(starts, ends)
@@ -114,9 +105,7 @@ def _inspections(
     forward, back = (np.log, np.exp) if geometric else (np.asarray, np.asarray)
 
     centre = level.offset[0] + level.x[0] @ fit.coefficients
-    early, median, late = np.exp(
-        centre + fit.sigma * fit.distribution.quantile(np.array([1e-3, 0.5, 0.9999]))
-    )
+    early, median, late = np.exp(centre + fit.sigma * fit.distribution.quantile(np.array([1e-3, 0.5, 0.9999])))
     if (step if geometric else step / min(median, end)) < _FINEST_INSPECTION * fit.sigma:
         return None
     points = forward(known)

@@ -46,11 +46,7 @@ class Truth:
     def columns(self, schedule: Sequence[Batch]) -> int:
         """About how many numbers one simulated test takes."""
         return sum(
-            1
-            + min(
-                self.most_failures(batch),
-                batch.units if batch.inspections is None else len(batch.inspections),
-            )
+            1 + min(self.most_failures(batch), batch.units if batch.inspections is None else len(batch.inspections))
             for batch in schedule
         )
 
@@ -136,9 +132,7 @@ class Repeats:
         batches = np.ones(len(design), bool) if batches is None else batches
         shift = np.zeros(len(design)) if shift is None else shift
         rotation = np.linalg.inv(np.linalg.qr(design[batches] / math.sqrt(batches.sum()), mode="r"))
-        blocks = sorted(
-            (block for block in self.blocks if batches[block[0]]), key=lambda block: block[1].kind
-        )
+        blocks = sorted((block for block in self.blocks if batches[block[0]]), key=lambda block: block[1].kind)
         counts = [columns.z.shape[1] for _, columns in blocks]
         batch = np.repeat([number for number, _ in blocks], counts)
         kinds = np.repeat([columns.kind for _, columns in blocks], counts)
@@ -171,15 +165,11 @@ def fit_all(samples: Samples, distribution: Distribution) -> tuple[Maximum, np.n
 
 def refit(truth: Truth, schedule: Sequence[Batch], size: int, rng: np.random.Generator) -> Refits:
     """Simulate a test `size` times and fit each repeat."""
-    samples, rotation = simulate(truth, schedule, size, rng).samples(
-        np.array([batch.x for batch in schedule])
-    )
+    samples, rotation = simulate(truth, schedule, size, rng).samples(np.array([batch.x for batch in schedule]))
     samples = samples.take(samples.failures_span_design())
     maximum, usable = fit_all(samples, truth.distribution)
     scaling = Scaling(truth.coefficients, rotation, truth.sigma)
-    return Refits(
-        truth.distribution, scaling, samples.take(usable), maximum.theta[usable], maximum.value[usable], size
-    )
+    return Refits(truth.distribution, scaling, samples.take(usable), maximum.theta[usable], maximum.value[usable], size)
 
 
 def affordable_schedule(fit: Regression) -> list[Batch] | None:

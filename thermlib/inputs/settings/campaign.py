@@ -68,6 +68,4 @@ class CampaignSettings(Sections):
         """`fit:` with nothing after it asks for the section, just as `fit: {}` does."""
         if not isinstance(values, dict):
             return values
-        return {
-            k: {} if v is None and k in (*SECTIONS, "document", "notebooks") else v for k, v in values.items()
-        }
+        return {k: {} if v is None and k in (*SECTIONS, "document", "notebooks") else v for k, v in values.items()}

@@ -122,9 +122,7 @@ def _codes(value: object) -> object:
 class DataSettings(FileSettings):
     columns: LifeColumns = LifeColumns.model_construct()
     """The header of the column for a role, overriding every guess; `none` says that there is no such column."""
-    status_codes: Annotated[
-        dict[str, Outcome], BeforeValidator(_codes, json_schema_input_type=dict[str, Any])
-    ] = {}
+    status_codes: Annotated[dict[str, Outcome], BeforeValidator(_codes, json_schema_input_type=dict[str, Any])] = {}
     """What the codes in the status column mean, like `{1: failed, 0: suspended}`."""
     inspection: Annotated[Inspection, shorthand(Inspection, "every")] | None = None
     """For failures that were found at a check, not seen as they happened. A plain time stands for `every`."""

@@ -19,14 +19,10 @@ class EndPoint(NamedTuple):
 
 def _end_point(value: object) -> EndPoint:
     absolute = isinstance(value, dict) and list(value) == ["value"]
-    amount, unit = units.split_quantity(
-        value["value"] if isinstance(value, dict) and absolute else value, "70%"
-    )
+    amount, unit = units.split_quantity(value["value"] if isinstance(value, dict) and absolute else value, "70%")
     relative = unit == "%" and not absolute
     if amount <= 0 or (relative and amount == 100):
-        raise InputError(
-            "The end point must be above zero, and differ from the unaged value. Write it like 70%."
-        )
+        raise InputError("The end point must be above zero, and differ from the unaged value. Write it like 70%.")
     return EndPoint(amount / 100 if relative else amount, unit, relative)
 
 

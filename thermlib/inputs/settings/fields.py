@@ -26,9 +26,7 @@ class Span(NamedTuple):
 
 def parsed(parse: Callable[[Any], Any], *examples: object) -> PlainValidator:
     """Annotation for a value that `parse` reads from text or a number, raising InputError if it cannot."""
-    return PlainValidator(
-        parse, json_schema_input_type=Annotated[Any, WithJsonSchema(_scalar_schema(examples))]
-    )
+    return PlainValidator(parse, json_schema_input_type=Annotated[Any, WithJsonSchema(_scalar_schema(examples))])
 
 
 def _scalar_schema(examples: tuple[object, ...]) -> dict[str, Any]:
@@ -39,8 +37,7 @@ def _scalar_schema(examples: tuple[object, ...]) -> dict[str, Any]:
 def one_or_more(kind: Any) -> BeforeValidator:
     """Annotation for a list whose brackets may be left off a single item."""
     return BeforeValidator(
-        lambda value: value if isinstance(value, list | tuple) else [value],
-        json_schema_input_type=list[kind] | kind,
+        lambda value: value if isinstance(value, list | tuple) else [value], json_schema_input_type=list[kind] | kind
     )
 
 

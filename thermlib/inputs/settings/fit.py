@@ -4,16 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from thermlib.inputs.settings.fields import (
-    ANY_CASE,
-    Energy,
-    Hours,
-    KelvinDifference,
-    Life,
-    Probability,
-    Settings,
-    Text,
-)
+from thermlib.inputs.settings.fields import ANY_CASE, Energy, Hours, KelvinDifference, Life, Probability, Settings, Text
 
 DistributionName = Annotated[Literal["weibull", "lognormal", "loglogistic", "exponential", "auto"], ANY_CASE]
 BoundsMethod = Annotated[Literal["calibrated", "likelihood", "wald"], ANY_CASE]

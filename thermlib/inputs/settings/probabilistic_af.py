@@ -5,16 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from thermlib.errors import InputError
-from thermlib.inputs.settings.fields import (
-    Energy,
-    Fraction,
-    Hours,
-    Kelvin,
-    KelvinDifference,
-    Settings,
-    Text,
-    shorthand,
-)
+from thermlib.inputs.settings.fields import Energy, Fraction, Hours, Kelvin, KelvinDifference, Settings, Text, shorthand
 
 
 class EnergyBelief(Settings):
@@ -52,9 +43,7 @@ class Bench(Settings):
 
 
 class ProbabilisticAfSettings(Settings):
-    activation_energy: Annotated[
-        EnergyBelief, BeforeValidator(_belief, json_schema_input_type=EnergyBelief | str)
-    ]
+    activation_energy: Annotated[EnergyBelief, BeforeValidator(_belief, json_schema_input_type=EnergyBelief | str)]
     """A plain value, `{mean, sd}`, `{median, cv}`, or `fit`."""
     bench: Annotated[Bench, shorthand(Bench, "temperature")]
     planned_test: Hours | None = None

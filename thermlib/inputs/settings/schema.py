@@ -20,7 +20,5 @@ def _tidied(node: Any, holds_keys: bool = False) -> Any:
         return node
     dropped = () if holds_keys else ("title", "default", "gt", "ge", "le")
     return {
-        key: _tidied(value, key == "properties" and not holds_keys)
-        for key, value in node.items()
-        if key not in dropped
+        key: _tidied(value, key == "properties" and not holds_keys) for key, value in node.items() if key not in dropped
     }

@@ -29,9 +29,7 @@ class PlanningValues(Settings):
         if self.distribution != "exponential" and given != 1:
             raise InputError("Give either 'shape' or 'sigma'.")
         if self.distribution == "lognormal" and self.shape:
-            raise InputError(
-                "A lognormal life has no 'shape'. Give 'sigma', the standard deviation of ln life."
-            )
+            raise InputError("A lognormal life has no 'shape'. Give 'sigma', the standard deviation of ln life.")
         return self
 
 
@@ -46,8 +44,7 @@ def _or_fit(value: Any) -> Any:
 
 class TestPlanSettings(Settings):
     planning_values: Annotated[
-        PlanningValues | None,
-        BeforeValidator(_or_fit, json_schema_input_type=PlanningValues | Literal["fit"]),
+        PlanningValues | None, BeforeValidator(_or_fit, json_schema_input_type=PlanningValues | Literal["fit"])
     ] = None
     """What is expected of the product, or `fit` (the default) to take it from the campaign's life data."""
     max_temperature: Kelvin
@@ -72,13 +69,9 @@ class TestPlanSettings(Settings):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.plan and len({oven.temperature for oven in self.plan}) < 2:
-            raise InputError(
-                "'plan' needs at least two temperatures, or the activation energy cannot be estimated."
-            )
+            raise InputError("'plan' needs at least two temperatures, or the activation energy cannot be estimated.")
         if any(oven.temperature > self.max_temperature for oven in self.plan):
-            raise InputError(
-                "'plan' has a temperature above 'max_temperature'. Lower one or raise the other."
-            )
+            raise InputError("'plan' has a temperature above 'max_temperature'. Lower one or raise the other.")
         if self.choose == "own" and not self.plan:
             raise InputError("'choose: own' needs a 'plan'. Add one.")
         return self

@@ -46,9 +46,7 @@ class Logger(FileSettings):
 def _sorted_out(values: Any) -> Any:
     """`profile` holds either bands or a file; giving each its own field keeps the messages plain."""
     if isinstance(values, dict) and isinstance(values.get("profile"), dict):
-        return {key: value for key, value in values.items() if key != "profile"} | {
-            "profile ": values["profile"]
-        }
+        return {key: value for key, value in values.items() if key != "profile"} | {"profile ": values["profile"]}
     return values
 
 
@@ -61,10 +59,7 @@ class UseSettings(Settings):
     self_heating: KelvinDifference = 0.0
     """Added to every temperature in service."""
     stresses: dict[
-        Text,
-        Annotated[
-            StressLevel, parsed(lambda value: StressLevel(*units.split_quantity(value, "35")), 35, "35 V")
-        ],
+        Text, Annotated[StressLevel, parsed(lambda value: StressLevel(*units.split_quantity(value, "35")), 35, "35 V")]
     ] = {}
     """The level in service of each further stress, in the unit of its column."""
     life: Hours | None = None
@@ -91,17 +86,11 @@ class UseSettings(Settings):
         total = sum(band.share or 0 for band in self.profile or ())
         if self.profile and not self.profile_hours and abs(total - 1) > 0.00101:
             raise InputError(f"The profile's shares sum to {100 * total:g}%, not 100%. Correct them.")
-        if (
-            self.operating_time
-            and self.profile_hours
-            and abs(self.operating_time / self.profile_hours - 1) > 1e-3
-        ):
+        if self.operating_time and self.profile_hours and abs(self.operating_time / self.profile_hours - 1) > 1e-3:
             raise InputError(
                 f"The profile's times sum to {self.profile_hours:g} h, but 'operating_time' is "
                 f"{self.operating_time:g} h. Make them agree, or give shares."
             )
         if self.life and self.operating_hours and self.operating_hours > self.life * 1.001:
-            raise InputError(
-                "The operating time is longer than 'life', which is calendar time. Correct one of them."
-            )
+            raise InputError("The operating time is longer than 'life', which is calendar time. Correct one of them.")
         return self

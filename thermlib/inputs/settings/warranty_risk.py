@@ -8,15 +8,7 @@ from pydantic import Field, model_validator
 from thermlib import units
 from thermlib.errors import InputError
 from thermlib.inputs import limits
-from thermlib.inputs.settings.fields import (
-    Fraction,
-    Hours,
-    KelvinDifference,
-    Probability,
-    Settings,
-    Text,
-    parsed,
-)
+from thermlib.inputs.settings.fields import Fraction, Hours, KelvinDifference, Probability, Settings, Text, parsed
 
 
 class Money(NamedTuple):

@@ -63,9 +63,7 @@ def _moments(cells: list[object], order: str) -> np.ndarray:
             return (cell.replace(tzinfo=None) - (cell.utcoffset() or 0 * _HOUR) - _EPOCH) / _HOUR
         if isinstance(cell, datetime.date):
             return (cell - _EPOCH.date()) / _HOUR
-        return (
-            24 * float(cell) if isinstance(cell, numbers.Real) and 20_000 < float(cell) < 80_000 else np.inf
-        )
+        return 24 * float(cell) if isinstance(cell, numbers.Real) and 20_000 < float(cell) < 80_000 else np.inf
 
     return np.array([moment(cell) for cell in cells], float)
 

@@ -50,9 +50,7 @@ def text_grid(content: bytes, name: str, encoding: str | None, score: Callable[[
             f"{name}, row {len(rows) + 1}: a quotation mark is not closed, or a cell is far too long. Mend that row."
         ) from None
     limits.enforce_table(len(rows) - 1, max(map(len, rows), default=0), name)
-    note = (
-        f"{name} does not say its encoding and was read as {encoding}. If names look wrong, save it as UTF-8."
-    )
+    note = f"{name} does not say its encoding and was read as {encoding}. If names look wrong, save it as UTF-8."
     findings = (Finding("note", "encoding_guessed", note),) if guessed else ()
     form = f"text, {encoding}, separated by {_SEPARATORS.get(separator, separator)}"
     return Grid(rows, name, form, separator=separator, findings=findings)
@@ -92,9 +90,7 @@ def _spaced(lines: list[str], token: re.Pattern[str]) -> Iterator[Row]:
         matches = list(islice(token.finditer(line), limits.COLUMNS + 1))
         cells = [match[0].strip('"') for match in matches]
         if aligned and 0 < len(cells) < width:
-            under = [
-                [i for i, (a, b) in enumerate(columns) if m.start() < b and m.end() > a] for m in matches
-            ]
+            under = [[i for i, (a, b) in enumerate(columns) if m.start() < b and m.end() > a] for m in matches]
             if all(len(hits) == 1 for hits in under) and len({hits[0] for hits in under}) == len(cells):
                 placed = {hits[0]: cell for hits, cell in zip(under, cells, strict=True)}
                 cells = [placed.get(i, "") for i in range(width)]

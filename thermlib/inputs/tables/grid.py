@@ -39,8 +39,6 @@ def frame_grid(frame: pd.DataFrame) -> Grid:
     limits.enforce_table(*frame.shape, "The DataFrame")
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index()
-    header = [
-        [tidy(name) for name in frame.columns.get_level_values(i)] for i in range(frame.columns.nlevels)
-    ]
+    header = [[tidy(name) for name in frame.columns.get_level_values(i)] for i in range(frame.columns.nlevels)]
     body = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
     return Grid(header + [[tidy(cell) for cell in row] for row in body], "DataFrame", "DataFrame")

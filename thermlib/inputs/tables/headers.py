@@ -12,12 +12,8 @@ def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-_TEMPERATURE = _words(
-    "temp temps temperature temperatures temperatur temperatura celsius kelvin fahrenheit 温度"
-)
-_TIME = _words(
-    "time times life lifetime lives duration ttf age aging ageing elapsed exposure zeit lebensdauer duree"
-)
+_TEMPERATURE = _words("temp temps temperature temperatures temperatur temperatura celsius kelvin fahrenheit 温度")
+_TIME = _words("time times life lifetime lives duration ttf age aging ageing elapsed exposure zeit lebensdauer duree")
 _DATE = _words("date datum timestamp datetime stamp")
 _START = _words("start started starting begin lower last previous installed")
 _END = _words("end ended ending upper stop stopped finish finished")
@@ -25,9 +21,7 @@ _FAILED = _words("failed fail failure failures event dead broken")
 _SURVIVED = _words("survived survivor survivors suspended suspension suspensions running passed runout")
 _STATUS = _words("status state result outcome")
 _COUNT = _words("count counts freq frequency qty quantity n units specimens samples anzahl")
-_MATERIAL = _words(
-    "material materials insulation insulator supplier vendor formulation compound product system"
-)
+_MATERIAL = _words("material materials insulation insulator supplier vendor formulation compound product system")
 _GROUP = _words("group type variant design grade")
 _IDENTITY = _words("specimen sample id serial sn no nr number unit part index replicate rep position row")
 _REMARK = _words("note notes comment comments remark remarks mode cause description operator tolerance")
@@ -75,12 +69,7 @@ def _units(text: str, words: list[str], brackets: list[str]) -> tuple[str | None
     last = words[-1:] if len(words) > 1 and words[-2] != "or" and words[-2:] != ["f", "s"] else []
     degrees = re.findall(r"(?:[°º˚]|deg(?:rees?)?)[ _.]?([CFK])\b", text.replace("℃", "°C"), re.IGNORECASE)
     inside = [re.sub(r"^in ", "", bracket) for bracket in brackets]
-    places = [
-        *inside,
-        *degrees,
-        *(word for word in words if len(word) > 1 and word not in ("of", "oc")),
-        *last,
-    ]
+    places = [*inside, *degrees, *(word for word in words if len(word) > 1 and word not in ("of", "oc")), *last]
     time = next(filter(None, map(units.time_unit, places)), None)
     return time, next(filter(None, map(units.temperature_unit, places)), None)
 

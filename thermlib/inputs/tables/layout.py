@@ -26,7 +26,7 @@ _HEADER_WITHIN = 100
 _TELLING_ROLES = {"time", "temperature", "start", "end", "date", "status", "count", "material"}
 _NUMERIC = re.compile(r"[<>≤≥=+\-−\s]*[.,]?\d")
 _SUMMARY = re.compile(
-    r"(totals?|sum|mean|average|avg|median|st(andar)?d\.? ?dev\w*\.?|stdev|s\.?d\.?|min(imum)?|max(imum)?)"
+    r"((?P<sure>totals?|sum|mean|average|median)|avg|st(andar)?d\.? ?dev\w*\.?|stdev|s\.?d\.?|min(imum)?|max(imum)?)"
     r"( life| time)?( ?\(.*\))?:?",
     re.IGNORECASE,
 )
@@ -43,9 +43,7 @@ class Content:
 Source = str | Path | pd.DataFrame | Content
 
 
-def open_table(
-    source: Source, settings: FileSettings, chosen: Mapping[str, str], stacked_as: str | None
-) -> Table:
+def open_table(source: Source, settings: FileSettings, chosen: Mapping[str, str], stacked_as: str | None) -> Table:
     """The table in `source`. Columns headed by temperatures are stacked into one with the role `stacked_as`."""
     locate = partial(_locate, settings=settings, chosen=chosen, allow_wide=stacked_as is not None)
     grids = _grids(source, settings, lambda rows: locate(rows)[0])
@@ -116,9 +114,7 @@ def _locate(
 
 def _is_unit_row(row: Row) -> bool:
     cells = [text_of(cell).strip("()[] ") for cell in row if cell != ""]
-    return any(units.time_unit(c) or units.temperature_unit(c) for c in cells) and not any(
-        map(_is_numeric, cells)
-    )
+    return any(units.time_unit(c) or units.temperature_unit(c) for c in cells) and not any(map(_is_numeric, cells))
 
 
 def _table(grid: Grid, at: int, chosen: Mapping[str, str], is_wide: bool) -> Table:
@@ -147,9 +143,7 @@ def _table(grid: Grid, at: int, chosen: Mapping[str, str], is_wide: bool) -> Tab
                 index=filled.argmax(),
             )
         if name or filled.any():
-            table.columns.append(
-                Column(read_header(name or f"unnamed {position + 1}"), cells, position=position)
-            )
+            table.columns.append(Column(read_header(name or f"unnamed {position + 1}"), cells, position=position))
     return table
 
 
@@ -165,18 +159,14 @@ def _data_rows(table: Table, first: int, header: Row, is_wide: bool) -> list[int
         if not cells or all(isinstance(cell, str) and re.fullmatch(r"[-=_:+ ]{2,}", cell) for cell in cells):
             continue
         lead, figures = text_of(cells[0]), sum(map(_is_numeric, cells))
-        summary = _SUMMARY.fullmatch(lead) and (
-            is_wide or len(cells) < len(header) or figures < len(cells) - 1
-        )
+        summary = (match := _SUMMARY.fullmatch(lead)) and (is_wide or len(cells) < len(header) or bool(match["sure"]))
         comment = lead.startswith(("#", "//")) and figures < 2 and not re.match(r"#[A-Z/0]+[!?]|#N/A", lead)
         if row == header or summary or comment or (not figures and len(set(cells)) == 1):
             skipped.append((number, lead))
         else:
             kept.append(number)
     if skipped:
-        inside = bool(kept) and any(
-            number < kept[-1] and not lead.startswith("#") for number, lead in skipped
-        )
+        inside = bool(kept) and any(number < kept[-1] and not lead.startswith("#") for number, lead in skipped)
         rows = series([f"{number} (“{lead[:40]}”)" for number, lead in skipped])
         table.tell(
             "warning" if inside else "note",

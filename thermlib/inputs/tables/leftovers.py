@@ -15,9 +15,7 @@ from thermlib.inputs.tables.quantities import fill_down, read_materials, read_te
 from thermlib.inputs.tables.table import Column, Table
 
 _STRESS = re.compile(r"\b(volt\w*|k?v|rh|humid\w*|grms|vibration|load|pressure|current|stress|dose|hz)\b")
-_OUTCOME = re.compile(
-    r"^[fsc]$|fail|surviv|suspen|censor|running|removed|intact|withdrawn|^(ok|pass\w*|yes|no)$"
-)
+_OUTCOME = re.compile(r"^[fsc]$|fail|surviv|suspen|censor|running|removed|intact|withdrawn|^(ok|pass\w*|yes|no)$")
 
 
 def exclude(table: Table, exclusions: Sequence[Exclusion], settings: FileSettings) -> None:
@@ -29,9 +27,7 @@ def exclude(table: Table, exclusions: Sequence[Exclusion], settings: FileSetting
     for exclusion in sorted(exclusions, key=lambda entry: bool(entry.temperature or entry.material)):
         hit = _matching(table, exclusion, settings)
         if not hit.any():
-            raise table.error(
-                f"the exclusion '{exclusion.reason}' matches no specimen. Correct or remove it."
-            )
+            raise table.error(f"the exclusion '{exclusion.reason}' matches no specimen. Correct or remove it.")
         if any(c.origins is not None for c in table.columns) and exclusion.row and not exclusion.temperature:
             raise table.error("a row here holds several specimens. Add 'temperature' to the exclusion.")
         for index in np.flatnonzero(hit):
@@ -60,9 +56,7 @@ def _matching(table: Table, exclusion: Exclusion, settings: FileSettings) -> np.
         listed.append((exclusion.specimen, columns[0].texts(), "specimen"))  # type: ignore[arg-type]
     for wanted, present, what in listed:
         if absent := set(wanted) - set(present.tolist()):
-            raise table.error(
-                f"{what} {min(absent)} is to be excluded, but is not in the data. Correct the campaign."
-            )
+            raise table.error(f"{what} {min(absent)} is to be excluded, but is not in the data. Correct the campaign.")
         if wanted:
             hit &= np.isin(present, wanted)
     if exclusion.temperature or exclusion.material:
@@ -70,9 +64,7 @@ def _matching(table: Table, exclusion: Exclusion, settings: FileSettings) -> np.
         if exclusion.temperature:
             hit &= np.abs(kelvin - exclusion.temperature) < 0.01
         if exclusion.material:
-            hit &= [
-                name.casefold() == exclusion.material.casefold() for name in read_materials(scratch, kelvin)
-            ]
+            hit &= [name.casefold() == exclusion.material.casefold() for name in read_materials(scratch, kelvin)]
     return hit
 
 

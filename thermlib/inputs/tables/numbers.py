@@ -12,9 +12,7 @@ import numpy as np
 from thermlib.inputs.tables.table import Column, Table
 
 _BLANK = {"", "*", "-", "–", "—", ".", "•", "na", "n/a", "nan", "null", "none"}
-_CELL = re.compile(
-    r"([<>]=?|[≤≥])? ?([-+]?(?:\d+(?:[.,' ]\d+)*[.,]?|[.,]\d+))([eE][-+]?\d+)? ?([^\d+]*?) ?(\+)?"
-)
+_CELL = re.compile(r"([<>]=?|[≤≥])? ?([-+]?(?:\d+(?:[.,' ]\d+)*[.,]?|[.,]\d+))([eE][-+]?\d+)? ?([^\d+]*?) ?(\+)?")
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _NOTATIONS = {
@@ -71,9 +69,7 @@ def _decimal_mark(table: Table, column: Column, cells: list[object], doubtful: r
     """The decimal mark that settles a cell like 1,234, or None if nothing does."""
     marks = _decimal_marks(cells)
     if not marks:
-        telling = (
-            other for other in table.columns if other.header.role not in ("specimen", "remark", "material")
-        )
+        telling = (other for other in table.columns if other.header.role not in ("specimen", "remark", "material"))
         marks = _decimal_marks([cell for other in telling for cell in other.cells[:200]])
     if marks:
         return marks.pop() if len(marks) == 1 else None
@@ -82,15 +78,11 @@ def _decimal_mark(table: Table, column: Column, cells: list[object], doubtful: r
     if doubtful[1] == ",":
         if not (grouped and table.grid.separator == ","):
             return None
-        table.tell(
-            "note", "thousands", f"Commas in the column “{column.name}” were read as marking thousands."
-        )
+        table.tell("note", "thousands", f"Commas in the column “{column.name}” were read as marking thousands.")
     elif grouped or table.grid.separator == ";":
         return None
     elif table.grid.separator != ",":
-        table.tell(
-            "warning", "decimals", f"Points in the column “{column.name}” were read as decimal points."
-        )
+        table.tell("warning", "decimals", f"Points in the column “{column.name}” were read as decimal points.")
     return "."
 
 
@@ -137,8 +129,6 @@ def read_numbers(table: Table, column: Column, decimal: str | None, *, below_100
 def plain_numbers(table: Table, column: Column, decimal: str | None) -> np.ndarray:
     """A finite number in every row, all in one unit."""
     values, marks, units = read_numbers(table, column, decimal)
-    table.refuse(
-        ~np.isfinite(values) | (marks != 0), column, "'{}' is not a plain number. Every row needs one."
-    )
+    table.refuse(~np.isfinite(values) | (marks != 0), column, "'{}' is not a plain number. Every row needs one.")
     table.refuse(units != units[0], column, "the unit of '{}' differs from the first row's. Use one unit.")
     return values

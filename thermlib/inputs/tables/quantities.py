@@ -16,9 +16,7 @@ from thermlib.inputs.tables.table import Column, Table
 from thermlib.wording import series
 
 _SYMBOLS = {"C": "°C", "F": "°F", "K": "kelvin", "h": "hours", "s": "seconds", "min": "minutes"}
-_MULTIPLES = (
-    r"\b(\d{3,}|[x×] ?10|k|kh|khrs?|kcycles|mcycles|ms|us|thousands?|millions?|log\d*|ln|km|miles|revs?)\b"
-)
+_MULTIPLES = r"\b(\d{3,}|[x×] ?10|k|kh|khrs?|kcycles|mcycles|ms|us|thousands?|millions?|log\d*|ln|km|miles|revs?)\b"
 
 
 class Times(NamedTuple):
@@ -34,9 +32,7 @@ def fill_down(table: Table, column: Column) -> None:
     written = column.cells[~blank]
     if blank.any() and not blank[0] and blank.sum() >= len(written) and (written[1:] != written[:-1]).all():
         column.cells = written[np.cumsum(~blank) - 1]
-        table.tell(
-            "warning", "filled_down", f"Blank cells under “{column.name}” were given the value above them."
-        )
+        table.tell("warning", "filled_down", f"Blank cells under “{column.name}” were given the value above them.")
 
 
 def _cell_units(
@@ -63,9 +59,7 @@ def _describe(found: np.ndarray) -> str:
     return " and ".join(_SYMBOLS.get(unit, unit) for unit in pd.unique(found) if unit)
 
 
-def agreeing(
-    table: Table, role: str, columns: list[Column], read: Callable[[Column], np.ndarray]
-) -> np.ndarray:
+def agreeing(table: Table, role: str, columns: list[Column], read: Callable[[Column], np.ndarray]) -> np.ndarray:
     """The first column's values, provided that any other column for the role says the same."""
     first = read(columns[0])
     for other in columns[1:]:
@@ -90,9 +84,7 @@ def read_temperatures(table: Table, settings: FileSettings, *, blanks: bool = Fa
             fill_down(table, column)
         values, marks, written = read_numbers(table, column, settings.decimal, below_1000=True)
         known = ~np.isnan(values)
-        table.refuse(
-            (~known & (not blanks)) | (marks != 0), column, "'{}' is not a temperature. Each row needs one."
-        )
+        table.refuse((~known & (not blanks)) | (marks != 0), column, "'{}' is not a temperature. Each row needs one.")
         found = _cell_units(table, column, written, units.temperature_unit, "temperature")
         unit = _column_unit(
             table, column, column.header.temperature_unit, settings.temperature_unit, "temperature_unit"
@@ -103,28 +95,22 @@ def read_temperatures(table: Table, settings: FileSettings, *, blanks: bool = Fa
                 "(or K, or F) in the campaign, beside 'file', or write the unit in the header.",
                 column,
             )
-        found = np.where(found == "", unit, found)
+        found = np.where(found == "", unit or "", found)
         column.meaning = f"temperature in {_describe(found)}"
         kelvin = np.full(len(values), np.nan)
         for name, (scale, shift) in units.TEMPERATURE_SCALES.items():
             rows = found == name
             kelvin[rows] = np.round(np.clip(values[rows], -1e9, 1e9) * scale + shift, 9)
-        table.refuse(
-            (kelvin < 20) | (kelvin > 4000), column, "'{}' is outside 20 K to 4000 K. Check it and its unit."
-        )
+        table.refuse((kelvin < 20) | (kelvin > 4000), column, "'{}' is outside 20 K to 4000 K. Check it and its unit.")
         return kelvin
 
     return agreeing(table, "temperature", columns, read)
 
 
-def read_times(
-    table: Table, column: Column, settings: FileSettings, what: str, like: str | None = None
-) -> Times:
+def read_times(table: Table, column: Column, settings: FileSettings, what: str, like: str | None = None) -> Times:
     """Hours or cycles for each row; NaN for a blank. `like` is the unit of a partner column."""
     values, marks, written = read_numbers(table, column, settings.decimal)
-    letters = np.isin(written, ["S", "F"]) & (
-        column.origins is not None
-    )  # '8064 S' in a column for each temperature
+    letters = np.isin(written, ["S", "F"]) & (column.origins is not None)  # '8064 S' in a column for each temperature
     marks, written = np.where(letters, written == "S", marks), np.where(letters, "", written)
     found = _cell_units(table, column, written, units.time_unit, "time")
     header = column.header
@@ -132,31 +118,19 @@ def read_times(
         raise table.error("thermlib does not know this unit. Give plain hours, days or cycles.", column)
     unit = _column_unit(table, column, header.time_unit, settings.time_unit, "time_unit") or like
     if unit is None and (np.isfinite(values) & (found == "")).any():
-        table.refuse(
-            (found == "") & np.isfinite(values) & (found != "").any(), column, "'{}' has no unit. Add it."
-        )
+        table.refuse((found == "") & np.isfinite(values) & (found != "").any(), column, "'{}' has no unit. Add it.")
         if header.bracket:
-            raise table.error(
-                f"'{header.bracket}' is not a known unit. Set 'time_unit' in the campaign.", column
-            )
+            raise table.error(f"'{header.bracket}' is not a known unit. Set 'time_unit' in the campaign.", column)
         unit = _unit_in_title(table.above) or "h"
-        message = (
-            f"The times in {table.grid.source} carry no unit and were read as {_SYMBOLS.get(unit, unit)}."
-        )
-        table.tell(
-            "warning", "time_unit_assumed", f"{message} State the unit in the header or in the campaign."
-        )
-    found = np.where(found == "", unit, found)
+        message = f"The times in {table.grid.source} carry no unit and were read as {_SYMBOLS.get(unit, unit)}."
+        table.tell("warning", "time_unit_assumed", f"{message} State the unit in the header or in the campaign.")
+    found = np.where(found == "", unit or "", found)
     stated = set(found[np.isfinite(values)])
     if "cycles" in stated and len(stated) > 1:
-        table.refuse(
-            found == "cycles", column, "'{}' is in cycles, and other rows are times. Use one or the other."
-        )
+        table.refuse(found == "cycles", column, "'{}' is in cycles, and other rows are times. Use one or the other.")
     column.meaning = f"{what} in {_describe(found)}"
     codes, names = pd.factorize(found, use_na_sentinel=False)
-    table.refuse(
-        np.isfinite(values) & (np.abs(values) > 1e15), column, "'{}' is too large. Correct the cell."
-    )
+    table.refuse(np.isfinite(values) & (np.abs(values) > 1e15), column, "'{}' is too large. Correct the cell.")
     values = values * np.array([units.HOURS_PER_UNIT.get(name, 1.0) for name in names])[codes]
     table.refuse(values < 0, column, "'{}' is negative. A time on test cannot be.")
     return Times(values, marks, "cycles" if "cycles" in stated else "h")
@@ -171,9 +145,7 @@ def _unit_in_title(title: str) -> str | None:
 def read_materials(table: Table, kelvin: np.ndarray) -> np.ndarray:
     """Names that differ only in case or spaces become their most frequent spelling."""
     columns = table.candidates("material")
-    columns.sort(
-        key=lambda column: (column.header.words[:1] != ("material",), len(column.distinct()[1]) == 1)
-    )
+    columns.sort(key=lambda column: (column.header.words[:1] != ("material",), len(column.distinct()[1]) == 1))
     if "material" not in table.chosen:
         columns = [c for c in columns if not {"id", "no", "number", "serial"} & set(c.header.words)]
         # A 'group' is a material only if it was tested at several temperatures; else it names an oven.
@@ -200,8 +172,4 @@ def read_materials(table: Table, kelvin: np.ndarray) -> np.ndarray:
 
 def _crosses(column: Column, kelvin: np.ndarray) -> bool:
     spread = pd.Series(kelvin).groupby(column.texts()).nunique()
-    return (
-        1 < len(spread) <= limits.MATERIALS
-        and bool((spread > 1).all())
-        and not any(map(is_blank, spread.index))
-    )
+    return 1 < len(spread) <= limits.MATERIALS and bool((spread > 1).all()) and not any(map(is_blank, spread.index))

@@ -49,9 +49,7 @@ class Table:
     findings: list[Finding] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
 
-    def error(
-        self, message: str, column: Column | None = None, index: int | np.integer | None = None
-    ) -> InputError:
+    def error(self, message: str, column: Column | None = None, index: int | np.integer | None = None) -> InputError:
         place = [self.grid.place]
         if index is not None:
             place.append(f"row {self.rows[index]}")
@@ -64,8 +62,9 @@ class Table:
         """Raise for the first row marked wrong. '{}' in the message stands for its cell."""
         if wrong.any():
             index = wrong.argmax()
+            cell = text_of(column.cells[index])[:60]
             others = f" {wrong.sum() - 1:,} more rows have the same fault." if wrong.sum() > 2 else ""
-            raise self.error(message.replace("{}", text_of(column.cells[index])[:60]) + others, column, index)
+            raise self.error(message.replace("'{}'", f"'{cell}'" if cell else "a blank cell") + others, column, index)
 
     def tell(self, level: Literal["note", "warning"], code: str, message: str) -> None:
         if (finding := Finding(level, code, message)) not in self.findings:
@@ -87,8 +86,7 @@ class Table:
         return [
             column
             for column in self.unused()
-            if column.header.role in (role, *likely)
-            and not any(map(column.header.is_named, self.chosen.values()))
+            if column.header.role in (role, *likely) and not any(map(column.header.is_named, self.chosen.values()))
         ]
 
     def missing(self, role: str, example: str) -> InputError:

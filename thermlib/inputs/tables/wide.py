@@ -86,9 +86,7 @@ def stack(table: Table, above: Row, role: str, settings: FileSettings) -> None:
         )
     stated = {read_header(column.name).time_unit for column in stacked}
     if role == "time" and len(stated) > 1:
-        raise table.error(
-            "the columns are in different units of time. Use one unit, or write it in each cell."
-        )
+        raise table.error("the columns are in different units of time. Use one unit, or write it in each cell.")
 
     def each(values: list[str]) -> np.ndarray:
         return np.repeat(np.array(values, object), height)
@@ -103,9 +101,7 @@ def stack(table: Table, above: Row, role: str, settings: FileSettings) -> None:
         Column(replace(read_header("headers"), role="temperature"), levels, origins=each(names)),
     ]
     if materials:
-        table.columns.append(
-            Column(replace(read_header("names in the headers"), role="material"), each(materials))
-        )
+        table.columns.append(Column(replace(read_header("names in the headers"), role="material"), each(materials)))
     for column in others:  # A corner label such as 'Life (days)' above the row numbers gives the unit.
         if role == "time" and column.header.role == "time":
             table.above += f" {column.name}"
@@ -113,7 +109,5 @@ def stack(table: Table, above: Row, role: str, settings: FileSettings) -> None:
     dashes = np.array([isinstance(cell, str) and cell.lower() in _NOTHING for cell in cells], bool)
     if dashes.any():
         rows = series(sorted(set(table.rows[dashes].tolist())))
-        table.tell(
-            "note", "empty_marks", f"Dashes and similar marks were read as 'no specimen', in rows {rows}."
-        )
+        table.tell("note", "empty_marks", f"Dashes and similar marks were read as 'no specimen', in rows {rows}.")
     table.keep((cells != "") & ~dashes)

@@ -35,9 +35,7 @@ def sheet_grids(content: bytes, name: str, sheet: str | None) -> list[Grid]:
                 if entry.visible == SheetVisibleEnum.Visible and entry.typ == SheetTypeEnum.WorkSheet
             ]
         else:
-            chosen = [
-                title for title in book.sheet_names if title.strip().casefold() == sheet.strip().casefold()
-            ]
+            chosen = [title for title in book.sheet_names if title.strip().casefold() == sheet.strip().casefold()]
             if not chosen:
                 raise InputError(f"{name} has no sheet named '{sheet}'. {suggest(sheet, book.sheet_names)}")
         return [_grid(book, title, name) for title in chosen]
@@ -73,9 +71,7 @@ def _vetted(content: bytes, name: str) -> bytes:
     """
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         size = sum(entry.file_size for entry in archive.infolist())
-        limits.enforce(
-            size, limits.WORKBOOK_BYTES, name, "bytes when unpacked", "Save the data sheet as CSV."
-        )
+        limits.enforce(size, limits.WORKBOOK_BYTES, name, "bytes when unpacked", "Save the data sheet as CSV.")
         parts = {entry.filename: archive.read(entry) for entry in archive.infolist()}
     rewritten = cells = 0
     for part, xml in parts.items():
@@ -85,10 +81,7 @@ def _vetted(content: bytes, name: str) -> bytes:
             extents = [_xlsx_extent(xml)]
             xml, errors = _ERROR_CELL.subn(rb'\1str"', xml)
             parts[part], unsaved = _UNSAVED_FORMULA.subn(
-                lambda cell: (
-                    cell[0] if b't="str"' in cell[0] else b'<c %s t="str"><v>=formula</v></c>' % cell[1]
-                ),
-                xml,
+                lambda cell: cell[0] if b't="str"' in cell[0] else b'<c %s t="str"><v>=formula</v></c>' % cell[1], xml
             )
             rewritten += errors + unsaved
         else:
