@@ -24,6 +24,8 @@ class Lifetimes(NamedTuple):
 def read_lifetimes(table: Table, settings: DataSettings, kelvin: np.ndarray) -> Lifetimes:
     status, status_column = read_status(table, settings.status_codes)
     times, starts, ends = (table.candidates(role) for role in ("time", "start", "end"))
+    if starts and not times:  # when nothing has failed, no end is filled in
+        ends = table.candidates("end", blank=True)
     times = [column for column in times if mostly_numbers(column)] or times
     if "time" not in table.chosen and {"start", "end"} <= table.chosen.keys() and starts and ends:
         times = []

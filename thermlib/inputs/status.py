@@ -50,9 +50,7 @@ def _meanings(column: Column, words: set[str]) -> dict[str, str]:
 
 def read_status(table: Table, codes: Mapping[str, str]) -> tuple[np.ndarray, Column | None]:
     """For each row: failed, exact, suspended, left, interval, or empty text when it is not said."""
-    columns = table.candidates("status")
-    if not columns and "status" not in table.chosen:  # an empty status column must not mean that all failed
-        columns = [column for column in table.columns if column.header.role == "status" and column.meaning is None]
+    columns = table.candidates("status", blank=True)  # an empty status column must not mean that all failed
     if not columns:
         if codes:
             raise table.missing("status", "Status")
@@ -66,7 +64,7 @@ def read_status(table: Table, codes: Mapping[str, str]) -> tuple[np.ndarray, Col
         readings.append((column, index, words, meanings, [word for word in words if word not in meanings]))
     readings.sort(key=lambda reading: len(reading[-1]) / len(reading[2]))
 
-    outcomes = []
+    outcomes: list[np.ndarray] = []
     for column, index, words, meanings, unknown in readings:
         if unknown and outcomes:
             continue

@@ -76,17 +76,15 @@ def verify(path: Path, data: Sequence[Path] = ()) -> Verification:
     fresh = combine(
         heading(campaign), {name: result_of(campaign, name).to_json() for name in SECTIONS if name in stored}
     )
-    now = fresh.pop("provenance")["versions"]
+    now, (compared, differing) = fresh["provenance"]["versions"], compare_results(stored, fresh)
+    changed = [f"{name} {versions[name]} (now {now[name]})" for name in now if versions.get(name, now[name]) != now[name]]
+    return Verification(fresh["title"], fresh["verdict"], compared, differences + differing, changed)
+
+
+def compare_results(stored: dict[str, Any], fresh: dict[str, Any]) -> tuple[int, list[str]]:
+    """How many values were compared, and a line for each that differs."""
     pairs = list(_leaves("", {key: value for key, value in stored.items() if key != "provenance"}, fresh))
-    differences += [
-        f"{where}: attached {json.dumps(old)}, recomputed {json.dumps(new)}"
-        for where, old, new in pairs
-        if not _same(old, new)
-    ]
-    changed = [
-        f"{name} {versions[name]} (now {now[name]})" for name in now if versions.get(name, now[name]) != now[name]
-    ]
-    return Verification(fresh["title"], fresh["verdict"], len(pairs), differences, changed)
+    return len(pairs), [f"{where}: attached {json.dumps(old)}, recomputed {json.dumps(new)}" for where, old, new in pairs if not _same(old, new)]
 
 
 def _leaves(where: str, old: Any, new: Any) -> Iterator[tuple[str, Any, Any]]:

@@ -48,7 +48,7 @@ class Samples:
         with np.errstate(all="ignore"):  # the variance inflation of each coefficient
             inflation = _solve(moments, np.broadcast_to(np.eye(size), moments.shape)) * moments
         inflation = np.diagonal(inflation, axis1=1, axis2=2)
-        return ((inflation > 0.5) & (inflation < 1e10)).all(axis=1)
+        return np.asarray(((inflation > 0.5) & (inflation < 1e10)).all(axis=1))
 
 
 class Maximum(NamedTuple):
@@ -84,8 +84,8 @@ def evaluate(
         (distribution.density, distribution.survival, distribution.failure), edges, edges[1:], strict=False
     ):
         if last > first:
-            block = np.s_[:, first:last]
-            log[block], slope[block], curvature[block] = terms(z[block])
+            kind = np.s_[:, first:last]
+            log[kind], slope[kind], curvature[kind] = terms(z[kind])
 
     exact = samples.exact_failures
     tau_slope, tau_curvature = exact / tau, exact / tau**2

@@ -118,6 +118,8 @@ def _scaling(rows: Observations, y: np.ndarray, widths: np.ndarray, distribution
         return Scaling(centre, rotation, 1.0)
     residuals = y - rows.x @ centre
     spread = max(np.linalg.norm(residuals[failed] * root), residuals.max() / 4, widths.max(initial=0) / 8)
+    if spread < 1e-11 and not rows.lower.all():  # a left-censored time is only a limit, so it shows no scatter
+        spread = 1.0
     if spread < 1e-11:
         raise FitError(
             "The failure times lie exactly on the fitted line, so their scatter cannot be estimated. "

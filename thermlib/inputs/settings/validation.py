@@ -39,7 +39,7 @@ def located(path: KeyPath, message: str, source: str, lines: Mapping[KeyPath, in
     path = tuple(key.rstrip() if isinstance(key, str) else key for key in path)
     line = next((lines[path[:end]] for end in range(len(path), 0, -1) if path[:end] in lines), None)
     keys = "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in path if key != "[key]")
-    place = ", ".join(filter(None, [source, line and f"line {line}", keys.lstrip(".")]))
+    place = ", ".join(filter(None, [source, f"line {line}" if line else "", keys.lstrip(".")]))
     return f"{place}: {message}" if place else message
 
 
@@ -64,7 +64,7 @@ def _explain(model: type[BaseModel], problem: Mapping[str, Any]) -> str:
     if kind == "missing":
         return f"The key '{path[-1]}' is needed here. Add it."
     if given is None:
-        return "This key has no value. Give it one, or remove it."
+        return "This key has no value. Give it one, or remove it. Text that starts with # must be in quotes."
     if kind == "value_error":
         return str(problem["ctx"]["error"])
     if kind == "literal_error":

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
@@ -85,6 +86,7 @@ def _spaced(lines: list[str], token: re.Pattern[str]) -> Iterator[Row]:
     width = max(widths, key=lambda size: (widths[size] > 1, size))
     full = [spans for spans in sample if len(spans) == width]
     columns = [(min(s[i][0] for s in full), max(s[i][1] for s in full)) for i in range(width)]
+    flush_right = len({spans[0][1] for spans in full}) == 1 and len({spans[-1][1] for spans in full}) == 1
     aligned = any("  " in line for line in lines[:200])
     for line in lines:
         matches = list(islice(token.finditer(line), limits.COLUMNS + 1))
@@ -94,4 +96,15 @@ def _spaced(lines: list[str], token: re.Pattern[str]) -> Iterator[Row]:
             if all(len(hits) == 1 for hits in under) and len({hits[0] for hits in under}) == len(cells):
                 placed = {hits[0]: cell for hits, cell in zip(under, cells, strict=True)}
                 cells = [placed.get(i, "") for i in range(width)]
+        elif aligned and len(cells) > width > 1 and not any(cell[:1].isdigit() for cell in cells):
+            cells = _header_words(matches, columns, flush_right) or cells
         yield cells
+
+
+def _header_words(words: list[re.Match[str]], columns: list[tuple[int, int]], flush_right: bool) -> Row | None:
+    """A header's words, gathered over the columns at whose edges they end or begin."""
+    edges = [end if flush_right else start for start, end in columns]
+    if not set(edges) <= {word.end() if flush_right else word.start() for word in words}:
+        return None
+    place = [bisect_left(edges, w.end()) if flush_right else bisect_right(edges, w.start()) - 1 for w in words]
+    return [" ".join(w[0] for w, at in zip(words, place, strict=True) if at == i) for i in range(len(edges))]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import zip_longest
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -40,7 +41,7 @@ class Content:
     data: bytes
 
 
-Source = str | Path | pd.DataFrame | Content
+Source: TypeAlias = str | Path | pd.DataFrame | Content
 
 
 def open_table(source: Source, settings: FileSettings, chosen: Mapping[str, str], stacked_as: str | None) -> Table:

@@ -79,15 +79,21 @@ class Table:
             raise self.error(f"{len(found)} columns are named '{name}'. Give each a header of its own.")
         return found[0]
 
-    def candidates(self, role: str, *likely: str) -> list[Column]:
-        """The column chosen for a role; else the unclaimed ones whose headers suggest it, or one of `likely`."""
+    def candidates(self, role: str, *likely: str, blank: bool = False) -> list[Column]:
+        """The column chosen for a role; else the unclaimed ones whose headers suggest it, or one of `likely`.
+
+        With `blank`, an empty column counts when there is no other.
+        """
         if role in self.chosen:
             return [] if self.chosen[role].lower() == "none" else [self.named(self.chosen[role])]
-        return [
+        suggested = [
             column
-            for column in self.unused()
-            if column.header.role in (role, *likely) and not any(map(column.header.is_named, self.chosen.values()))
+            for column in self.columns
+            if column.meaning is None
+            and column.header.role in (role, *likely)
+            and not any(map(column.header.is_named, self.chosen.values()))
         ]
+        return [column for column in suggested if (column.cells != "").any()] or (suggested if blank else [])
 
     def missing(self, role: str, example: str) -> InputError:
         seen = ", ".join(f"'{column.name}'" for column in self.columns[:12])

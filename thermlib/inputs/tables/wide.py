@@ -40,7 +40,7 @@ def temperatures(row: Row, above: Row, settings: FileSettings, first: bool) -> d
 
 def _materials(found: dict[int, tuple[str, str]], above: Row) -> list[str]:
     """From the rest of each header, or from the row above, where a name covers the columns to its right."""
-    rests = [re.sub(r"^\.\d+$|\s*[(\[][^)\]]*[)\]]$", "", rest) for _, rest in found.values()]
+    rests = [re.sub(r"^\.\d+$|(\s+at)?[\s,;:@/_=-]*[(\[][^)\]]*[)\]]$", "", rest) for _, rest in found.values()]
     if len(set(rests)) > 1 and len({temperature for temperature, _ in found.values()}) < len(found):
         return rests
     names, name = [], ""
