@@ -24,11 +24,20 @@ def lab(tmp_path):
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    options = ["--no-browser", f"--port={port}", "--ip=127.0.0.1", "--LabApp.news_url=", "--LabApp.extension_manager=readonly"]
+    options = [
+        "--no-browser",
+        f"--port={port}",
+        "--ip=127.0.0.1",
+        "--LabApp.news_url=",
+        "--LabApp.extension_manager=readonly",
+    ]
     options += ["--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
     options += ["--allow-root"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     line = [sys.executable, "-m", "thermlib", "lab", tmp_path / "work" / "motorettes.yaml", *options]
-    environment = os.environ | {"JUPYTER_CONFIG_DIR": str(tmp_path / "config"), "JUPYTER_DATA_DIR": str(tmp_path / "data")}
+    environment = os.environ | {
+        "JUPYTER_CONFIG_DIR": str(tmp_path / "config"),
+        "JUPYTER_DATA_DIR": str(tmp_path / "data"),
+    }
     with subprocess.Popen(line, stderr=subprocess.PIPE, text=True, env=environment) as server:
         try:
             token = next(found[1] for text in server.stderr if (found := re.search(r"token=(\w+)", text)))
@@ -73,6 +82,14 @@ def test_open_run_all_move_a_control_and_export(lab):
 
 @pytest.mark.parametrize("section", SECTIONS)
 def test_each_notebook_runs_as_opened_in_an_ordinary_kernel(section, tmp_path):
-    done = command("--execute", "--to", "thermlib_html", ROOT / "notebooks" / f"{section}.ipynb", "--output-dir", tmp_path, module="nbconvert")
+    done = command(
+        "--execute",
+        "--to",
+        "thermlib_html",
+        ROOT / "notebooks" / f"{section}.ipynb",
+        "--output-dir",
+        tmp_path,
+        module="nbconvert",
+    )
     assert done.returncode == 0, done.stderr
     assert "widget" not in (tmp_path / f"{section}.html").read_text("utf-8")

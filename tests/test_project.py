@@ -25,18 +25,24 @@ LAYERS = ["stats", "inputs", "analyses", "present", "publish"]
 def test_the_conda_environment_lists_the_same_dependencies():
     wanted = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     *conda, pip = YAML(typ="safe").load(ROOT / "environment.yml")["dependencies"]
-    assert sorted([*conda, *pip["pip"]]) == sorted([*wanted["dependencies"], f"python{wanted['requires-python']}", "pip", "."])
+    assert sorted([*conda, *pip["pip"]]) == sorted(
+        [*wanted["dependencies"], f"python{wanted['requires-python']}", "pip", "."]
+    )
 
 
 def test_a_folder_imports_only_from_those_above_it():
     for path in SOURCES:
         if (layer := path.relative_to(ROOT / "thermlib").parts[0]) in LAYERS:
-            imported = {node.module for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, ast.ImportFrom)}
+            imported = {
+                node.module for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, ast.ImportFrom)
+            }
             below = tuple(f"thermlib.{name}" for name in LAYERS[LAYERS.index(layer) + 1 :])
             assert not [name for name in imported if name.startswith(below)], path
 
 
-@pytest.mark.parametrize("path", [path for path in SOURCES if ">>>" in path.read_text("utf-8")], ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", [path for path in SOURCES if ">>>" in path.read_text("utf-8")], ids=lambda path: path.stem
+)
 def test_the_examples_in_docstrings(path, motorettes):
     module = import_module(".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"))
     outcome = doctest.testmod(module, extraglobs={"motorettes": motorettes}, optionflags=doctest.ELLIPSIS)
@@ -45,7 +51,14 @@ def test_the_examples_in_docstrings(path, motorettes):
 
 def test_the_public_names_and_their_examples():
     functions = {"analyze", "example", "fit_life", "load_campaign", "read_life_data"}
-    assert set(thermlib.__all__) == functions | {"Estimate", "FitError", "InputError", "LifeData", "LifeFit", "ThermlibError"}
+    assert set(thermlib.__all__) == functions | {
+        "Estimate",
+        "FitError",
+        "InputError",
+        "LifeData",
+        "LifeFit",
+        "ThermlibError",
+    }
     assert all(">>>" in inspect.getdoc(getattr(thermlib, name)) for name in functions)
 
 
@@ -53,12 +66,17 @@ def test_the_public_names_and_their_examples():
 def test_a_notebook_has_no_outputs_and_takes_every_key_with_no_value_to_inherit(section):
     notebook = nbformat.read(ROOT / "notebooks" / f"{section}.ipynb", 4)
     [cell] = [cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", ())]
-    assert dict(re.findall(r"(?m)^(\w+) = (.*)", cell.source)) == dict.fromkeys(["campaign_file", *CampaignSettings.model_fields], "None")
+    assert dict(re.findall(r"(?m)^(\w+) = (.*)", cell.source)) == dict.fromkeys(
+        ["campaign_file", *CampaignSettings.model_fields], "None"
+    )
     assert not any(cell.get("outputs") for cell in notebook.cells)
 
 
 def test_the_reference_names_every_key():
-    text, pending = "".join((ROOT / "docs" / name).read_text("utf-8") for name in ("campaign.md", "data-files.md")), [CampaignSettings]
+    text, pending = (
+        "".join((ROOT / "docs" / name).read_text("utf-8") for name in ("campaign.md", "data-files.md")),
+        [CampaignSettings],
+    )
     for model in pending:
         for key, field in keys_of(model).items():
             assert re.search(rf"[`{{ .]{key.strip()}[`:,}}]", text), key

@@ -111,7 +111,9 @@ def check(campaigns: tuple[Path, ...]) -> None:
 @click.option(
     "--example",
     metavar="NAME",
-    help="Copy this example: motorettes (the default), vibration, insulation, sensor, qualification, seals or planning.",
+    help=(
+        "Copy this example: motorettes (the default), vibration, insulation, sensor, qualification, seals or planning."
+    ),
 )
 def new(folder: Path, data: Path | None, example: str | None) -> None:
     """Start a commented campaign in FOLDER."""

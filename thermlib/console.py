@@ -72,6 +72,8 @@ def show_verification(report: Path, found: "Verification") -> None:
     else:
         _say(f"{report}: the attached results hold. All {found.compared:,} values were recomputed and agree.")
         _say(f"  {found.title}; verdict: {found.verdict}")
+    if found.omitted:
+        _say(f"The report leaves out these sections of its campaign: {', '.join(found.omitted)}.")
     if found.changed_versions:
         _say(f"The report was made with {', '.join(found.changed_versions)}.")
     _say("This checks the attachments, not the printed pages, and is no digital signature.")

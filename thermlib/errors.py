@@ -38,11 +38,13 @@ class ReportError(ThermlibError):
         """For an error that thermlib has no message of its own for."""
         if isinstance(error, OSError):
             return cls(
-                f"{error.filename2 or error.filename or 'A file'} cannot be used: {error.strerror or error}. If it is open in another program, close it; else check the folder."
+                f"{error.filename2 or error.filename or 'A file'} cannot be used: {error.strerror or error}. If it is"
+                " open in another program, close it; else check the folder."
             )
         place = traceback.extract_tb(error.__traceback__)[-1]
         return cls(
-            f"This is a fault in thermlib; please report it. {type(error).__name__}: {error} ({Path(place.filename).name}, line {place.lineno})"
+            f"This is a fault in thermlib; please report it. {type(error).__name__}: {error}"
+            f" ({Path(place.filename).name}, line {place.lineno})"
         )
 
 

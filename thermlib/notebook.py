@@ -6,6 +6,7 @@ A notebook of your own starts like any of thermlib's:
     campaign = notebook.campaign(globals(), example="motorettes")
 """
 
+import json
 from collections.abc import Mapping
 from importlib import import_module
 from typing import Any
@@ -57,7 +58,7 @@ def record(result: Result) -> None:
         "kind": "result",
         "section": section,
         "campaign": front_matter(result.campaign)["results"]["provenance"]["campaign"],
-        "results": result.to_json(),
+        "results": json.dumps(result.to_json()),  # as text, because a notebook file sorts keys
         "summary": report.summary(result),
         "files": result.files(),
     }

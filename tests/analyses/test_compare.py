@@ -23,7 +23,11 @@ def test_shim_2023():
     results = thermlib.analyze(thermlib.example("insulation"), ["compare"])
     [pair] = results["compare"]["pairs"]
     found = [
-        [row["temperature_c"], row["t"], *(math.log10(row["life_ratio"][key]) for key in ("estimate", "lower", "upper"))]
+        [
+            row["temperature_c"],
+            row["t"],
+            *(math.log10(row["life_ratio"][key]) for key in ("estimate", "lower", "upper")),
+        ]
         for row in pair["temperatures"]
     ]
     expected = [
@@ -72,7 +76,9 @@ def test_unequal_scatter_gives_welch(analyzed):
 
 
 def test_censored_data_with_unequal_scatter_keeps_separate_fits(analyzed):
-    results = analyzed(data=two(second={"sigma": 0.8}, end=2500), use=USE, compare={"fraction_failed": 0.1, "margin": 0.9})
+    results = analyzed(
+        data=two(second={"sigma": 0.8}, end=2500), use=USE, compare={"fraction_failed": 0.1, "margin": 0.9}
+    )
     [pair] = results["compare"]["pairs"]
     truth = math.exp(0.6 * stats.norm.ppf(0.1))
     ratio = pair["temperatures"][2]["life_ratio"]
@@ -103,7 +109,9 @@ def test_several_candidates_share_the_error_rate(analyzed):
     assert [pair["candidate"] for pair in results["compare"]["pairs"]] == ["A", "C"]
     row = results["compare"]["pairs"][0]["temperatures"][0]
     error = math.log(row["life_ratio"]["estimate"]) / row["t"]
-    assert math.log(row["life_ratio"]["upper"] / row["life_ratio"]["estimate"]) == pytest.approx(stats.t.ppf(0.9875, 32) * error)
+    assert math.log(row["life_ratio"]["upper"] / row["life_ratio"]["estimate"]) == pytest.approx(
+        stats.t.ppf(0.9875, 32) * error
+    )
 
 
 def test_the_tests_hold_their_level():

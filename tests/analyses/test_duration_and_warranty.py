@@ -18,7 +18,10 @@ MOTOR_USE = {"temperature": "130 C", "life": "10 years", "operating_time": "3000
 
 def test_the_sensor_case(analyzed):
     results = analyzed(**SENSOR)
-    sized, scenarios = results["probabilistic_af"], {each["name"]: each for each in results["warranty_risk"]["scenarios"]}
+    sized, scenarios = (
+        results["probabilistic_af"],
+        {each["name"]: each for each in results["warranty_risk"]["scenarios"]},
+    )
     assert list(sized["test_hours"].values()) == pytest.approx([697.41, 908.15, 708.18, 994.78], abs=0.006)
     assert sized["coverage"]["published"] == pytest.approx(0.736, abs=5e-4)
     assert scenarios["target"]["warranty_fraction"] == pytest.approx(0.0020496, abs=1e-7)
@@ -59,7 +62,9 @@ def test_an_offset_lengthens_the_test_and_a_fluctuation_does_not(analyzed):
 def test_the_energy_and_its_uncertainty_come_from_the_fit(analyzed):
     section = {"activation_energy": "fit", "bench": "200 C"}
     results = analyzed(data=INSULATIONS, use=MOTOR_USE, fit={"distribution": "lognormal"}, probabilistic_af=section)
-    energy = thermlib.fit_life(read(INSULATIONS), "lognormal", material="Insulation 1").parameter("activation_energy_ev", sided="lower")
+    energy = thermlib.fit_life(read(INSULATIONS), "lognormal", material="Insulation 1").parameter(
+        "activation_energy_ev", sided="lower"
+    )
     expected = 30000 / math.exp(energy.lower / K * (1 / 403.15 - 1 / 473.15))
     assert results["probabilistic_af"]["test_hours"]["at_confidence"] == pytest.approx(expected, rel=1e-4)
     assert "material_chosen" in codes(results)
@@ -72,8 +77,20 @@ def test_the_energy_and_its_uncertainty_come_from_the_fit(analyzed):
         ({"probabilistic_af": BENCH | {"activation_energy": {"mean": "0.7 eV", "sd": "0.3 eV"}}}, "energy_truncated"),
         ({"use": {"profile": [{"from": "20 C", "to": "60 C", "time": "1 year"}]}}, "published_short"),
         ({"use": {"profile": [{"from": "20 C", "to": "95 C", "time": "1 year"}]}}, "mission_hotter_than_bench"),
-        ({"probabilistic_af": BENCH | {"activation_energy": {"mean": "1 eV", "sd": "0.29 eV"}, "bench": "300 C"} | {"bench": {"temperature": "300 C", "fluctuation": "0.1 K"}}}, "published_refused"),
-        ({"warranty_risk": {"warranty": "12 years", "reliability": 0.9, "weibull_shape": 2}}, "warranty_longer_than_life"),
+        (
+            {
+                "probabilistic_af": (
+                    BENCH
+                    | {"activation_energy": {"mean": "1 eV", "sd": "0.29 eV"}, "bench": "300 C"}
+                    | {"bench": {"temperature": "300 C", "fluctuation": "0.1 K"}}
+                )
+            },
+            "published_refused",
+        ),
+        (
+            {"warranty_risk": {"warranty": "12 years", "reliability": 0.9, "weibull_shape": 2}},
+            "warranty_longer_than_life",
+        ),
     ],
 )
 def test_warnings(analyzed, keys, code):
@@ -98,12 +115,23 @@ def test_the_forecast_keeps_calendar_and_operating_time_apart(analyzed, motorett
     results = analyzed(data=MOTORETTES, use=MOTOR_USE, fit=fit, warranty_risk=section)
     forecast = results["warranty_risk"]["forecast"]
     assert forecast["warranty_operating_hours"] == 15000
-    assert forecast["claims_at_best_estimate"] == pytest.approx(1000 * (1 - motorettes.reliability("15000 h", "130 C").estimate))
-    assert sum(period["estimate"] for period in forecast["claims_by_period"]) == pytest.approx(forecast["claims"]["estimate"])
+    assert forecast["claims_at_best_estimate"] == pytest.approx(
+        1000 * (1 - motorettes.reliability("15000 h", "130 C").estimate)
+    )
+    assert sum(period["estimate"] for period in forecast["claims_by_period"]) == pytest.approx(
+        forecast["claims"]["estimate"]
+    )
     assert len(forecast["claims_by_period"]) == 4
-    assert forecast["claims"]["lower"] < forecast["claims_at_best_estimate"] < forecast["reserve_claims"] < forecast["claims"]["upper"]
+    assert (
+        forecast["claims"]["lower"]
+        < forecast["claims_at_best_estimate"]
+        < forecast["reserve_claims"]
+        < forecast["claims"]["upper"]
+    )
     assert (forecast["reserve"], results["verdict"]) == (50 * forecast["reserve_claims"], "inconclusive")
-    doubtful = analyzed(data=MOTORETTES, use=MOTOR_USE, fit=fit, warranty_risk=FLEET | {"temperature_uncertainty": "5 K"})
+    doubtful = analyzed(
+        data=MOTORETTES, use=MOTOR_USE, fit=fit, warranty_risk=FLEET | {"temperature_uncertainty": "5 K"}
+    )
     assert doubtful["warranty_risk"]["forecast"]["reserve_claims"] > forecast["reserve_claims"]
 
 

@@ -14,7 +14,10 @@ TRUE_INDEX = 1 / (1 / 423.15 + K * math.log(20000 / 3000)) - 273.15
 
 def readings(seed=1, noise=2.0, batch_noise=0.0, curve=lambda age: 100 / (1 + age**1.5), speeds=None, until=2.0):
     """Synthetic: the end point comes after 3000 h at 150 °C, with 1 eV."""
-    rng, rows = np.random.default_rng(seed), [(0, 20, 100 + noise * e) for e in np.random.default_rng(seed + 1).normal(size=6)]
+    rng, rows = (
+        np.random.default_rng(seed),
+        [(0, 20, 100 + noise * e) for e in np.random.default_rng(seed + 1).normal(size=6)],
+    )
     for celsius in (140, 155, 170, 185):
         life = 3000 * math.exp((1 / (celsius + 273.15) - 1 / 423.15) / K)
         for hours in np.round(life * np.linspace(0.2, until, 6)):
@@ -34,8 +37,12 @@ def endurance(analyzed, tmp_path):
 
 
 def test_adhesive_bond_b(endurance, shared_data):
-    results = endurance(pd.read_csv(shared_data / "addt_adhesive_bond_b.csv"), end_point="70%", index_time="100000 h")["endurance"]
-    assert [each["hours"] for each in results["groups"][0]["temperatures"]] == pytest.approx([2063.1, 797.2, 206.2], abs=0.05)
+    results = endurance(pd.read_csv(shared_data / "addt_adhesive_bond_b.csv"), end_point="70%", index_time="100000 h")[
+        "endurance"
+    ]
+    assert [each["hours"] for each in results["groups"][0]["temperatures"]] == pytest.approx(
+        [2063.1, 797.2, 206.2], abs=0.05
+    )
     assert results["least_squares"]["ti_c"] == pytest.approx(21.57, abs=0.02)
     assert results["likelihood"]["ti_c"]["estimate"] == pytest.approx(25.6, abs=0.05)
 
@@ -65,7 +72,11 @@ def test_the_shipped_example_recovers_what_made_it():
     results = thermlib.analyze(thermlib.example("seals"))
     candidate, reference = results["endurance"]["groups"]
     for group, energy in ((candidate, 1.05), (reference, 0.95)):
-        assert group["likelihood"]["activation_energy_ev"]["lower"] < energy < group["likelihood"]["activation_energy_ev"]["upper"]
+        assert (
+            group["likelihood"]["activation_energy_ev"]["lower"]
+            < energy
+            < group["likelihood"]["activation_energy_ev"]["upper"]
+        )
     life = 2100 * math.exp(0.95 / K * (1 / 393.15 - 1 / 423.15))
     index = 1 / (1 / 423.15 + K / 1.05 * math.log(life / 3400)) - 273.15
     assert candidate["relative_thermal_index_c"]["lower"] < index < candidate["relative_thermal_index_c"]["upper"]
@@ -85,7 +96,11 @@ def test_bounds_hold_when_a_batch_shares_its_error():
 def test_a_temperature_that_never_reaches_the_end_point_is_not_extrapolated(endurance):
     frame = readings()
     results = endurance(frame[(frame.temp_c != 140) | (frame.hours < 4000)])
-    assert results["endurance"]["groups"][0]["temperatures"][0] == {"temperature_c": 140, "hours": None, "state": "not reached"}
+    assert results["endurance"]["groups"][0]["temperatures"][0] == {
+        "temperature_c": 140,
+        "hours": None,
+        "state": "not reached",
+    }
     assert "end_point_not_reached" in codes(results, "warning")
 
 
@@ -98,7 +113,9 @@ def test_a_departure_from_arrhenius_prevents_a_pass(endurance):
 
 
 def test_a_column_for_each_temperature(endurance):
-    frame = readings().assign(copy=lambda rows: rows.groupby(["hours", "temp_c"]).cumcount()).replace({"temp_c": {20: 140}})
+    frame = (
+        readings().assign(copy=lambda rows: rows.groupby(["hours", "temp_c"]).cumcount()).replace({"temp_c": {20: 140}})
+    )
     wide = frame.pivot(index=["hours", "copy"], columns="temp_c", values="Strength (MPa)").droplevel("copy")
     found = endurance(wide.add_suffix(" °C").reset_index())["endurance"]["least_squares"]["ti_c"]
     assert found == pytest.approx(endurance(readings())["endurance"]["least_squares"]["ti_c"])

@@ -64,7 +64,9 @@ def test_class_h(analyzed, shared_data):
     results = analyzed(data=shared_data / "nelson_class_h.csv", use=USE, fit={"distribution": "lognormal"})
     [group] = results["fit"]["groups"]
     line, index, median = group["least_squares"], group["thermal_index"], group["lives"][2]["hours"]
-    assert [line[key] for key in ("intercept", "slope", "s")] == pytest.approx([-3.163145, 3272.7097, 0.111066], rel=5e-6)
+    assert [line[key] for key in ("intercept", "slope", "s")] == pytest.approx(
+        [-3.163145, 3272.7097, 0.111066], rel=5e-6
+    )
     assert [line[key]["statistic"] for key in ("bartlett", "lack_of_fit")] == pytest.approx([12.234, 3.1241], abs=5e-4)
     assert [index[key] for key in ("ti_c", "hic_k", "tc_c")] == pytest.approx([165.306, 18.426, 160.019], abs=1e-3)
     assert [median[key] for key in ("estimate", "lower", "upper")] == pytest.approx([11454.8, 9579.8, 13696.8], abs=0.1)
@@ -110,7 +112,11 @@ def with_outlier(frame):
         (lambda rng: lives(rng, temperatures=[200, 205, 210], energy=4, sigma=0.1), "activation_energy", "critical"),
         (lambda rng: with_outlier(lives(rng, each=10, sigma=0.2)), "outlier", "warning"),
         (lambda rng: lives(rng, energy=-0.5), "negative_activation_energy", "warning"),
-        (lambda rng: pd.concat([lives(rng, [200], 12, sigma=0.1), lives(rng, [250], 12, sigma=0.9)]), "common_shape", "critical"),
+        (
+            lambda rng: pd.concat([lives(rng, [200], 12, sigma=0.1), lives(rng, [250], 12, sigma=0.9)]),
+            "common_shape",
+            "critical",
+        ),
     ],
 )
 def test_each_check_finds_its_fault_and_a_critical_one_prevents_a_pass(analyzed, make, code, level):
@@ -120,7 +126,9 @@ def test_each_check_finds_its_fault_and_a_critical_one_prevents_a_pass(analyzed,
 
 
 def test_sound_data_raises_no_alarm(analyzed):
-    results = analyzed(data=lives(np.random.default_rng(1), each=10), use=USE, fit=required("100 h", bounds="calibrated"))
+    results = analyzed(
+        data=lives(np.random.default_rng(1), each=10), use=USE, fit=required("100 h", bounds="calibrated")
+    )
     assert (results["verdict"], codes(results, "warning"), codes(results, "critical")) == ("pass", set(), set())
 
 

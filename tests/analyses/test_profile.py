@@ -31,7 +31,9 @@ def test_shim_2010_recomputed(shim):
 
 def test_the_simulation_agrees_with_theory(shim):
     study, x = shim["profile"]["simulation"], 1 / np.repeat([473.15, 498.15, 523.15], 5)
-    assert study["materials"][0]["slope"]["sd"] == pytest.approx(0.141429 / np.sqrt(np.sum((x - x.mean()) ** 2)), rel=0.07)
+    assert study["materials"][0]["slope"]["sd"] == pytest.approx(
+        0.141429 / np.sqrt(np.sum((x - x.mean()) ** 2)), rel=0.07
+    )
     variance = pd.read_csv(INSULATIONS).groupby(["material", "temp_c"]).hours.agg(lambda h: np.log(h).var()).mean()
     for point in study["power"]:
         shift = 7.5 * math.log(point["life_ratio"]) ** 2 / variance
@@ -61,7 +63,10 @@ def test_the_tests_hold_their_level(groups):
     designs, rejected = Designs.of(np.repeat(range(groups), 18), np.tile(range(3), 6 * groups)), []
     for _ in range(1000):
         y = rng.normal(size=(groups, 6, 3))
-        steps = (*anova(designs, y.ravel(), np.ones(y.size), 0.05), *hotelling(list(y + rng.normal(size=(groups, 6, 1))), 0.05))
+        steps = (
+            *anova(designs, y.ravel(), np.ones(y.size), 0.05),
+            *hotelling(list(y + rng.normal(size=(groups, 6, 1))), 0.05),
+        )
         rejected.append([step.rejected for step in steps])
     assert np.mean(rejected, axis=0) == pytest.approx(0.05, abs=0.02)
 
@@ -73,7 +78,10 @@ def test_each_obstacle_names_its_way_out(analyzed):
         analyzed(data=lives(rng), profile={})
     with pytest.raises(InputError, match=r"B has none at 250.*temperatures: \[200 C, 225 C\]"):
         analyzed(data=apart, profile={})
-    assert analyzed(data=apart, profile={"temperatures": ["200 C", "225 C"]})["profile"]["anova"]["level"]["df"] == [1, 16]
+    assert analyzed(data=apart, profile={"temperatures": ["200 C", "225 C"]})["profile"]["anova"]["level"]["df"] == [
+        1,
+        16,
+    ]
     lockstep = lives(rng, sigma=0).assign(hours=lambda rows: rows.hours * np.tile([1, 2, 3, 4, 5], 3))
     with pytest.raises(InputError, match=r"singular.*pairing: none"):
         analyzed(data=materials(lockstep, lockstep), profile={"pairing": "row"})

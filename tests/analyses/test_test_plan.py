@@ -53,7 +53,9 @@ def test_the_example(result):
     assert (optimal.units.sum(), compromise.units.sum(), compromise.units[1]) == (40, 40, 8)
     assert optimal.factor() < compromise.factor() < own.factor() < own.factor(1.3)
     hazard = math.log(2) * (5000 / (500 * math.exp(0.85 / K * (1 / 423.15 - 1 / 493.15)))) ** 3
-    assert (own.expected_failures[0], own.chance_of_none[0]) == pytest.approx((-10 * math.expm1(-hazard), math.exp(-10 * hazard)))
+    assert (own.expected_failures[0], own.chance_of_none[0]) == pytest.approx(
+        (-10 * math.expm1(-hazard), math.exp(-10 * hazard))
+    )
     needed = compromise.specimens_for(1.4)
     assert compromise.factor() ** math.sqrt(40 / needed) <= 1.4 < compromise.factor() ** math.sqrt(40 / (needed - 1))
 
@@ -82,8 +84,13 @@ def test_the_data_sheet_is_read_once_it_is_filled_in(result, tmp_path):
 
 def test_planning_values_from_the_fit_and_refusals(analyzed):
     section, use = {"max_temperature": "220 C", "specimens": 30, "duration": "6000 h"}, {"temperature": "130 C"}
-    assert analyzed(data=MOTORETTES, use=use, test_plan=section)["test_plan"]["life_hours"] == pytest.approx(22797, abs=1)
-    for change, message in [({"duration": "10 h"}, "failures are expected"), ({"max_temperature": "120 C"}, "above use")]:
+    assert analyzed(data=MOTORETTES, use=use, test_plan=section)["test_plan"]["life_hours"] == pytest.approx(
+        22797, abs=1
+    )
+    for change, message in [
+        ({"duration": "10 h"}, "failures are expected"),
+        ({"max_temperature": "120 C"}, "above use"),
+    ]:
         with pytest.raises(InputError, match=message):
             analyzed(data=MOTORETTES, use=use, test_plan=section | change)
     with pytest.raises(InputError, match="planning_values"):

@@ -39,7 +39,9 @@ def test_a_campaign_as_people_type_it(typed, tmp_path, encoding):
     assert (campaign.life_data.units, campaign.sections) == (40, ["fit", "profile"])
 
 
-@pytest.mark.parametrize("text", ["180 C", "180°C", "180 degC", "180 ºc", "180℃", "180 deg. C", "453.15K", "356 °F", "180,0 Celsius"])
+@pytest.mark.parametrize(
+    "text", ["180 C", "180°C", "180 degC", "180 ºc", "180℃", "180 deg. C", "453.15K", "356 °F", "180,0 Celsius"]
+)
 def test_temperatures(text):
     assert units.kelvin(text) == 453.15
 
@@ -47,9 +49,15 @@ def test_temperatures(text):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("title: x\nfit:\n  distrbution: weibull", r"c\.yaml, line 3, fit\.distrbution: Unknown key.*Did you mean 'distribution'"),
+        (
+            "title: x\nfit:\n  distrbution: weibull",
+            r"c\.yaml, line 3, fit\.distrbution: Unknown key.*Did you mean 'distribution'",
+        ),
         ("use: {temprature: 130 C}", "Did you mean 'temperature'"),
-        ("use:\n  profile:\n    - {form: 1 C, to: 2 C, share: 1}", r"line 3, use\.profile\[1\]\.form.*Did you mean 'from'"),
+        (
+            "use:\n  profile:\n    - {form: 1 C, to: 2 C, share: 1}",
+            r"line 3, use\.profile\[1\]\.form.*Did you mean 'from'",
+        ),
         ("use:\n  profile: {fil: a.csv}", r"line 2, use\.profile\.fil.*Did you mean 'file'"),
         ("use:\n  temperature: 130", "line 2.*no unit"),
         ("use: {temperature: 130 C, life: '20,000 h'}", "thousands or decimals"),
@@ -64,7 +72,10 @@ def test_temperatures(text):
         ("title: !!python/object/apply:os.getcwd []", "tag"),
         ("document:\n  accent: #123456", "in quotes"),
         ("use: {profile: [{temperature: 20 C, share: 98%}]}", "sum to 98%"),
-        ("use: {profile: [{temperature: 20 C, share: 110%}, {temperature: 20 C, share: -10%}]}", "greater than or equal"),
+        (
+            "use: {profile: [{temperature: 20 C, share: 110%}, {temperature: 20 C, share: -10%}]}",
+            "greater than or equal",
+        ),
         ("use: {profile: [{from: 30 C, to: 20 C, share: 1}]}", "reversed"),
         ("use: {temperature: 20 C, life: 1 year, operating_time: 9000 h}", "longer than 'life'"),
         ("notebooks: {../x: a.ipynb}", "file's name"),
@@ -83,13 +94,19 @@ def test_a_mistake_names_its_place_and_cure(typed, text, message):
 
 def test_a_missing_file_or_section_is_explained(typed, tmp_path):
     shutil.copy(MOTORETTES, tmp_path / "results.csv")
-    for text, message in [("data: {file: result.csv}\nfit:", r"line 1, data\.file.*Did you mean results\.csv"), ("fit:", "data: This is needed"), ("title: x", "no report")]:
+    for text, message in [
+        ("data: {file: result.csv}\nfit:", r"line 1, data\.file.*Did you mean results\.csv"),
+        ("fit:", "data: This is needed"),
+        ("title: x", "no report"),
+    ]:
         with pytest.raises(InputError, match=message):
             thermlib.analyze(typed(text))
 
 
 @settings(max_examples=300)
-@given(st.sampled_from(EXAMPLES), st.floats(0, 1), st.text("{}[]:,-#&*!|>'\"%\n\t 0.eC\\", max_size=4), st.integers(0, 9))
+@given(
+    st.sampled_from(EXAMPLES), st.floats(0, 1), st.text("{}[]:,-#&*!|>'\"%\n\t 0.eC\\", max_size=4), st.integers(0, 9)
+)
 def test_a_damaged_campaign_loads_or_is_refused_with_our_own_error(tmp_path_factory, path, where, noise, lost):
     text, copy = path.read_text("utf-8"), tmp_path_factory.getbasetemp() / "damaged.yaml"
     at = int(where * len(text))

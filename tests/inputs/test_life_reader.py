@@ -50,7 +50,9 @@ def test_the_same_data_as_labs_save_it(path):
     assert specimens(read(path)) == CLASS_B
 
 
-@pytest.mark.parametrize(("name", "twin"), [("device_a", "meeker_device_a"), ("ic_device", "meeker_ic_device_interval")])
+@pytest.mark.parametrize(
+    ("name", "twin"), [("device_a", "meeker_device_a"), ("ic_device", "meeker_ic_device_interval")]
+)
 def test_published_files_match_their_tidy_twins(shared_data, name, twin):
     assert specimens(read(shared_data / "as-saved" / f"{name}.txt")) == specimens(read(shared_data / f"{twin}.csv"))
 
@@ -68,23 +70,49 @@ RESAVED = {
     "declared separator": "sep=|\n" + TIDY.replace(",", "|"),
     "aligned": FRAME.rename(columns={"hours": "Time (h)", "temp_c": "Oven temp (C)"}).to_string(index=False),
     "single spaces": TIDY.replace(",", " ").replace("hours", "Time (h)"),
-    "titles, comments, totals": "Test of 3 May,,\nTemperature:,various,\n\n# raw, unchecked\n" + TIDY + "\nTotal,,\nEnd\n",
+    "titles, comments, totals": (
+        "Test of 3 May,,\nTemperature:,various,\n\n# raw, unchecked\n" + TIDY + "\nTotal,,\nEnd\n"
+    ),
     "commented header": "# " + TIDY,
     "repeated header": TIDY.replace("1764,", "hours,temp_c,status\n1764,"),
     "unit row": TIDY.replace("hours,temp_c,status", "TIME,Temperature,Status\n[h],[°C],"),
-    "units in cells": FRAME.assign(hours=FRAME.hours.astype(str) + " h", temp_c=FRAME.temp_c.astype(str) + "°C").set_axis(["Life", "Temp", "State"], axis=1).to_csv(index=False),
-    "column of units": FRAME.assign(hours=FRAME.hours * 60, unit="min").rename(columns={"hours": "time"}).to_csv(index=False),
-    "clock": FRAME.assign(hours=FRAME.hours.astype(str) + ":00:00").rename(columns={"hours": "Duration"}).to_csv(index=False),
+    "units in cells": (
+        FRAME.assign(hours=FRAME.hours.astype(str) + " h", temp_c=FRAME.temp_c.astype(str) + "°C")
+        .set_axis(["Life", "Temp", "State"], axis=1)
+        .to_csv(index=False)
+    ),
+    "column of units": (
+        FRAME.assign(hours=FRAME.hours * 60, unit="min").rename(columns={"hours": "time"}).to_csv(index=False)
+    ),
+    "clock": (
+        FRAME.assign(hours=FRAME.hours.astype(str) + ":00:00").rename(columns={"hours": "Duration"}).to_csv(index=False)
+    ),
     "notes and index": FRAME.assign(Notes='oven 2; door "ajar", twice').to_csv(),
     "two units that agree": FRAME.assign(days=FRAME.hours / 24, kelvin=FRAME.temp_c + 273.15).to_csv(index=False),
-    "spaces for thousands": FRAME.assign(hours=[f"{h:,},0".replace(",", "\u202f", int(h > 999)) for h in FRAME.hours]).to_csv(sep=";", index=False),
-    "points for thousands": FRAME.assign(hours=[f"{h:,}".replace(",", ".") + ",00" for h in FRAME.hours]).to_csv(sep=";", index=False),
-    "greater than": FRAME.assign(hours=np.where(FRAME.status == "failed", "", "> ") + FRAME.hours.astype(str)).drop(columns="status").to_csv(index=False),
+    "spaces for thousands": (
+        FRAME.assign(hours=[f"{h:,},0".replace(",", "\u202f", int(h > 999)) for h in FRAME.hours]).to_csv(
+            sep=";", index=False
+        )
+    ),
+    "points for thousands": (
+        FRAME.assign(hours=[f"{h:,}".replace(",", ".") + ",00" for h in FRAME.hours]).to_csv(sep=";", index=False)
+    ),
+    "greater than": (
+        FRAME.assign(hours=np.where(FRAME.status == "failed", "", "> ") + FRAME.hours.astype(str))
+        .drop(columns="status")
+        .to_csv(index=False)
+    ),
     "letters": respelt(failed="F", suspended="C").to_csv(index=False),
     "event": respelt(failed=1, suspended=0).rename(columns={"status": "Event"}).to_csv(index=False),
     "true and false": respelt(failed="F", suspended="T").rename(columns={"status": "Censored?"}).to_csv(index=False),
-    "written once": FRAME.assign(temp_c=FRAME.temp_c.astype(str).mask(FRAME.temp_c.duplicated(), "")).to_csv(index=False),
-    "ALTA": FRAME.assign(last=FRAME.hours).set_axis(["State End Time (hr)", "Temperature C", "State F or S", "Last Inspected (hr)"], axis=1).to_csv(index=False),
+    "written once": (
+        FRAME.assign(temp_c=FRAME.temp_c.astype(str).mask(FRAME.temp_c.duplicated(), "")).to_csv(index=False)
+    ),
+    "ALTA": (
+        FRAME.assign(last=FRAME.hours)
+        .set_axis(["State End Time (hr)", "Temperature C", "State F or S", "Last Inspected (hr)"], axis=1)
+        .to_csv(index=False)
+    ),
 }
 
 
@@ -104,7 +132,11 @@ def test_workbooks_and_their_sheets(tmp_path, suffix):
         FRAME.to_excel(book, sheet_name="Old", index=False)
         FRAME.replace({2772: "27T2"}).to_excel(book, sheet_name="New", index=False)
     assert specimens(read(path, sheet="old")) == CLASS_B
-    for sheet, message in [(None, "several sheets"), ("Neu", "Did you mean 'New'"), ("New", "sheet 'New', row 13, column 'hours'")]:
+    for sheet, message in [
+        (None, "several sheets"),
+        ("Neu", "Did you mean 'New'"),
+        ("New", "sheet 'New', row 13, column 'hours'"),
+    ]:
         with pytest.raises(InputError, match=message):
             read(path, sheet=sheet)
 
@@ -136,7 +168,9 @@ def test_an_error_or_unsaved_formula_is_not_taken_for_a_survivor(saved, cell):
 
 def test_a_column_for_each_material_and_temperature(saved):
     tidy = pd.read_csv(INSULATIONS)
-    wide = tidy.assign(n=tidy.groupby(["material", "temp_c"]).cumcount() + 1).pivot(index="n", columns=["material", "temp_c"])
+    wide = tidy.assign(n=tidy.groupby(["material", "temp_c"]).cumcount() + 1).pivot(
+        index="n", columns=["material", "temp_c"]
+    )
     body = wide.to_csv(header=False)
     two_rows = "period,Insulation 1,,,Insulation 2,,\n,200°C,225°C,250°C,200°C,225°C,250°C\n"
     one_row = "No.," + ",".join(f"{name} @ {level} C (h)" for _, name, level in wide.columns) + "\n"
@@ -150,14 +184,39 @@ def test_a_column_for_each_material_and_temperature(saved):
         ("Life in days\n150 C,170 C\n2,1\nMean,1\n", {}, [(150, 48, 48), (170, 24, 24)]),
         ("150,170,190\n9,5,2+\n", {"temperature_unit": "C"}, [(150, 9, 9), (170, 5, 5), (190, 2, INF)]),
         ("from,to,T (K)\n*,24,423.15\n24,48,423.15\n48,,423.15\n", {}, [(150, 0, 24), (150, 24, 48), (150, 48, INF)]),
-        ("a,b,c\n150,7,x\n150,9,\n", {"columns": {"temperature": "a", "time": "b", "status": "c"}, "temperature_unit": "C", "time_unit": "h", "status_codes": {"x": "failed", "": "suspended"}}, [(150, 7, 7), (150, 9, INF)]),
-        ("hours,temp_c,cens\n5,150,0\n9,150,1\n", {"status_codes": {"failed": 0, "suspended": [1]}}, [(150, 5, 5), (150, 9, INF)]),
+        (
+            "a,b,c\n150,7,x\n150,9,\n",
+            {
+                "columns": {"temperature": "a", "time": "b", "status": "c"},
+                "temperature_unit": "C",
+                "time_unit": "h",
+                "status_codes": {"x": "failed", "": "suspended"},
+            },
+            [(150, 7, 7), (150, 9, INF)],
+        ),
+        (
+            "hours,temp_c,cens\n5,150,0\n9,150,1\n",
+            {"status_codes": {"failed": 0, "suspended": [1]}},
+            [(150, 5, 5), (150, 9, INF)],
+        ),
         ("hours;temp_c\n1,234;150\n", {"decimal": "comma"}, [(150, 1.234, 1.234)]),
         ("hours;temp_c\n1,234;150\n", {"decimal": "point"}, [(150, 1234, 1234)]),
         ("hours;temp_c\n1,234;150\n2,5;150\n", {}, [(150, 1.234, 1.234), (150, 2.5, 2.5)]),
-        ("hours,temp_c\n48,150\n96,150\n96+,150\n", {"inspection": "2 days"}, [(150, 0, 48), (150, 48, 96), (150, 96, INF)]),
-        ("hours,temp_c\n48,150\n500,150\n", {"inspection": {"at": ["48 h", "168 h", "500 h"], "midpoints": True}}, [(150, 24, 24), (150, 334, 334)]),
-        ("hours,temp_c\n48,150\n48,170\n", {"inspection": {"every": "24 h", "by_temperature": {"170 C": "8 h"}}}, [(150, 24, 48), (170, 40, 48)]),
+        (
+            "hours,temp_c\n48,150\n96,150\n96+,150\n",
+            {"inspection": "2 days"},
+            [(150, 0, 48), (150, 48, 96), (150, 96, INF)],
+        ),
+        (
+            "hours,temp_c\n48,150\n500,150\n",
+            {"inspection": {"at": ["48 h", "168 h", "500 h"], "midpoints": True}},
+            [(150, 24, 24), (150, 334, 334)],
+        ),
+        (
+            "hours,temp_c\n48,150\n48,170\n",
+            {"inspection": {"every": "24 h", "by_temperature": {"170 C": "8 h"}}},
+            [(150, 24, 48), (170, 40, 48)],
+        ),
         ("Start date,End date,temp_c\n03/02/2025,13/02/2025 06:00,150\n", {}, [(150, 246, 246)]),
         ("Date in,Date out,temp_c\n02/03/2025 8:00 AM,02/13/2025 8:00 PM,150\n", {}, [(150, 252, 252)]),
         ("start,end,temp_c\n3 Feb 2025,2025-02-04T01:00+01:00,150\n", {}, [(150, 24, 24)]),
@@ -218,7 +277,13 @@ def test_a_unit_that_contradicts_the_header_is_refused(saved):
 
 @pytest.mark.parametrize(
     "column",
-    [{"x": FRAME.index % 2}, {"Weight": 3}, {"Voltage": FRAME.index * 1.5}, {"Lot": list("AB" * 20)}, {"Notes": ["", "no failure"] * 20}],
+    [
+        {"x": FRAME.index % 2},
+        {"Weight": 3},
+        {"Voltage": FRAME.index * 1.5},
+        {"Lot": list("AB" * 20)},
+        {"Notes": ["", "no failure"] * 20},
+    ],
     ids=lambda column: next(iter(column)),
 )
 def test_an_unused_column_that_may_matter_earns_a_warning(column):
@@ -279,8 +344,45 @@ def test_repeats_in_a_spreadsheet_cannot_exhaust_memory(saved):
         saved(buffer.getvalue(), "a.ods")
 
 
-HEADERS = ["hours", "temp_c", "Temp", "status", "count", "start", "end", "Start date", "material", "150 C", "170 °C", "unit", ""]
-CELLS = ["5", "150", "1,234", "0", "1", "-1", "1e400", "inf", "8064+", "<3", "F", "S", "*", "", "3 days", "2025-01-02", "1/2/25", "25:00", "h", '"', "Total", "٣"]
+HEADERS = [
+    "hours",
+    "temp_c",
+    "Temp",
+    "status",
+    "count",
+    "start",
+    "end",
+    "Start date",
+    "material",
+    "150 C",
+    "170 °C",
+    "unit",
+    "",
+]
+CELLS = [
+    "5",
+    "150",
+    "1,234",
+    "0",
+    "1",
+    "-1",
+    "1e400",
+    "inf",
+    "8064+",
+    "<3",
+    "F",
+    "S",
+    "*",
+    "",
+    "3 days",
+    "2025-01-02",
+    "1/2/25",
+    "25:00",
+    "h",
+    '"',
+    "Total",
+    "٣",
+]
 
 
 def reads_or_refuses(folder, content):

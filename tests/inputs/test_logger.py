@@ -12,7 +12,10 @@ def logged(tmp_path):
     def load(text, **options):
         (tmp_path / "log.csv").write_text(text, "utf-8")
         campaign = thermlib.load_campaign(write_campaign(tmp_path, use={"profile": {"file": "log.csv"} | options}))
-        return dict(zip(np.round(campaign.mission.low - 273.15, 6).tolist(), campaign.mission.share, strict=True)), campaign
+        return (
+            dict(zip(np.round(campaign.mission.low - 273.15, 6).tolist(), campaign.mission.share, strict=True)),
+            campaign,
+        )
 
     return load
 

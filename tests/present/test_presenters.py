@@ -32,7 +32,11 @@ CASES = {
         "probabilistic_af": {"activation_energy": "fit", "bench": "150 C"},
         "warranty_risk": {"warranty": "6 months", "specimens": 9, "failures_allowed": 1, "fleet": 50},
     },
-    "censored profile without use": {"data": REFERENCE / "synthetic_mixed.csv", "compare": {}, "profile": {"simulations": 100}},
+    "censored profile without use": {
+        "data": REFERENCE / "synthetic_mixed.csv",
+        "compare": {},
+        "profile": {"simulations": 100},
+    },
     "three failures": {
         "data": pd.DataFrame({"temp_c": [150, 150, 180, 180, 180], "hours": [700, "900+", 60, 90, "99+"]}),
         "use": USE,
@@ -62,12 +66,22 @@ CASES = {
     },
     "a lognormal energy": {
         "use": USE,
-        "probabilistic_af": {"activation_energy": {"median": "0.85 eV", "cv": "42%"}, "bench": {"temperature": "200 C", "offset": "2 K"}},
+        "probabilistic_af": {
+            "activation_energy": {"median": "0.85 eV", "cv": "42%"},
+            "bench": {"temperature": "200 C", "offset": "2 K"},
+        },
     },
     "a hopeless own plan": {
         "data": MOTORETTES,
         "use": USE,
-        "test_plan": {"max_temperature": "220 C", "specimens": 8, "duration": "900 h", "precision": 2, "requirement": REQUIRED["requirement"], "plan": [{"temperature": f"{t} C", "specimens": 3} for t in (101, 220)]},
+        "test_plan": {
+            "max_temperature": "220 C",
+            "specimens": 8,
+            "duration": "900 h",
+            "precision": 2,
+            "requirement": REQUIRED["requirement"],
+            "plan": [{"temperature": f"{t} C", "specimens": 3} for t in (101, 220)],
+        },
     },
 }
 
@@ -87,7 +101,13 @@ def test_everything_can_be_shown(tmp_path, case):
 
 @pytest.mark.parametrize("section", SECTIONS)
 def test_each_control_of_a_panel_changes_its_answer(section):
-    example = {"fit": "vibration", "endurance": "seals", "test_plan": "planning", "compare": "insulation", "profile": "insulation"}
+    example = {
+        "fit": "vibration",
+        "endurance": "seals",
+        "test_plan": "planning",
+        "compare": "insulation",
+        "profile": "insulation",
+    }
     result = result_of(thermlib.load_campaign(thermlib.example(example.get(section, "sensor"))), section)
     *controls, answer = getattr(panels, section)(result).children
     for control in controls:
@@ -106,10 +126,16 @@ def test_plots_draw_on_given_axes_and_results_show_as_tables(motorettes, tmp_pat
     assert (figure.ax is ax, "°C" in ax.get_xlabel()) == (True, True)
     assert result.to_frame().loc["groups[0].activation_energy_ev", "estimate"] == motorettes.activation_energy_ev
     assert fit_report.levels(result)[1].to_frame()["Failed"].tolist() == ["0", "7", "5", "5"]
-    assert all("<table" in each._repr_html_() for each in (result, motorettes, motorettes.data, motorettes.life(0.1, "130 C")))
+    assert all(
+        "<table" in each._repr_html_() for each in (result, motorettes, motorettes.data, motorettes.life(0.1, "130 C"))
+    )
 
 
 def test_a_printed_bound_never_claims_more_than_the_computed_one():
     assert bounded(thermlib.Estimate(2500.4, 1999.6, 3000.2, "m")) == ["2,500", "1,990", "3,010", "m"]
     assert bounded(thermlib.Estimate(-0.5, -0.9991, None, "m")) == ["−0.500", "−1.00", "none", "m"]
-    assert [wording.percent(share, 3, wording.DOWN) for share in (0.8999, 0.9, 0.99999999)] == ["89.9%", "90.0%", "> 99.999%"]
+    assert [wording.percent(share, 3, wording.DOWN) for share in (0.8999, 0.9, 0.99999999)] == [
+        "89.9%",
+        "90.0%",
+        "> 99.999%",
+    ]

@@ -34,7 +34,12 @@ def squeezed(text):
 @pytest.fixture(scope="module")
 def examples(tmp_path_factory):
     out = tmp_path_factory.mktemp("examples")
-    done = command("run", *(ROOT / "params" / f"{name}.yaml" for name in ("qualification", "sensor", "seals", "planning", "vibration")), "--out", out)
+    done = command(
+        "run",
+        *(ROOT / "params" / f"{name}.yaml" for name in ("qualification", "sensor", "seals", "planning", "vibration")),
+        "--out",
+        out,
+    )
     assert (done.returncode, done.stderr) == (0, "")
     return out
 
@@ -43,7 +48,17 @@ def examples(tmp_path_factory):
 @pytest.mark.parametrize(
     ("name", "wanted"),
     [
-        ("qualification", ["Life at use conditions", "Comparison of materials", "Profile analysis", "Test duration", "Reserve", "adds no evidence"]),
+        (
+            "qualification",
+            [
+                "Life at use conditions",
+                "Comparison of materials",
+                "Profile analysis",
+                "Test duration",
+                "Reserve",
+                "adds no evidence",
+            ],
+        ),
         ("sensor", ["697.4", "908.1", "708.2", "994.8", "0.205%", "0.347%"]),
         ("seals", ["synthetic", "master curve", "Relative thermal index"]),
         ("planning", ["Compromise", "data_sheet.csv"]),
@@ -51,7 +66,10 @@ def examples(tmp_path_factory):
     ],
 )
 def test_each_example_is_a_finished_document(examples, name, wanted):
-    pdf, html = examples / name / "report.pdf", BeautifulSoup((examples / name / "report.html").read_bytes(), "html.parser")
+    pdf, html = (
+        examples / name / "report.pdf",
+        BeautifulSoup((examples / name / "report.html").read_bytes(), "html.parser"),
+    )
     for text in (pdf_text(pdf), " ".join(html.main.get_text(" ").split())):
         assert all(words in text for words in [*wanted, "Provenance", "Sign-off", "Figure 1", "Table 1"])
         assert not re.search(r"\b(nan|inf|None|import|campaign_file|What if|at_confidence|damage_mean|np\.\w+)\b", text)
@@ -71,17 +89,32 @@ def test_each_example_is_a_finished_document(examples, name, wanted):
 def test_users_text_stays_text_and_the_house_style_is_applied(tmp_path):
     (tmp_path / "logo.svg").write_text(LOGO)
     (tmp_path / "a.j2").write_text('{% extends "report.html.j2" %}{% block footer %}Own {{ title }}{% endblock %}')
-    (tmp_path / "b.j2").write_text('{% extends "report.typ.j2" %}{% block sign_off %}{{ super() }} Own #{{ title }}{% endblock %}')
+    (tmp_path / "b.j2").write_text(
+        '{% extends "report.typ.j2" %}{% block sign_off %}{{ super() }} Own #{{ title }}{% endblock %}'
+    )
     names = {"Insulation 1": "_$a$ <b>&", "Insulation 2": "#β\\x{}"}
     document = dict.fromkeys(["number", "author", "organisation", "confidentiality", "notes"], NASTY)
-    document |= {"logo": "logo.svg", "draft": True, "paper": "letter", "accent": "#802000", "template": {"html": "a.j2", "pdf": "b.j2"}}
+    document |= {
+        "logo": "logo.svg",
+        "draft": True,
+        "paper": "letter",
+        "accent": "#802000",
+        "template": {"html": "a.j2", "pdf": "b.j2"},
+    }
     frame = pd.read_csv(INSULATIONS).replace(names)
     pdf, html = built(write_campaign(tmp_path, data=frame, title=NASTY, document=document, compare={}))
     assert squeezed(pdf_text(pdf, 0)).count(squeezed(NASTY)) == 6
-    assert all(squeezed(words) in squeezed(pdf_text(pdf)) for words in (f"Own {NASTY}", "DRAFT", "Approved by", *names.values()))
+    assert all(
+        squeezed(words) in squeezed(pdf_text(pdf))
+        for words in (f"Own {NASTY}", "DRAFT", "Approved by", *names.values())
+    )
     assert (html.h1.text, html.footer.text, html.find("script")) == (NASTY, f"Own {NASTY}", None)
     assert set(names.values()) <= {text.text for text in html.select("svg text")}
-    assert (PdfReader(pdf).pages[0].mediabox.width, "#802000" in html.style.text, html.header.img["alt"]) == (612, True, "Logo")
+    assert (PdfReader(pdf).pages[0].mediabox.width, "#802000" in html.style.text, html.header.img["alt"]) == (
+        612,
+        True,
+        "Logo",
+    )
 
 
 def test_raw_data_can_be_withheld_and_a_critical_finding_is_on_page_one(tmp_path):
@@ -103,12 +136,18 @@ def test_a_users_own_cells_appear(tmp_path):
     notebook = nbformat.read(copy, 4)
     notebook.cells += [
         nbformat.v4.new_markdown_cell(
-            "## Oven $T_1$ log\n\nSee $\\sqrt{x}$, <script>y()</script> and `code`.\n\n| a | b |\n|--|--|\n| left | right |\n\n"
-            '---\n\n> quoted\n\n- item\n\n```{=typst}\n#panic()\n```\n\n![Oven](../inside.svg) ![Secret](../../outside.svg) ![Far](https://example.invalid/a.png)'
+            "## Oven $T_1$ log\n\nSee $\\sqrt{x}$, <script>y()</script> and `code`.\n\n| a | b |\n|--|--|\n| left |"
+            " right |\n\n---\n\n> quoted\n\n- item\n\n```{=typst}\n#panic()\n```\n\n![Oven](../inside.svg)"
+            " ![Secret](../../outside.svg) ![Far](https://example.invalid/a.png)"
         ),
         nbformat.v4.new_code_cell("import pandas as pd\npd.DataFrame({'Oven <i>': ['north #1'], 'Drift': [1.25]})"),
-        nbformat.v4.new_code_cell("import matplotlib.pyplot as plt\nplt.plot([1, 2])", metadata={"caption": "My own plot"}),
-        nbformat.v4.new_code_cell("from IPython.display import HTML, Math\ndisplay(Math('a^2'), HTML('<p onclick=\"z()\">Shown</p><script>z()</script>'))"),
+        nbformat.v4.new_code_cell(
+            "import matplotlib.pyplot as plt\nplt.plot([1, 2])", metadata={"caption": "My own plot"}
+        ),
+        nbformat.v4.new_code_cell(
+            "from IPython.display import HTML, Math\ndisplay(Math('a^2'), HTML('<p"
+            ' onclick="z()">Shown</p><script>z()</script>\'))'
+        ),
         nbformat.v4.new_code_cell("print('private')", metadata={"tags": ["notebook-only"]}),
     ]
     nbformat.write(notebook, copy)
@@ -116,7 +155,19 @@ def test_a_users_own_cells_appear(tmp_path):
     path.write_text(json.dumps(json.loads(path.read_text()) | {"notebooks": {"fit": "campaign-notebooks/fit.ipynb"}}))
     pdf, html = built(path)
     for text in (pdf_text(pdf), html.main.get_text(" ")):
-        assert all(words in text for words in ("<script>y()</script>", "north #1", "Oven <i>", "My own plot", "right", "Shown", "#panic()", "fit.ipynb"))
+        assert all(
+            words in text
+            for words in (
+                "<script>y()</script>",
+                "north #1",
+                "Oven <i>",
+                "My own plot",
+                "right",
+                "Shown",
+                "#panic()",
+                "fit.ipynb",
+            )
+        )
         assert not any(words in text for words in ("private", "matplotlib.lines", "z()"))
         assert text.count("A picture was left out") == 2
     assert [image["alt"] for image in html.select("img")] == ["Oven", "My own plot"]

@@ -43,7 +43,9 @@ def built(tmp_path_factory):
     spec = folder / "jupyter" / "kernels" / "python3"
     spec.mkdir(parents=True)
     (spec / "kernel.json").write_text('{"argv": ["no-such-python"], "display_name": "x", "language": "python"}')
-    done = command("run", write_campaign(folder, **QUICK), cwd=folder, env=os.environ | {"JUPYTER_PATH": str(folder / "jupyter")})
+    done = command(
+        "run", write_campaign(folder, **QUICK), cwd=folder, env=os.environ | {"JUPYTER_PATH": str(folder / "jupyter")}
+    )
     assert (done.returncode, done.stderr) == (0, "")
     return folder
 
@@ -51,7 +53,9 @@ def built(tmp_path_factory):
 def test_run_stores_the_numbers_that_analyze_prints(built):
     folder = built / "reports" / "campaign"
     assert set(contents(folder)) == {"report.pdf", "report.html", "results.json", "fit.ipynb", ".thermlib.json"}
-    assert json.loads((folder / "results.json").read_bytes()) == json.loads(command("analyze", built / "campaign.yaml").stdout)
+    assert json.loads((folder / "results.json").read_bytes()) == json.loads(
+        command("analyze", built / "campaign.yaml").stdout
+    )
     nbformat.validate(executed := nbformat.read(folder / "fit.ipynb", 4))
     assert executed.metadata.papermill.parameters["use"] == {"temperature": "130 C"}
 
@@ -63,7 +67,10 @@ def test_a_second_run_does_nothing_but_still_judges(built):
 
 def test_the_same_inputs_give_the_same_bytes_even_without_fork(built, tmp_path):
     shutil.copy(built / "campaign.yaml", tmp_path)
-    assert command("run", "campaign.yaml", cwd=tmp_path, env=os.environ | {"THERMLIB_START_METHOD": "spawn"}).returncode == 0
+    assert (
+        command("run", "campaign.yaml", cwd=tmp_path, env=os.environ | {"THERMLIB_START_METHOD": "spawn"}).returncode
+        == 0
+    )
     for name in ("report.pdf", "report.html", "results.json"):
         assert contents(tmp_path / "reports" / "campaign")[name] == contents(built / "reports" / "campaign")[name]
 
@@ -117,7 +124,9 @@ def test_verify(built, tmp_path):
 )
 def test_bad_data_is_refused_with_its_cause_and_cure(tmp_path, name, words):
     path = write_campaign(tmp_path, data=SAVED / f"refuse_{name}.csv", fit={})
-    done = command({"typo_in_row_13": "check", "failures_at_one_temperature": "run"}.get(name, "analyze"), path, cwd=tmp_path)
+    done = command(
+        {"typo_in_row_13": "check", "failures_at_one_temperature": "run"}.get(name, "analyze"), path, cwd=tmp_path
+    )
     assert (done.returncode, "Traceback" in done.stderr, (tmp_path / "reports").exists()) == (2, False, False)
     assert all(word in done.stderr for word in words)
 
@@ -139,9 +148,17 @@ def test_a_failed_run_leaves_the_previous_report_whole(tmp_path, source, said):
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 @pytest.mark.parametrize("name", ["SIGINT", "SIGKILL"])
 def test_an_interrupted_run_leaves_no_process_behind(tmp_path, name):
-    source = "import subprocess, pathlib, time; subprocess.Popen(['sleep', '99']); pathlib.Path('begun').touch(); time.sleep(99)"
+    source = (
+        "import subprocess, pathlib, time; subprocess.Popen(['sleep', '99']); pathlib.Path('begun').touch();"
+        " time.sleep(99)"
+    )
     line = [sys.executable, "-m", "thermlib", "run", tiny(tmp_path, source)]
-    with subprocess.Popen(line, cwd=tmp_path, stderr=subprocess.PIPE, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler)) as run:
+    with subprocess.Popen(
+        line,
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    ) as run:
         while not (tmp_path / "begun").exists() and run.poll() is None:
             time.sleep(0.1)
         children = psutil.Process(run.pid).children(recursive=True)
@@ -197,15 +214,24 @@ def test_two_runs_at_once_keep_their_reports_apart(tmp_path):
 def test_the_stock_tools_work_and_inherit_nothing(tmp_path):
     (tmp_path / "params").mkdir()
     shutil.copy(MOTORETTES, tmp_path / "params" / "mine.csv")
-    (tmp_path / "params" / "c.yaml").write_text("title: Mine\ndocument: {revision: 1.10}\ndata: {file: mine.csv}\nfit: {bounds: wald}\n")
-    assert command(ROOT / "notebooks" / "fit.ipynb", "out.ipynb", "-f", "params/c.yaml", module="papermill", cwd=tmp_path).returncode == 0
+    (tmp_path / "params" / "c.yaml").write_text(
+        "title: Mine\ndocument: {revision: 1.10}\ndata: {file: mine.csv}\nfit: {bounds: wald}\n"
+    )
+    assert (
+        command(
+            ROOT / "notebooks" / "fit.ipynb", "out.ipynb", "-f", "params/c.yaml", module="papermill", cwd=tmp_path
+        ).returncode
+        == 0
+    )
     for kind in ("pdf", "html"):
         assert command("--to", f"thermlib_{kind}", "out.ipynb", module="nbconvert", cwd=tmp_path).returncode == 0
     text = pdf_text(tmp_path / "out.pdf")
     assert all(word in text for word in ("Mine", "1.10", "mine.csv", "No verdict"))
     assert ("130 °C" in text, "Mine" in (tmp_path / "out.html").read_text("utf-8")) == (False, True)
     assert command("verify", tmp_path / "out.pdf").returncode == 0
-    unrun = command("--to", "thermlib_pdf", ROOT / "notebooks" / "fit.ipynb", "--output-dir", tmp_path, module="nbconvert")
+    unrun = command(
+        "--to", "thermlib_pdf", ROOT / "notebooks" / "fit.ipynb", "--output-dir", tmp_path, module="nbconvert"
+    )
     assert (unrun.returncode, "has not been run" in unrun.stderr, "Traceback" in unrun.stderr) == (1, True, False)
 
 
@@ -217,14 +243,21 @@ def test_new_writes_a_campaign_that_works_and_overwrites_nothing(tmp_path):
     done = command("check", tmp_path / "b" / "two_insulations.yaml")
     assert all(words in done.stdout for words in ("temperature in °C", "5 of 5 failed", "ready to run: fit, compare"))
     unclear = command("new", tmp_path / "c", "--data", SAVED / "refuse_no_temperature_unit.csv")
-    assert (unclear.returncode, "temperature_unit" in unclear.stderr, len(list((tmp_path / "c").glob("*.yaml")))) == (2, True, 1)
+    assert (unclear.returncode, "temperature_unit" in unclear.stderr, len(list((tmp_path / "c").glob("*.yaml")))) == (
+        2,
+        True,
+        1,
+    )
 
 
 @pytest.mark.parametrize(
     ("arguments", "absent"),
     [
         (["--help"], {"numpy", "pandas", "pydantic", "rich"}),
-        (["analyze", ROOT / "params" / "insulation.yaml"], {"matplotlib", "seaborn", "IPython", "nbformat", "papermill", "jupyter_client"}),
+        (
+            ["analyze", ROOT / "params" / "insulation.yaml"],
+            {"matplotlib", "seaborn", "IPython", "nbformat", "papermill", "jupyter_client"},
+        ),
     ],
 )
 def test_light_commands_import_nothing_heavy(arguments, absent):

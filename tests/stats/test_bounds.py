@@ -122,7 +122,10 @@ def test_too_few_failures_fall_back_to_something_conservative():
 
 def test_the_schedule_is_read_from_the_data(motorettes):
     assert [(batch.units, batch.end) for batch in infer_schedule(motorettes.regression)] == [
-        (10, 528), (10, 1680), (10, 5448), (10, 8064)
+        (10, 528),
+        (10, 1680),
+        (10, 5448),
+        (10, 8064),
     ]
     frame = lives(np.random.default_rng(1), each=6).assign(hours=lambda rows: np.ceil(rows.hours / 168) * 168)
     fit = fit_life(read(frame, inspection="168 h"), "weibull")

@@ -48,8 +48,10 @@ def provenance(campaign: Campaign) -> dict[str, Any]:
             "zero_celsius_k": units.ZERO_CELSIUS,
             "hours_per_year": units.HOURS_PER_YEAR,
         },
-        "versions": {"thermlib": __version__, "python": platform.python_version()}
-        | {name: metadata.version(name) for name in ("numpy", "scipy", "pandas", "statsmodels")},
+        "versions": (
+            {"thermlib": __version__, "python": platform.python_version()}
+            | {name: metadata.version(name) for name in ("numpy", "scipy", "pandas", "statsmodels")}
+        ),
     }
 
 

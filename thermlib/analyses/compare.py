@@ -17,6 +17,7 @@ from thermlib.errors import Finding
 from thermlib.inputs.campaign import Campaign
 from thermlib.inputs.settings.compare import CompareSettings
 from thermlib.stats.bounds import band, each_side
+from thermlib.stats.calibration import WIDENED
 from thermlib.stats.comparison import LikelihoodComparison, LineComparison, positive_ranges, sign_changes
 from thermlib.stats.least_squares import fit_line
 from thermlib.stats.mission import Mission
@@ -133,8 +134,9 @@ def _obstacles(campaign: Campaign, settings: CompareSettings) -> list[str]:
     model = campaign.fit_settings
     reasons = {
         "the data is censored": not campaign.life_data.complete,
-        f"the {distribution_name(model.distribution)} distribution was asked for": model.distribution
-        not in ("auto", "lognormal"),
+        f"the {distribution_name(model.distribution)} distribution was asked for": (
+            model.distribution not in ("auto", "lognormal")
+        ),
         "there are further stresses": bool(model.stresses),
         "the model is Eyring's": model.model == "eyring",
         "the activation energy is fixed": model.activation_energy is not None,
@@ -290,8 +292,17 @@ def _findings(settings: CompareSettings, pair: Pair) -> list[Finding]:
             f"The lines of {both} cross near {celsius(pair.crossover, 0)}: which lasts longer depends on temperature."
         )
         findings.append(Finding("warning", "crossover", message))
+    if pair.at_use and pair.at_use.method == WIDENED:
+        message = (
+            f"The test of {both} was not simulated, being too small or too large, so the bounds on their ratio were"
+            " widened to be conservative."
+        )
+        findings.append(Finding("note", "bounds_fallback", message))
     if settings.rated_temperature and pair.relative_index_c is None:
-        message = f"No relative thermal index was found for {pair.candidate.name}: its line never reaches the reference's life."
+        message = (
+            f"No relative thermal index was found for {pair.candidate.name}: its line never reaches the reference's"
+            " life."
+        )
         findings.append(Finding("warning", "no_relative_index", message))
     return findings
 

@@ -31,18 +31,25 @@ class EndPointTime:
             "reached": ("", ""),
             "interpolated": (
                 "end_point_interpolated",
-                f"At {where} the polynomial follows the readings poorly, so the time to the end point was read "
-                "from a straight line between two batch means.",
+                (
+                    f"At {where} the polynomial follows the readings poorly, so the time to the end point was read "
+                    "from a straight line between two batch means."
+                ),
             ),
             "not reached": (
                 "end_point_not_reached",
-                f"At {where} the end point was not reached in {given(self.last_reading, 'h')}. No time was "
-                "extrapolated for it, and the traditional route leaves it out.",
+                (
+                    f"At {where} the end point was not reached in {given(self.last_reading, 'h')}. No time was "
+                    "extrapolated for it, and the traditional route leaves it out."
+                ),
             ),
             "passed before the first reading": (
                 "end_point_passed_early",
-                f"At {where} the end point was already passed at the first reading, {given(self.first_reading, 'h')}, "
-                "so its time is unknown, and the traditional route leaves it out.",
+                (
+                    f"At {where} the end point was already passed at the first reading,"
+                    f" {given(self.first_reading, 'h')}, so its time is unknown, and the traditional route leaves it"
+                    " out."
+                ),
             ),
         }[self.state]
         return Finding("warning", code, about(material, message)) if code else None

@@ -53,21 +53,25 @@ class Material:
                 {"temperature_c": round(time.kelvin - ZERO_CELSIUS, 9), "hours": time.hours, "state": time.state}
                 for time in self.times
             ],
-            "least_squares": line
-            and self.line_index
-            and {"intercept": line.intercept, "slope": line.slope, "s": line.s} | self.line_index.numbers(),
-            "likelihood": (self.index.numbers() if self.index else {})
-            | {
-                "ti_c": self.ti_c,
-                "activation_energy_ev": self.energy,
-                "life_hours": self.life,
-                "shape": fit.curve.shape,
-                "unaged": fit.unaged,
-                "power": fit.power,
-                "sigma": fit.sigma,
-                "batch_correlation": fit.correlation,
-                "log_likelihood": fit.log_likelihood,
-            },
+            "least_squares": (
+                line
+                and self.line_index
+                and {"intercept": line.intercept, "slope": line.slope, "s": line.s} | self.line_index.numbers()
+            ),
+            "likelihood": (
+                (self.index.numbers() if self.index else {})
+                | {
+                    "ti_c": self.ti_c,
+                    "activation_energy_ev": self.energy,
+                    "life_hours": self.life,
+                    "shape": fit.curve.shape,
+                    "unaged": fit.unaged,
+                    "power": fit.power,
+                    "sigma": fit.sigma,
+                    "batch_correlation": fit.correlation,
+                    "log_likelihood": fit.log_likelihood,
+                }
+            ),
             "master_curve": {"shift_factors": [shift.exp() for shift in self.log_shifts], "arrhenius": self.arrhenius},
             "relative_thermal_index_c": self.relative_index_c,
         }
@@ -159,8 +163,8 @@ def _material(campaign: Campaign, settings: EnduranceSettings, name: str, use: U
     )
     if (threshold > start) != rising and batches.unaged:
         raise FitError(
-            f"The property {'rises' if rising else 'falls'} from {number(start)}, so it moves away from the end point of "
-            f"{number(threshold)}. Correct 'end_point', or age for longer."
+            f"The property {'rises' if rising else 'falls'} from {number(start)}, so it moves away from the end point"
+            f" of {number(threshold)}. Correct 'end_point', or age for longer."
         )
 
     times = end_point_times(batches, threshold, rising, settings.degree)
@@ -241,7 +245,8 @@ def _findings(material: Material, settings: EnduranceSettings, use: Use | None) 
         add(
             "warning",
             "curve_misfit",
-            "The batch means stray from the curve much more than specimens do within a batch. The curve's shape or the ovens may be at fault; the bounds allow for it as scatter.",
+            "The batch means stray from the curve much more than specimens do within a batch. The curve's shape or the"
+            " ovens may be at fault; the bounds allow for it as scatter.",
         )
     if (
         (ti := material.ti_c)
@@ -251,7 +256,8 @@ def _findings(material: Material, settings: EnduranceSettings, use: Use | None) 
         add(
             "warning",
             "routes_differ",
-            f"The traditional index is {fixed(abs(ti.estimate - material.line_index.ti_c), 1)} K from the likelihood index, outside its bounds.",
+            f"The traditional index is {fixed(abs(ti.estimate - material.line_index.ti_c), 1)} K from the likelihood"
+            " index, outside its bounds.",
         )
     if use:
         reached = [time.kelvin for time in material.times if time.state != "not reached"] or [material.times[-1].kelvin]

@@ -106,9 +106,11 @@ class Group:
                 for level in self.levels
             ],
             "candidates": [candidate._asdict() for candidate in self.candidates],
-            "least_squares": line
-            and {"intercept": line.intercept, "slope": line.slope, "s": line.s}
-            | dict(zip(("bartlett", "lack_of_fit"), self.line_checks, strict=True)),
+            "least_squares": (
+                line
+                and {"intercept": line.intercept, "slope": line.slope, "s": line.s}
+                | dict(zip(("bartlett", "lack_of_fit"), self.line_checks, strict=True))
+            ),
             "thermal_index": self.index and self.index.numbers(),
             "one_at_a_time": self.alone,
             "interactions": self.interactions,
@@ -205,8 +207,8 @@ def _levels(fit: LifeFit, use: Use | None, energy: Estimate, how: dict[str, Any]
             value, gradient = ratio(fit.regression.parameters)
             if use.mission.constant and not names and fit.model.fixed_energy is None:  # it follows from the energy
                 factor = energy.map(
-                    lambda ev: value + gradient[1] * (ev - energy.estimate),  # noqa: B023
-                    decreasing=gradient[1] < 0,
+                    lambda ev: value + gradient[1] * (ev - energy.estimate),
+                    decreasing=gradient[1] < 0,  # noqa: B023
                 ).exp()
             else:
                 method: Any = how["method"] if len(conditions) <= _MOST_BOUNDED_LEVELS else "wald"

@@ -81,8 +81,14 @@ class AccelerationResult(Result):
                 for low, high, time, damage in mission.summary(energy).tolist()
             ],
             "sensitivity": [swing._asdict() for swing in self.swings],
-            "planned_test": planned
-            and {"hours": planned, "probability": self.coverage(planned), "margin": planned / self.hours.at_confidence},
+            "planned_test": (
+                planned
+                and {
+                    "hours": planned,
+                    "probability": self.coverage(planned),
+                    "margin": planned / self.hours.at_confidence,
+                }
+            ),
         }
 
 
@@ -128,7 +134,10 @@ def _energies(
     if belief.median:
         return Energies.lognormal(belief.median, belief.cv or 0), None, []
     if belief.mean:
-        message = "The activation energy's standard deviation exceeds 30% of its mean, so the normal was truncated at zero. A lognormal suits better."
+        message = (
+            "The activation energy's standard deviation exceeds 30% of its mean, so the normal was truncated at zero. A"
+            " lognormal suits better."
+        )
         wide = [Finding("warning", "energy_truncated", message)] if (belief.sd or 0) > WIDE * belief.mean else []
         return Energies.normal(belief.mean, belief.sd or 0), None, wide
 
@@ -192,7 +201,10 @@ def _findings(result: AccelerationResult) -> list[Finding]:
     hours, mission, bench = result.hours, result.factors.use, result.settings.bench.temperature
     findings = []
     if hours.published is None:
-        message = "The published method gives an acceleration factor that is not positive for a band, so it has no duration here."
+        message = (
+            "The published method gives an acceleration factor that is not positive for a band, so it has no duration"
+            " here."
+        )
         findings.append(Finding("warning", "published_refused", message))
     elif hours.published < 0.999 * hours.damage_mean:
         message = (
@@ -202,13 +214,22 @@ def _findings(result: AccelerationResult) -> list[Finding]:
         findings.append(Finding("warning", "published_short", message))
     if hours.damage_mean > result.operating_hours * (1 + 1e-9):
         equivalent = celsius(mission.equivalent_temperature(result.factors.energies.mean), 0)
-        message = f"The bench, at {celsius(bench)}, is cooler than the use, at {equivalent}: the test slows ageing down. Check both."
+        message = (
+            f"The bench, at {celsius(bench)}, is cooler than the use, at {equivalent}: the test slows ageing down."
+            " Check both."
+        )
         findings.append(Finding("warning", "bench_cooler_than_use", message))
     elif mission.high.max() > bench + 1e-6:
-        message = f"The mission reaches {celsius(mission.high.max())}, hotter than the bench. A mechanism that starts there is not tested."
+        message = (
+            f"The mission reaches {celsius(mission.high.max())}, hotter than the bench. A mechanism that starts there"
+            " is not tested."
+        )
         findings.append(Finding("warning", "mission_hotter_than_bench", message))
     if result.operating_hours > 1000 * hours.damage_mean:
-        message = f"An acceleration factor of {number(result.operating_hours / hours.damage_mean, 2)} is very large. Make sure that the bench ages the part as service does."
+        message = (
+            f"An acceleration factor of {number(result.operating_hours / hours.damage_mean, 2)} is very large. Make"
+            " sure that the bench ages the part as service does."
+        )
         findings.append(Finding("warning", "large_acceleration", message))
     if result.fit and bench > result.fit.data.kelvin.max() + 0.01:
         message = "The bench is hotter than any temperature at which the activation energy was measured."
@@ -232,7 +253,10 @@ def _verdict(result: AccelerationResult, planned: float) -> Verdict:
         "pass" if planned >= result.hours.at_confidence else "fail" if covered <= 1 - confidence else "inconclusive"
     )
     if result.factors.certain:
-        reason = f"{test} {'covers' if outcome == 'pass' else 'does not cover'} one life, which takes {duration(result.hours.at_confidence)}."
+        reason = (
+            f"{test} {'covers' if outcome == 'pass' else 'does not cover'} one life, which takes"
+            f" {duration(result.hours.at_confidence)}."
+        )
     else:
         reason = f"{test} covers one life with a probability of {chance(covered)}; {needed}."
     return Verdict(outcome, reason)

@@ -125,8 +125,8 @@ def _shared(campaign: Campaign, settings: ProfileSettings) -> LifeData:
         )
         raise campaign.error(
             "profile",
-            f"The materials must share two temperatures or more, with failures at each{', but ' * bool(gaps)}{series(gaps, 4)}. "
-            f"{way_out} 'compare', which needs no shared temperatures.",
+            "The materials must share two temperatures or more, with failures at"
+            f" each{', but ' * bool(gaps)}{series(gaps, 4)}. {way_out} 'compare', which needs no shared temperatures.",
         )
     if len(chosen) * len(materials) > _MOST_CELLS:
         raise campaign.error("profile", f"There are more than {_MOST_CELLS} cells. Choose fewer 'temperatures'.")

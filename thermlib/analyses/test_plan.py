@@ -111,7 +111,10 @@ class PlanResult(Result):
         """A blank sheet for the chosen plan, which the reader accepts once it is filled in."""
         kelvin = np.repeat(self.chosen.kelvin, self.chosen.units)
         lines = [
-            f"# Stop at {self.settings.duration:.10g} h. Give each specimen its time and a status: failed or suspended.",
+            (
+                f"# Stop at {self.settings.duration:.10g} h. Give each specimen its time and a status: failed or"
+                " suspended."
+            ),
             "Specimen,Temperature (C),Time (h),Status,Notes",
             *(f"{index},{level - ZERO_CELSIUS:.7g},,," for index, level in enumerate(kelvin, 1)),
         ]
@@ -143,8 +146,9 @@ def _analyze(campaign: Campaign) -> PlanResult:
     if (expected := settings.specimens * planner.failing(np.array([planner.hottest]))[0]) < 3:
         raise campaign.error(
             "test_plan.duration",
-            f"Even with every specimen at {celsius(planner.hottest)}, only {number(expected, 2)} failures are expected. "
-            "Test longer, hotter or more specimens; or demonstrate reliability without failures, with 'warranty_risk'.",
+            f"Even with every specimen at {celsius(planner.hottest)}, only {number(expected, 2)} failures are expected."
+            " Test longer, hotter or more specimens; or demonstrate reliability without failures, with"
+            " 'warranty_risk'.",
         )
     layouts = {
         name: rounded_plan(planner, middle, settings.specimens)
@@ -190,7 +194,10 @@ def _planning_values(campaign: Campaign, settings: TestPlanSettings, use: Use) -
         location = math.log(values.median_life) - sigma * distribution.quantile(0.5)
         intercept = location - values.activation_energy * design_rows(values.temperature)[0, 1]
         return Truth(distribution, np.array([intercept, values.activation_energy]), sigma), []
-    example = "planning_values: {distribution: weibull, shape: 2, activation_energy: 0.8 eV, median_life: 1000 h, temperature: 200 C}"
+    example = (
+        "planning_values: {distribution: weibull, shape: 2, activation_energy: 0.8 eV, median_life: 1000 h,"
+        " temperature: 200 C}"
+    )
     campaign.need(campaign.settings.data, "test_plan.planning_values", "when there is no life data", example)
 
     def mu(fit: LifeFit, mission: Mission) -> float:
@@ -223,7 +230,10 @@ def _findings(result: PlanResult) -> list[Finding]:
             )
         )
     if plan.expected_failures.sum() < 10:
-        message = f"The chosen plan expects only {number(plan.expected_failures.sum(), 2)} failures, so its bounds will be wider than the large-sample figure."
+        message = (
+            f"The chosen plan expects only {number(plan.expected_failures.sum(), 2)} failures, so its bounds will be"
+            " wider than the large-sample figure."
+        )
         findings.append(Finding("warning", "few_expected_failures", message))
     if result.requirement and plan.simulated.passing is not None and plan.simulated.passing < 0.8:
         life = math.exp(
@@ -236,7 +246,10 @@ def _findings(result: PlanResult) -> list[Finding]:
             if life > result.requirement.life.amount
             else f"The planning values themselves give only {amount(life)}."
         )
-        message = f"The chance that the chosen plan shows the requirement to be met is {chance(plan.simulated.passing)}. {cure}"
+        message = (
+            f"The chance that the chosen plan shows the requirement to be met is {chance(plan.simulated.passing)}."
+            f" {cure}"
+        )
         findings.append(Finding("warning", "unlikely_to_pass", message))
     if (
         result.settings.plan

@@ -41,7 +41,8 @@ def use_of(campaign: Campaign) -> Use | None:
         elif unit and unit[0] != "%" and not _is_unit_of(campaign, name, unit):
             raise campaign.error(
                 f"use.stresses.{name}",
-                f"'{unit}' cannot be checked against the column's header. Give a plain number in the column's own unit.",
+                f"'{unit}' cannot be checked against the column's header. Give a plain number in the column's own"
+                " unit.",
             )
         if amount <= 0 and modelled[name] != "exponential":
             raise campaign.error(f"use.stresses.{name}", f"A {modelled[name]} relation needs a level above zero.")

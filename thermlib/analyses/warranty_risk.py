@@ -148,9 +148,9 @@ class WarrantyResult(Result):
         solved = ("hours_needed", "specimens_needed", "reliability_shown", "confidence_reached")
         return {
             "currency": self.settings.cost_per_claim and self.settings.cost_per_claim.currency,
-            "demonstration": vars(self.test)
-            | {name: getattr(self.test, name) for name in solved}
-            | {"fit": self.fit_rate},
+            "demonstration": (
+                vars(self.test) | {name: getattr(self.test, name) for name in solved} | {"fit": self.fit_rate}
+            ),
             "anchor": self.anchor,
             "scenarios": [flat(scenario) for scenario in self.scenarios()],
             "shape_sensitivity": [
@@ -243,8 +243,9 @@ def _findings(result: WarrantyResult) -> list[Finding]:
         findings.append(Finding("warning", "warranty_longer_than_life", message))
     if "planned" in result.durations and test.reliability_shown < test.reliability - 1e-9:
         message = (
-            f"Even if passed, {plural(test.specimens, 'specimen')} for {given(test.hours, 'h')} demonstrate a reliability of only "
-            f"{percent(test.reliability_shown, 3, DOWN)}, not {stated_percent(test.reliability)}. That takes {duration(test.hours_needed)}"
+            f"Even if passed, {plural(test.specimens, 'specimen')} for {given(test.hours, 'h')} demonstrate a"
+            f" reliability of only {percent(test.reliability_shown, 3, DOWN)}, not {stated_percent(test.reliability)}."
+            f" That takes {duration(test.hours_needed)}"
         )
         more = f", or {plural(test.specimens_needed, 'specimen')}" if test.specimens_needed else ""
         findings.append(Finding("warning", "target_not_demonstrated", f"{message}{more}."))
@@ -270,7 +271,8 @@ def _verdict(result: WarrantyResult, predicted: Forecast) -> Verdict:
     over, reserve = predicted.exceeds(budget.amount / cost.amount)[0], predicted.reserve_claims * cost.amount
     outcome: Outcome = "pass" if reserve <= budget.amount else "fail" if over >= confidence else "inconclusive"
     reason = (
-        f"With {stated_percent(confidence)} confidence, the warranty costs at most {amount(reserve, cost.currency, UP)}. "
-        f"The chance of exceeding the budget of {plain(budget.amount)}\u00a0{cost.currency} is {chance(over)}."
+        f"With {stated_percent(confidence)} confidence, the warranty costs at most"
+        f" {amount(reserve, cost.currency, UP)}. The chance of exceeding the budget of"
+        f" {plain(budget.amount)}\u00a0{cost.currency} is {chance(over)}."
     )
     return Verdict(outcome, about(predicted.material, reason))

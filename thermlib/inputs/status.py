@@ -14,9 +14,11 @@ _WORDS = {
     for outcome, words in {
         "failed": "f fail failed failure fails dead died broken breakdown event uncensored observed ausgefallen",
         "exact": "exact",
-        "suspended": "s c r susp suspended suspension suspend censored censor cens right right_censored survived "
-        "survivor surviving survive running still_running alive ok pass passed intact working removed withdrawn "
-        "runout run_out no_failure no_fail not_failed unfailed did_not_fail +",
+        "suspended": (
+            "s c r susp suspended suspension suspend censored censor cens right right_censored survived "
+            "survivor surviving survive running still_running alive ok pass passed intact working removed withdrawn "
+            "runout run_out no_failure no_fail not_failed unfailed did_not_fail +"
+        ),
         "left": "l left left_censored",
         "interval": "i interval interval_censored",
     }.items()
@@ -80,7 +82,8 @@ def read_status(table: Table, codes: Mapping[str, str]) -> tuple[np.ndarray, Col
         table.refuse(
             (outcomes[-1] == "suspended") != (outcomes[0] == "suspended"),
             column,
-            f"'{{}}' contradicts the column '{readings[0][0].name}'. Correct it, or choose with columns: {{status: …}}.",
+            f"'{{}}' contradicts the column '{readings[0][0].name}'. Correct it, or choose with columns: {{status:"
+            " …}.",
         )
         spelled = dict(zip(words, map(text_of, column.distinct()[1]), strict=True))
         pairs = [f"{spelled[word]} is {meanings[word]}" for word in spelled if word != meanings[word]]

@@ -100,9 +100,9 @@ def _readings(data: DegradationData) -> Table | None:
             plain(hours),
             "; ".join(map(plain, values[:30])) + f"; and {len(values) - 30:,} more" * (len(values) > 30),
         ]
-        for (material, kelvin, hours), values in frame.groupby(["material", "kelvin", "hours"])["value"]
-        .agg(list)
-        .items()
+        for (material, kelvin, hours), values in (
+            frame.groupby(["material", "kelvin", "hours"])["value"].agg(list).items()
+        )
     )
     return table(
         "The readings.", ["<Material", "Temperature (°C)", "Time (h)", f"~{capital(data.name)}"], rows, most=_MOST_ROWS
@@ -143,7 +143,10 @@ def provenance_blocks(provenance: Mapping[str, Any], notebooks: list[dict[str, s
         ["Software", ", ".join(f"{name} {version}" for name, version in provenance["versions"].items())],
         [
             "Constants",
-            f"k = {constants['boltzmann_ev_per_k'] * 1e5:.9f} × 10⁻⁵ eV/K; 0 °C = {constants['zero_celsius_k']} K; a year is {plain(constants['hours_per_year'])} h",
+            (
+                f"k = {constants['boltzmann_ev_per_k'] * 1e5:.9f} × 10⁻⁵ eV/K; 0 °C = {constants['zero_celsius_k']} K;"
+                f" a year is {plain(constants['hours_per_year'])} h"
+            ),
         ],
         ["Confidence", stated_percent(provenance["confidence"])],
         ["Seed", str(provenance["seed"])],

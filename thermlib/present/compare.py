@@ -65,24 +65,36 @@ def summary(result: CompareResult) -> list[list[str]]:
 def route(result: CompareResult) -> list[Text]:
     """Which method was used, and why."""
     reference = result.pairs[0].reference
-    text = f"{series(pair.name for pair in result.pairs)} {'is' if len(result.pairs) == 1 else 'are each'} compared with the reference, {reference.name}. "
+    text = (
+        f"{series(pair.name for pair in result.pairs)} {'is' if len(result.pairs) == 1 else 'are each'} compared with"
+        f" the reference, {reference.name}. "
+    )
     if result.obstacles:
-        text += f"Because {series(result.obstacles)}, the comparison is by maximum likelihood, with {distribution_name(reference.distribution)} lives."
+        text += (
+            f"Because {series(result.obstacles)}, the comparison is by maximum likelihood, with"
+            f" {distribution_name(reference.distribution)} lives."
+        )
     else:
-        text += "Every specimen failed at a known time, so the comparison is Shim's t comparison of two least-squares lines, which takes life to be lognormal."
+        text += (
+            "Every specimen failed at a known time, so the comparison is Shim's t comparison of two least-squares"
+            " lines, which takes life to be lognormal."
+        )
     texts = [text]
     for pair in result.pairs:
         if pair.comparison.same_scatter:
             how = (
                 "No difference in scatter was found, so it is pooled."
                 if pair.comparison.pooled
-                else f"The scatter differs, so each material keeps its own{'' if result.obstacles else ' (Welch’s form)'}."
+                else (
+                    "The scatter differs, so each material keeps its"
+                    f" own{'' if result.obstacles else ' (Welch’s form)'}."
+                )
             )
             texts.append(how if len(result.pairs) == 1 else f"{pair.name}: {how}")
     if len(result.pairs) > 1:
         texts.append(
-            f"With {len(result.pairs)} comparisons, each is made at {number(100 * result.confidence, 4)}% confidence (Bonferroni), "
-            f"so that all hold together at {stated_percent(result.campaign.settings.confidence)}."
+            f"With {len(result.pairs)} comparisons, each is made at {number(100 * result.confidence, 4)}% confidence"
+            f" (Bonferroni), so that all hold together at {stated_percent(result.campaign.settings.confidence)}."
         )
     return [Text(" ".join(texts))]
 
@@ -114,7 +126,11 @@ def ratios(result: CompareResult) -> list[Table | None]:
             for r in [pair.own]
             if r
         ]
-    subject = f"{capital(life_name(result.settings.fraction_failed))} of {result.pairs[0].name if len(result.pairs) == 1 else 'each candidate'} over that of {result.pairs[0].reference.name}"
+    subject = (
+        f"{capital(life_name(result.settings.fraction_failed))} of"
+        f" {result.pairs[0].name if len(result.pairs) == 1 else 'each candidate'} over that of"
+        f" {result.pairs[0].reference.name}"
+    )
     tail = ["t", "Life ratio", *BOUNDS[1:], "<Lasts longer"]
     note = "“Not shown” does not mean that the lives are equal." * any(row[-1] == "not shown" for row in shared)
     return [
@@ -182,7 +198,8 @@ def ranges(result: CompareResult) -> list[Text]:
         )
         texts.append(
             Text(
-                f"Within the range examined, {celsius(pair.curve[0, 0], 0)} to {celsius(pair.curve[0, -1], 0)}, {found}. {crossing}"
+                f"Within the range examined, {celsius(pair.curve[0, 0], 0)} to {celsius(pair.curve[0, -1], 0)},"
+                f" {found}. {crossing}"
             )
         )
     return texts
@@ -192,7 +209,10 @@ def relative_index(result: CompareResult) -> Table | None:
     """The temperature at which each candidate lasts as long as the reference does at its rating."""
     rated = result.settings.rated_temperature or 0
     rows = ([pair.name, *bounded(pair.relative_index_c, tenths)] for pair in result.pairs if pair.relative_index_c)
-    caption = f"Relative thermal index (°C) against {result.pairs[0].reference.name}, rated {celsius(rated)}, with {_bounds(result)}."
+    caption = (
+        f"Relative thermal index (°C) against {result.pairs[0].reference.name}, rated {celsius(rated)}, with"
+        f" {_bounds(result)}."
+    )
     return table(caption, ["<Candidate", *BOUNDS], rows)
 
 
@@ -222,7 +242,10 @@ def lines_plot(result: CompareResult, ax: Axes | None = None) -> Figure:
             _line(ax, result, fit, index, grid)
         arrhenius_axis(ax, grid)
         log_axis(ax, "y", f"Life ({fits[0].data.unit})")
-    caption = f"{capital(life_name(result.settings.fraction_failed))} against temperature, with each material's own {two_sided(result)}. Bands may overlap even where the difference is significant."
+    caption = (
+        f"{capital(life_name(result.settings.fraction_failed))} against temperature, with each material's own"
+        f" {two_sided(result)}. Bands may overlap even where the difference is significant."
+    )
     caption += " Open triangles are survivors." * (not result.campaign.life_data.failed.all())
     return Figure(ax, caption, "Arrhenius lines of the materials, with confidence bands and specimens")
 

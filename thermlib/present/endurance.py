@@ -68,7 +68,10 @@ def readings(result: EnduranceResult) -> list[Text]:
     texts, end_point = [], result.settings.end_point
     for each in result.materials:
         batches, unit = each.batches, f"\u00a0{result.data.unit}".rstrip("\u00a0").replace("\u00a0%", "%")
-        text = f"{capital(result.data.name)} was measured on {plural(batches.size.sum(), 'specimen')}, aged at {plural(len(batches.temperatures), 'temperature')} for up to {given(batches.hours.max(), 'h')}."
+        text = (
+            f"{capital(result.data.name)} was measured on {plural(batches.size.sum(), 'specimen')}, aged at"
+            f" {plural(len(batches.temperatures), 'temperature')} for up to {given(batches.hours.max(), 'h')}."
+        )
         text += f" The unaged mean is {number(batches.unaged)}{unit}." if batches.unaged else ""
         share = (
             f"{stated_percent(end_point.amount)} of that, {number(each.threshold)}"
@@ -152,15 +155,21 @@ def model(result: EnduranceResult) -> list[Block | None]:
         rows += [[each.name, label, *bounded(estimate, say)] for label, estimate, say in named if estimate]
         fit = each.fit
         text = (
-            f"The {fit.curve.shape} curve is used, with an unaged value of {number(fit.unaged)} and a power of {number(fit.power)}. Readings scatter "
-            f"about it by {number(fit.sigma, 2)}, with a correlation of {fixed(fit.correlation, 2)} within a batch."
+            f"The {fit.curve.shape} curve is used, with an unaged value of {number(fit.unaged)} and a power of"
+            f" {number(fit.power)}. Readings scatter about it by {number(fit.sigma, 2)}, with a correlation of"
+            f" {fixed(fit.correlation, 2)} within a batch."
         )
         if each.rival and (other := each.rival.temperature_for(result.settings.index_time, 0.5, "lower")):
-            text += f" The {each.rival.curve.shape} curve is lower in log-likelihood by {fixed(fit.log_likelihood - each.rival.log_likelihood, 1)} and would give an index of {celsius(other.estimate, 1)}."
+            text += (
+                f" The {each.rival.curve.shape} curve is lower in log-likelihood by"
+                f" {fixed(fit.log_likelihood - each.rival.log_likelihood, 1)} and would give an index of"
+                f" {celsius(other.estimate, 1)}."
+            )
         texts.append(Text(about(each.name, text)))
     rated = result.settings.rated_temperature
     note = (
-        f"The relative index is the temperature at which a material lasts as long as {result.materials[-1].name} does at its rated {celsius(rated)}."
+        f"The relative index is the temperature at which a material lasts as long as {result.materials[-1].name} does"
+        f" at its rated {celsius(rated)}."
         if rated
         else ""
     )

@@ -24,6 +24,7 @@ from thermlib.wording import (
     life_name,
     number,
     p_is,
+    percent,
     plain,
     plural,
     series,
@@ -33,6 +34,7 @@ from thermlib.wording import (
 __all__ = [
     "acceleration",
     "arrhenius_plot",
+    "calibration",
     "candidates",
     "checks",
     "least_squares",
@@ -94,7 +96,10 @@ def levels(result: FitResult) -> list[Block | None]:
             rows.append([group.name, degrees(level.kelvin), *map(plain, level.stresses.values()), *counts, *shown])
     inspected = int(data.count[data.failed & (data.lower < data.upper)].sum())
     survived = data.units - data.failures
-    text = f"{capital(plural(data.units, 'specimen'))} were tested at {plural(len(np.unique(data.kelvin)), 'temperature')}. "
+    text = (
+        f"{capital(plural(data.units, 'specimen'))} were tested at"
+        f" {plural(len(np.unique(data.kelvin)), 'temperature')}. "
+    )
     text += (
         f"{data.failures:,} failed, and {survived:,} had not failed when their test ended."
         if survived
@@ -147,14 +152,20 @@ def _choice(result: FitResult, group: Group) -> str:
     )
     if not close:
         return f"{text} No other with a free shape fits as well."
-    text += f" The {series(distribution_name(each.distribution) for each in close)} fit{'s' * (len(close) == 1)} about as well"
+    text += (
+        f" The {series(distribution_name(each.distribution) for each in close)} fit{'s' * (len(close) == 1)} about as"
+        " well"
+    )
     own = next(each for each in group.candidates if each.distribution == group.fit.distribution)
     text += " or better" * any(each.delta_aicc < own.delta_aicc - CLOSE_AICC for each in close)
     bounds = [each.life.lower or 0 for each in (own, *close) if each.life]
     if not bounds:
         return f"{text}."
     unit = _unit(result)
-    text += f". Among these, the lower bound ranges from {amount(min(bounds), unit, DOWN)} to {amount(max(bounds), unit, DOWN)}"
+    text += (
+        f". Among these, the lower bound ranges from {amount(min(bounds), unit, DOWN)} to"
+        f" {amount(max(bounds), unit, DOWN)}"
+    )
     if result.requirement is None:
         return f"{text}."
     agree = len({bound >= result.requirement.life.amount for bound in bounds}) == 1
@@ -208,7 +219,10 @@ def parameters(result: FitResult) -> Table | None:
         f"{number(math.exp(min(g.parameters['intercept'].estimate, 700)))}{f' for {g.name}' if g.name else ''}"
         for g in result.groups
     )
-    note = f"{formula}, with T in kelvin and L in {'hours' if _unit(result) == 'h' else 'cycles'}; C is {constants}. L is the Weibull's characteristic life (63.2% failed), or the median of the others."
+    note = (
+        f"{formula}, with T in kelvin and L in {'hours' if _unit(result) == 'h' else 'cycles'}; C is {constants}. L is"
+        " the Weibull's characteristic life (63.2% failed), or the median of the others."
+    )
     return table(
         f"Parameters of the {model.name} model, with {two_sided(result)}.",
         ["<Material", "<Parameter", *BOUNDS],
@@ -252,6 +266,20 @@ def lives(result: FitResult) -> Table | None:
     return table(f"Life {result.use}, with {two_sided(result)}.", header, rows, most=200)
 
 
+def calibration(result: FitResult) -> Text | None:
+    """How many simulated tests stand behind the bounds, and how many of them gave no fit."""
+    simulated, unusable = np.sum([group.simulated for group in result.groups], axis=0)
+    if not (simulated and result.use):
+        return None
+    text = "The simulated tests followed this test's own schedule. "
+    if not unusable:
+        return Text(f"{text}All of them could be fitted.")
+    return Text(
+        f"{text}Of them, {percent(unusable / simulated, 2)} had too few failures to be fitted. A real test like those "
+        "would be refused, so the bounds are calibrated on the rest."
+    )
+
+
 def requirement(result: FitResult) -> list[Block | None]:
     """The requirement seen three ways: as a life, as a reliability and as a temperature."""
     required, rows, texts = result.requirement, [], []
@@ -273,8 +301,9 @@ def requirement(result: FitResult) -> list[Block | None]:
         highest = group.demonstrated.highest_temperature_c
         if highest and highest.lower is not None:
             text = (
-                f"The highest constant temperature at which the requirement is still shown, with {confidence} confidence, is "
-                f"{tenths(highest.lower, DOWN)}\u00a0°C. The best estimate is {tenths(highest.estimate)}\u00a0°C."
+                f"The highest constant temperature at which the requirement is still shown, with {confidence}"
+                f" confidence, is {tenths(highest.lower, DOWN)}\u00a0°C. The best estimate is"
+                f" {tenths(highest.estimate)}\u00a0°C."
             )
             hottest = group.fit.data.kelvin.max()
             text += f" No test was hotter than {celsius(hottest)}." * bool(highest.lower + 273.15 > hottest)
@@ -291,7 +320,8 @@ def checks(result: FitResult) -> Table | None:
         [g.name, check.title, _STATES[check.state], check.message] for g in result.groups for check in g.checks.items
     )
     statistics = [
-        f"{check.title.lower()}{f' ({g.name})' if g.name else ''} {number(check.test.statistic)} on {check.test.df[0]} df"
+        f"{check.title.lower()}{f' ({g.name})' if g.name else ''} {number(check.test.statistic)} on"
+        f" {check.test.df[0]} df"
         for g in result.groups
         for check in g.checks.items
         if check.test
@@ -355,7 +385,8 @@ def least_squares(result: FitResult) -> list[Block | None]:
                 Text(
                     about(
                         group.name,
-                        "Least squares needs a failure time for every specimen, which this data lacks. The report relies on maximum likelihood.",
+                        "Least squares needs a failure time for every specimen, which this data lacks. The report"
+                        " relies on maximum likelihood.",
                     )
                 )
             )

@@ -247,7 +247,10 @@ def probability_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure
         ax.set(ylim=z, ylabel="Failed (%)")
         log_axis(ax, "x", f"Life ({data.unit})")
     method = "Kaplan–Meier" if np.all((data.lower == data.upper) | ~data.failed) else "Turnbull"
-    caption = f"{capital(distribution_name(fit.distribution))} probability plot, with {method} positions. If the model holds, the points follow their lines."
+    caption = (
+        f"{capital(distribution_name(fit.distribution))} probability plot, with {method} positions. If the model holds,"
+        " the points follow their lines."
+    )
     caption += " All specimens are carried to one level." * pooled
     return Figure(
         ax, about(group.name, caption), "Probability plot of the fraction failed against life at each test level"

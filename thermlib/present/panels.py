@@ -173,7 +173,8 @@ def probabilistic_af(result: AccelerationResult) -> widgets.VBox:
         )
         hours = result.operating_hours / float(changed.quantile(1 - confidence))
         return Text(
-            f"For a normal activation energy, {duration(hours)} covers one life with {stated_percent(confidence)} probability."
+            f"For a normal activation energy, {duration(hours)} covers one life with {stated_percent(confidence)}"
+            " probability."
         )
 
     degrees = round(bench.temperature - ZERO_CELSIUS)
@@ -192,8 +193,9 @@ def warranty_risk(result: WarrantyResult) -> widgets.VBox:
     def answer(specimens: float, hours: float, shape: float) -> Block:
         changed = replace(test, specimens=int(specimens), hours=hours, shape=shape)
         return Text(
-            f"{capital(plural(specimens, 'specimen'))} for {duration(hours)} show a reliability of {percent(changed.reliability_shown, 3, DOWN)}. "
-            f"The target of {percent(test.reliability)} takes {duration(changed.hours_needed)}."
+            f"{capital(plural(specimens, 'specimen'))} for {duration(hours)} show a reliability of"
+            f" {percent(changed.reliability_shown, 3, DOWN)}. The target of {percent(test.reliability)} takes"
+            f" {duration(changed.hours_needed)}."
         )
 
     return _panel(

@@ -64,14 +64,18 @@ def inputs(result: AccelerationResult) -> Text:
     assert use
     energy = f"{amount(energies.mean, 'eV')} ({amount(energies.mean * KJ_PER_MOL_PER_EV, 'kJ/mol')})"
     spread = (
-        f"; 90% of its probability lies from {number(energies.quantile(0.05), 2)} to {number(energies.quantile(0.95), 2)}\u00a0eV"
+        f"; 90% of its probability lies from {number(energies.quantile(0.05), 2)} to"
+        f" {number(energies.quantile(0.95), 2)}\u00a0eV"
         if energies.sd
         else ""
     )
     if result.fit:
         energy = f"comes from the life fit{f' of {result.fit.name}' if result.fit.name else ''}, at {energy}"
     elif energies.sd:
-        energy = f"is {'lognormal' if belief.median else 'normal'}, with a mean of {energy} and a standard deviation of {amount(energies.sd, 'eV')}"
+        energy = (
+            f"is {'lognormal' if belief.median else 'normal'}, with a mean of {energy} and a standard deviation of"
+            f" {amount(energies.sd, 'eV')}"
+        )
     else:
         energy = f"is {energy}"
     text = f"One life is {given(result.operating_hours, 'h')} of operation"
@@ -98,8 +102,9 @@ def damage(result: AccelerationResult) -> list[Block | None]:
         for low, high, time, share in mission.summary(energy)
     )
     text = (
-        f"The mission does the same damage as a constant {celsius(mission.equivalent_temperature(energy), 1)}. Averaging life "
-        f"instead of damage would give {celsius(mission.equivalent_temperature(-energy), 1)}, which suits only a fleet in which each part stays at one temperature."
+        f"The mission does the same damage as a constant {celsius(mission.equivalent_temperature(energy), 1)}."
+        f" Averaging life instead of damage would give {celsius(mission.equivalent_temperature(-energy), 1)}, which"
+        " suits only a fleet in which each part stays at one temperature."
     )
     return [
         table(
@@ -139,9 +144,16 @@ def methods(result: AccelerationResult) -> Table | None:
     """The four durations side by side."""
     meanings = {
         "constant": "One activation energy, and each band at its midpoint.",
-        "published": "The method of Delaux, Illing and El Hami, which some specifications cite. It averages life, not damage.",
-        "damage_mean": "Damage added up exactly over the bands and the bench's fluctuation, at the mean activation energy.",
-        "at_confidence": f"Damage averaging, lengthened until it covers one life with {stated_percent(result.campaign.settings.confidence)} probability.",
+        "published": (
+            "The method of Delaux, Illing and El Hami, which some specifications cite. It averages life, not damage."
+        ),
+        "damage_mean": (
+            "Damage added up exactly over the bands and the bench's fluctuation, at the mean activation energy."
+        ),
+        "at_confidence": (
+            "Damage averaging, lengthened until it covers one life with"
+            f" {stated_percent(result.campaign.settings.confidence)} probability."
+        ),
     }
     named = [(METHODS[key], hours, meanings[key]) for key, hours in result.hours._asdict().items()]
     if planned := result.settings.planned_test:
@@ -252,9 +264,11 @@ def sensitivity(result: AccelerationResult) -> list[Block | None]:
             swing.source.capitalize(),
             number(swing.low, 4),
             number(swing.high, 4),
-            percent(swing.high / swing.low - 1, 2)
-            if swing.high < 1.9 * swing.low
-            else f"× {number(swing.high / swing.low, 2)}",
+            (
+                percent(swing.high / swing.low - 1, 2)
+                if swing.high < 1.9 * swing.low
+                else f"× {number(swing.high / swing.low, 2)}"
+            ),
         ]
         for swing in result.swings
     )
@@ -320,6 +334,7 @@ def bench_plot(result: AccelerationResult, ax: Axes | None = None) -> Figure:
         log_axis(ax, "y", "Test duration (h)")
     return Figure(
         ax,
-        "Test duration against bench temperature. A hotter bench is valid only while the failure mechanism stays the same.",
+        "Test duration against bench temperature. A hotter bench is valid only while the failure mechanism stays the"
+        " same.",
         "Test duration falling with bench temperature",
     )

@@ -76,7 +76,8 @@ def steps(result: ProfileResult) -> Table | None:
     return _steps(
         result,
         result.steps,
-        f"The three steps by likelihood ratios for {distribution_name(result.distribution)} lives, since the data is censored",
+        f"The three steps by likelihood ratios for {distribution_name(result.distribution)} lives, since the data is"
+        " censored",
     )
 
 
@@ -236,11 +237,15 @@ def power(result: ProfileResult) -> Text | None:
         return None
     ratios, rates = np.array(list(study.power.items())).T
     text = (
-        f"If the fitted lines are the truth, a test like this one finds the difference between the materials with a chance of "
-        f"{chance(study.as_fitted[1])}, and finds the profiles not parallel with a chance of {chance(study.as_fitted[0])}. "
+        "If the fitted lines are the truth, a test like this one finds the difference between the materials with a"
+        f" chance of {chance(study.as_fitted[1])}, and finds the profiles not parallel with a chance of"
+        f" {chance(study.as_fitted[0])}. "
     )
     if rates.max() >= 0.8:
-        text += f"It has an 80% chance of detecting a life ratio of about {number(np.interp(0.8, np.maximum.accumulate(rates), ratios), 3)}. "
+        text += (
+            "It has an 80% chance of detecting a life ratio of about"
+            f" {number(np.interp(0.8, np.maximum.accumulate(rates), ratios), 3)}. "
+        )
     return Text(
         f"{text}The simulation error of these chances is at most {fixed(50 / study.size**0.5, 1)} percentage points."
     )

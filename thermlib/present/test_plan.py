@@ -79,9 +79,11 @@ def inputs(result: PlanResult) -> Text:
         else f"a scatter σ of {number(truth.sigma)}"
     )
     text = (
-        f"The plans assume {distribution_name(truth.distribution.name)} lives with {scatter} and an activation energy of {amount(truth.coefficients[1], 'eV')}"
-        f"{'' if settings.planning_values else ', as fitted to the life data'}. The {life_name(result.fraction)} {result.use} would then be "
-        f"{amount(math.exp(min(result.planner.log_life, 700)))}. There are {settings.specimens:,} specimens and {given(settings.duration, 'h')}, and no oven may exceed {celsius(settings.max_temperature)}."
+        f"The plans assume {distribution_name(truth.distribution.name)} lives with {scatter} and an activation energy"
+        f" of {amount(truth.coefficients[1], 'eV')}{'' if settings.planning_values else ', as fitted to the life data'}."
+        f" The {life_name(result.fraction)} {result.use} would then be"
+        f" {amount(math.exp(min(result.planner.log_life, 700)))}. There are {settings.specimens:,} specimens and"
+        f" {given(settings.duration, 'h')}, and no oven may exceed {celsius(settings.max_temperature)}."
     )
     if required := result.requirement:
         text += f" The requirement is that {stated_percent(required.reliability)} survive {given(*required.life)}."
@@ -176,10 +178,13 @@ def precision(result: PlanResult) -> Table | None:
         f"Specimens for a factor of {plain(wanted or 0)}",
     ]
     note = (
-        f"Theory is Fisher information. Each plan was simulated {size:,} times, so a chance has a simulation error of about "
-        f"{fixed(100 / size**0.5, 0)} percentage points. A test that gives no fit does not pass."
+        f"Theory is Fisher information. Each plan was simulated {size:,} times, so a chance has a simulation error of"
+        f" about {fixed(100 / size**0.5, 0)} percentage points. A test that gives no fit does not pass."
     )
-    caption = f"Precision of the {life_name(result.fraction)} {result.use}: {stated_percent(result.campaign.settings.confidence)} of estimates lie within this factor of the truth."
+    caption = (
+        f"Precision of the {life_name(result.fraction)} {result.use}:"
+        f" {stated_percent(result.campaign.settings.confidence)} of estimates lie within this factor of the truth."
+    )
     return table(caption, header, rows, note)
 
 
@@ -220,8 +225,9 @@ def data_sheet(result: PlanResult) -> list[Block | None]:
     """The blank sheet for the chosen plan."""
     plan = result.chosen
     text = (
-        f"The sheet for the {_name(plan).lower()} plan comes with this report as {DATA_SHEET}. Assign the specimens to the ovens at random. Record the time of "
-        f"each failure, and mark those that survive {given(result.settings.duration, 'h')} as suspended."
+        f"The sheet for the {_name(plan).lower()} plan comes with this report as {DATA_SHEET}. Assign the specimens to"
+        " the ovens at random. Record the time of each failure, and mark those that survive"
+        f" {given(result.settings.duration, 'h')} as suspended."
     )
     rows = [
         [index, degrees(kelvin), " ", " ", " "] for index, kelvin in enumerate(np.repeat(plan.kelvin, plan.units), 1)

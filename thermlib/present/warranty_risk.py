@@ -107,7 +107,11 @@ def demonstration(result: WarrantyResult) -> list[Block | None]:
     """The demonstration test, solved for each of its four quantities in turn."""
     test = result.test
     allowed = "no failure" if not test.failures else f"at most {plural(test.failures, 'failure')}"
-    text = f"One life, {_calendar(result.life)} with {given(result.operating_hours, 'h')} of operation, takes {duration(test.one_life)} on the bench. The test allows {allowed}, and the Weibull shape is taken as {plain(float(f'{test.shape:.3g}'))}."
+    text = (
+        f"One life, {_calendar(result.life)} with {given(result.operating_hours, 'h')} of operation, takes"
+        f" {duration(test.one_life)} on the bench. The test allows {allowed}, and the Weibull shape is taken as"
+        f" {plain(float(f'{test.shape:.3g}'))}."
+    )
     given_cells = [
         number(test.hours, 4),
         f"{test.specimens:,}",
@@ -129,8 +133,8 @@ def demonstration(result: WarrantyResult) -> list[Block | None]:
         for row, name in enumerate(header)
     )
     rate = (
-        f"If passed, the test also bounds the failure rate at {number(result.fit_rate, 3, UP)} FIT (failures in 10⁹ operating hours), with "
-        f"{stated_percent(test.confidence)} confidence. FIT assumes a constant failure rate"
+        f"If passed, the test also bounds the failure rate at {number(result.fit_rate, 3, UP)} FIT (failures in 10⁹"
+        f" operating hours), with {stated_percent(test.confidence)} confidence. FIT assumes a constant failure rate"
     )
     rate += (
         "."
@@ -159,7 +163,10 @@ def trade_off_plot(result: WarrantyResult, ax: Axes | None = None) -> Figure:
         ax.plot(test.hours, test.specimens, "X", color=INK, markersize=7, label="This test")
         log_axis(ax, "x", "Test duration (h)")
         log_axis(ax, "y", "Specimens")
-    caption = f"Tests that demonstrate a reliability of {percent(test.reliability)} with {stated_percent(test.confidence)} confidence lie on or above their line."
+    caption = (
+        f"Tests that demonstrate a reliability of {percent(test.reliability)} with {stated_percent(test.confidence)}"
+        " confidence lie on or above their line."
+    )
     return Figure(ax, caption, "Number of specimens needed, falling with test duration")
 
 
@@ -222,7 +229,10 @@ def absolute(result: WarrantyResult) -> Table | None:
             ["–" if s.name == "target" else percent(s.absolute_if_anchor.reliability, 3, DOWN) for s in scenarios],
         )
         note += f" † If one life were the published {duration(result.durations[result.anchor])}."
-    caption = f"The absolute reading: what {plural(test.specimens, 'specimen')} show with {stated_percent(test.confidence)} confidence, when one life is {duration(test.one_life)}."
+    caption = (
+        f"The absolute reading: what {plural(test.specimens, 'specimen')} show with {stated_percent(test.confidence)}"
+        f" confidence, when one life is {duration(test.one_life)}."
+    )
     return _chain_table(result, caption, readings, extra, note, DOWN)
 
 
@@ -244,8 +254,8 @@ def claims(result: WarrantyResult) -> list[Block | None]:
         return []
     cost = settings.cost_per_claim
     text = (
-        f"The fleet is {settings.fleet_size:,} units{f' of {predicted.material}' if predicted.material else ''}. In a warranty of "
-        f"{_calendar(settings.warranty)}, each operates for {amount(predicted.operating_hours)}."
+        f"The fleet is {settings.fleet_size:,} units{f' of {predicted.material}' if predicted.material else ''}. In a"
+        f" warranty of {_calendar(settings.warranty)}, each operates for {amount(predicted.operating_hours)}."
     )
     doubts = [f"{given(settings.temperature_uncertainty, 'K')} in temperature"] * bool(settings.temperature_uncertainty)
     doubts += [f"{stated_percent(settings.usage_uncertainty)} in operating time"] * bool(settings.usage_uncertainty)
@@ -265,16 +275,21 @@ def claims(result: WarrantyResult) -> list[Block | None]:
         [label, _count(value, rounding), _money(value * cost.amount, rounding) if cost else ""]
         for label, value, rounding in figures
     )
-    note = f"From {len(predicted.drawn):,} simulated futures; the simulation error of the expected claims is {number(predicted.mean_error, 1)}."
+    note = (
+        f"From {len(predicted.drawn):,} simulated futures; the simulation error of the expected claims is"
+        f" {number(predicted.mean_error, 1)}."
+    )
     after = []
     if predicted.claims.estimate > 3 * max(predicted.best_estimate, 0.1):
         after.append(
-            "The expected claims far exceed the best estimate because they average in the unlikely futures in which many units fail."
+            "The expected claims far exceed the best estimate because they average in the unlikely futures in which"
+            " many units fail."
         )
     if settings.budget and cost:
         over, error = predicted.exceeds(settings.budget.amount / cost.amount)
         after.append(
-            f"The chance of exceeding the budget is {fixed(100 * over, 1)}%, with a simulation error of {number(100 * error, 1)} percentage points."
+            f"The chance of exceeding the budget is {fixed(100 * over, 1)}%, with a simulation error of"
+            f" {number(100 * error, 1)} percentage points."
         )
     widths = (
         [capital(source), _count(low, DOWN), _count(high, UP)] for source, (low, high) in predicted.widths.items()
@@ -335,7 +350,10 @@ def periods(result: WarrantyResult) -> Table | None:
         ]
         for index, each in enumerate(result.forecast.periods)
     )
-    caption = f"Claims in each period of {_calendar(plan.period)}, with {stated_percent(result.test.confidence)} prediction intervals."
+    caption = (
+        f"Claims in each period of {_calendar(plan.period)}, with {stated_percent(result.test.confidence)} prediction"
+        " intervals."
+    )
     return table(
         caption,
         ["Period", "Shipped", "Expected claims", "Lower", "Upper", f"Expected cost ({cost.currency if cost else ''})"],

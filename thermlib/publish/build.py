@@ -109,7 +109,8 @@ def _execute(
                 kept = request.keep_failed(files[event.name])
                 kind = InputError if isinstance(event.value, InputError) else ReportError
                 raise kind(
-                    f"The notebook '{event.name}' failed in its kernel: {str(event.value).rstrip('.')}. It is kept as {kept}."
+                    f"The notebook '{event.name}' failed in its kernel: {str(event.value).rstrip('.')}. It is kept as"
+                    f" {kept}."
                 )
             progress(f"notebooks {count}/{len(jobs)}")
     return files

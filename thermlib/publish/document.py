@@ -86,7 +86,8 @@ def _blocks(notebook: NotebookNode, name: str, folder: Path) -> Iterator[Block]:
             for output in cell.outputs:
                 if output.output_type == "error":
                     raise ReportError(
-                        f"Cell {index} of {name} ended in an error ({output.ename}). Mend it and run the notebook again."
+                        f"Cell {index} of {name} ended in an error ({output.ename}). Mend it and run the notebook"
+                        " again."
                     )
             shown = [
                 block for output in cell.outputs if (block := block_of(output, str(cell.metadata.get("caption", ""))))
@@ -140,16 +141,20 @@ def _image(block: Block, document: Document, address: str, description: str) -> 
 def _add_campaign(document: Document, front: Block, records: dict[str, Block]) -> None:
     head = front["results"]
     if altered := [name for name, record in records.items() if record["campaign"] != head["provenance"]["campaign"]]:
-        message = f"An edited notebook changed the campaign's settings for: {', '.join(altered)}. Those results do not follow from the campaign file."
+        message = (
+            f"An edited notebook changed the campaign's settings for: {', '.join(altered)}. Those results do not follow"
+            " from the campaign file."
+        )
         head = head | {
             "findings": [*head["findings"], {"level": "warning", "code": "notebook_overrides", "message": message}]
         }
-    document.results = combine(head, {name: record["results"] for name, record in records.items()})
+    sections = {name: json.loads(record["results"]) for name, record in records.items()}
+    document.results = combine(head, sections)
     document.files["results.json"] = (
         json.dumps(document.results, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
     ).encode()
-    for record in records.values():
-        document.verdicts += record["results"]["verdicts"]
+    for name, record in records.items():
+        document.verdicts += sections[name]["verdicts"]
         document.files |= {name: text.encode() for name, text in record["files"].items()}
     if rows := [row for record in records.values() for row in record["summary"]]:
         ranges = any(" to " in row[2] for row in rows)

@@ -88,7 +88,7 @@ class Request:
     @property
     def scratch(self) -> Path:
         """Beside the report, so that files move into it by renaming. Campaigns of one stem share it and its lock."""
-        return self.out / ".thermlib" / self.campaign.stem.casefold()
+        return self.out / ".thermlib" / digest(self.campaign.stem.casefold().encode())[:12]
 
     def _current(self, stamp: dict[str, Any]) -> bool:
         """Whether a stamped report came from today's inputs and software."""

@@ -105,5 +105,8 @@ def to_pdf(document: Document) -> tuple[bytes, list[str]]:
             )
     assert isinstance(pdf, bytes)
     letters = series(f"{letter} (U+{ord(letter):04X})" for letter in sorted(missing))
-    warning = f"No installed font has {letters}, so the PDF shows {REPLACEMENT} there. Install a font that does, and run again with --force."
+    warning = (
+        f"No installed font has {letters}, so the PDF shows {REPLACEMENT} there. Install a font that does, and run"
+        " again with --force."
+    )
     return pdf, [warning] if missing else []

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from pypdf import PdfReader
 
+from thermlib import __version__
 from thermlib.analyses import FORMAT, combine, heading, result_of
 from thermlib.errors import InputError
 from thermlib.inputs import limits
@@ -20,7 +21,7 @@ from thermlib.inputs.tables.layout import Content
 from thermlib.publish.folder import digest
 
 TOLERANCE = 1e-5
-_WORDING = {"message", "reason", "title", "subject", "wanted", "found", "held"}
+_WORDING = (".message", ".reason", ".title", ".subject", ".wanted", ".found", ".held")
 """Sentences may be reworded between versions; the numbers and codes beside them are compared."""
 
 
@@ -30,6 +31,8 @@ class Verification(NamedTuple):
     compared: int
     differences: list[str]
     changed_versions: list[str]
+    omitted: list[str]
+    """Sections of the campaign that the report leaves out."""
 
 
 def _attachments(path: Path) -> dict[str, bytes]:
@@ -54,7 +57,8 @@ def verify(path: Path, data: Sequence[Path] = ()) -> Verification:
         versions = dict(provenance["versions"])
     except (KeyError, TypeError, ValueError, RecursionError):
         raise InputError(
-            f"{path.name} has no thermlib results attached. Printing or re-saving a PDF can drop them; ask for the original."
+            f"{path.name} has no thermlib results attached. Printing or re-saving a PDF can drop them; ask for the"
+            " original."
         ) from None
     if version != FORMAT:
         raise InputError(f"{path.name} holds results in format {version}, from a later thermlib. Upgrade thermlib.")
@@ -76,23 +80,39 @@ def verify(path: Path, data: Sequence[Path] = ()) -> Verification:
     fresh = combine(
         heading(campaign), {name: result_of(campaign, name).to_json() for name in SECTIONS if name in stored}
     )
-    now, (compared, differing) = fresh["provenance"]["versions"], compare_results(stored, fresh)
-    changed = [f"{name} {versions[name]} (now {now[name]})" for name in now if versions.get(name, now[name]) != now[name]]
-    return Verification(fresh["title"], fresh["verdict"], compared, differences + differing, changed)
+    now, (compared, differing) = (
+        fresh["provenance"]["versions"],
+        compare_results(stored, fresh, versions.get("thermlib") == __version__),
+    )
+    changed = [
+        f"{name} {versions[name]} (now {now[name]})" for name in now if versions.get(name, now[name]) != now[name]
+    ]
+    return Verification(
+        fresh["title"],
+        fresh["verdict"],
+        compared,
+        differences + differing,
+        changed,
+        [name for name in campaign.sections if name not in stored],
+    )
 
 
-def compare_results(stored: dict[str, Any], fresh: dict[str, Any]) -> tuple[int, list[str]]:
-    """How many values were compared, and a line for each that differs."""
+def compare_results(stored: dict[str, Any], fresh: dict[str, Any], wording: bool = False) -> tuple[int, list[str]]:
+    """How many values were compared, and a line for each that differs. With `wording`, sentences count too."""
     pairs = list(_leaves("", {key: value for key, value in stored.items() if key != "provenance"}, fresh))
-    return len(pairs), [f"{where}: attached {json.dumps(old)}, recomputed {json.dumps(new)}" for where, old, new in pairs if not _same(old, new)]
+    pairs = [pair for pair in pairs if wording or not pair[0].endswith(_WORDING)]
+    return len(pairs), [
+        f"{where}: attached {json.dumps(old)}, recomputed {json.dumps(new)}"
+        for where, old, new in pairs
+        if not _same(old, new)
+    ]
 
 
 def _leaves(where: str, old: Any, new: Any) -> Iterator[tuple[str, Any, Any]]:
     """Each stored value beside its recomputed one. Keys that only a later version adds are passed over."""
     if isinstance(old, dict) and isinstance(new, dict):
         for key, value in old.items():
-            if key not in _WORDING or not where:
-                yield from _leaves(f"{where}.{key}".lstrip("."), value, new.get(key))
+            yield from _leaves(f"{where}.{key}".lstrip("."), value, new.get(key))
     elif isinstance(old, list) and isinstance(new, list):
         if len(old) != len(new):
             yield f"the number of {where}", len(old), len(new)

@@ -147,7 +147,7 @@ def _climb(
         if projection is None:
             reduced = basis.T @ information @ basis
         else:  # one flat product is much faster than many small ones
-            reduced = (information.reshape(len(active), -1) @ projection).reshape(len(active), free, free)
+            reduced = (information.reshape(len(active), size * size) @ projection).reshape(len(active), free, free)
         newton = _solve(reduced, (gradient @ basis)[:, :, None])[:, :, 0] @ basis.T
         gain = np.vecdot(gradient, newton) / 2
         better = (value >= before - 1e-12 * np.abs(before)) & np.isfinite(value + gain)
@@ -157,7 +157,7 @@ def _climb(
         step = np.where(better[:, None], newton, step / 2)
         moved, kept = (np.s_[:],) * 2 if len(active) == count and better.all() else (active[better], better)
         best.theta[moved], best.value[moved], best.information[moved] = trial[kept], value[kept], information[kept]
-        if done.any():
+        if done.any() or not count:
             finished = active[done]
             best.theta[finished] += newton[done]
             best.value[finished] += gain[done]

@@ -86,7 +86,7 @@ def _spaced(lines: list[str], token: re.Pattern[str]) -> Iterator[Row]:
     width = max(widths, key=lambda size: (widths[size] > 1, size))
     full = [spans for spans in sample if len(spans) == width]
     columns = [(min(s[i][0] for s in full), max(s[i][1] for s in full)) for i in range(width)]
-    flush_right = len({spans[0][1] for spans in full}) == 1 and len({spans[-1][1] for spans in full}) == 1
+    flush_right = len({tuple(end for _, end in spans) for spans in full}) == 1
     aligned = any("  " in line for line in lines[:200])
     for line in lines:
         matches = list(islice(token.finditer(line), limits.COLUMNS + 1))

@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+
+.PHONY: demo test test-lab lint benchmark clean
+
+demo: .venv/installed
+	$(BIN)/thermlib run params/*.yaml
+
+test: .venv/installed
+	$(BIN)/pytest -n auto --dist loadgroup
+
+# Needs Chromium on the PATH, or its path in CHROMIUM.
+test-lab: .venv/installed
+	$(BIN)/python -m pip install --quiet --editable ".[browser]"
+	$(BIN)/pytest -m browser
+
+lint: .venv/installed
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+# Needs Rscript, with the survival package, for the comparison with R.
+benchmark: .venv/installed
+	$(BIN)/python -m pip install --quiet --editable ".[peers]"
+	$(BIN)/python -m compileall -q thermlib
+	$(BIN)/python tests/benchmarks/engine.py
+	$(BIN)/python tests/benchmarks/reports.py
+
+clean:
+	rm -rf .venv reports
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@

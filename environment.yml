@@ -1,0 +1,31 @@
+name: thermlib
+channels: [conda-forge]
+dependencies:
+  - python>=3.11
+  - beautifulsoup4>=4.12
+  - charset-normalizer>=3.3
+  - click>=8.2
+  - filelock>=3.13
+  - ipykernel>=6.29
+  - ipywidgets>=8.1
+  - jinja2>=3.1.6
+  - jupyterlab>=4.2
+  - matplotlib>=3.9
+  - nbconvert>=7.16
+  - numpy>=2.0
+  - pandas>=2.2
+  - papermill>=2.6
+  - psutil>=5.9
+  - pydantic>=2.9
+  - pypdf>=5.0
+  - python-calamine>=0.3
+  - rich>=13.7
+  - ruamel.yaml>=0.18
+  - scipy>=1.13
+  - seaborn>=0.13
+  - statsmodels>=0.14.2
+  - pip
+  - pip:
+      - pypandoc-binary>=1.15
+      - typst>=0.14
+      - .

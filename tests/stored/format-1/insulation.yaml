@@ -1,0 +1,20 @@
+# Two insulations, from Nelson's data as printed in Shim (2010). The requirement and margin are illustrative.
+title: Slot insulation, second source
+document: {number: QR-0042, revision: A}
+confidence: 0.95
+seed: 1
+data:
+  file: ../../../params/data/two_insulations.csv
+use:
+  temperature: 180 C
+fit:
+  distribution: lognormal
+  model: arrhenius
+  bounds: calibrated
+  requirement: {life: 2000 h, reliability: 0.90}
+compare:
+  reference: Insulation 1
+  temperatures: [180 C, 200 C, 225 C, 250 C]
+  margin: 0.8
+profile:
+  pairing: row
