@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from thermlib.errors import Finding
-from thermlib.stats.degradation import Batches, end_point_time
+from thermlib.stats.degradation import Batches
 from thermlib.wording import about, celsius, given
 
 
@@ -55,13 +55,27 @@ class EndPointTime:
         return Finding("warning", code, about(material, message)) if code else None
 
 
+def _crossing(
+    hours: np.ndarray, means: np.ndarray, threshold: float, degree: int
+) -> tuple[np.polynomial.Polynomial, float | None]:
+    """A polynomial through batch means, and when it first crosses the threshold within their span."""
+    polynomial = np.polynomial.Polynomial.fit(hours, means, min(degree, len(hours) - 1))
+    roots = (polynomial - threshold).roots().astype(complex)
+    inside = [
+        root.real
+        for root in roots
+        if abs(root.imag) < 1e-9 * hours.max() and hours.min() < root.real <= hours.max() * (1 + 1e-9)
+    ]
+    return polynomial, float(min(inside)) if inside else None
+
+
 def end_point_times(batches: Batches, threshold: float, rising: bool, degree: int) -> list[EndPointTime]:
     found = []
     for kelvin in batches.temperatures:
         own = (batches.kelvin == kelvin) | (batches.hours == 0)
         hours, means = batches.hours[own], batches.mean[own]
         past = means >= threshold if rising else means <= threshold
-        polynomial, time = end_point_time(hours, means, threshold, degree)
+        polynomial, time = _crossing(hours, means, threshold, degree)
         first, last = int(past.argmax()), len(past) - 1 - int((~past)[::-1].argmax())
         entry = (kelvin, float(hours[hours > 0][0]), float(hours[-1]), polynomial)
         if not past.any():

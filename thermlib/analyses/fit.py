@@ -192,6 +192,11 @@ def _group(campaign: Campaign, fit: LifeFit, use: Use | None, fraction: float) -
     )
 
 
+def _factor_from(energy: Estimate, log_factor: float, gradient: np.ndarray) -> Estimate:
+    """When temperature alone differs, the bounds on an acceleration factor follow from those on the energy."""
+    return energy.map(lambda ev: log_factor + gradient[1] * (ev - energy.estimate), decreasing=gradient[1] < 0).exp()
+
+
 def _levels(fit: LifeFit, use: Use | None, energy: Estimate, how: dict[str, Any]) -> list[Level]:
     data, names = fit.data, list(fit.model.relations)
     table = np.column_stack([data.kelvin, *(data.stresses[name] for name in names)])
@@ -204,12 +209,8 @@ def _levels(fit: LifeFit, use: Use | None, energy: Estimate, how: dict[str, Any]
             ratio = targets.log_life_ratio(
                 fit.condition(use.mission, use.stresses), fit.condition(Mission.at(kelvin), stresses)
             )
-            value, gradient = ratio(fit.regression.parameters)
-            if use.mission.constant and not names and fit.model.fixed_energy is None:  # it follows from the energy
-                factor = energy.map(
-                    lambda ev: value + gradient[1] * (ev - energy.estimate),
-                    decreasing=gradient[1] < 0,  # noqa: B023
-                ).exp()
+            if use.mission.constant and not names and fit.model.fixed_energy is None:
+                factor = _factor_from(energy, *ratio(fit.regression.parameters))
             else:
                 method: Any = how["method"] if len(conditions) <= _MOST_BOUNDED_LEVELS else "wald"
                 factor = fit.bounds.on(ratio, how["confidence"], "two", method).exp()

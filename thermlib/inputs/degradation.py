@@ -8,10 +8,12 @@ import pandas as pd
 from thermlib.inputs import limits
 from thermlib.inputs.reading import Reading
 from thermlib.inputs.settings.endurance import EnduranceSettings
-from thermlib.inputs.tables import leftovers
+from thermlib.inputs.tables.exclusions import exclude
 from thermlib.inputs.tables.layout import Source, open_table
+from thermlib.inputs.tables.leftovers import warn_of_unused
+from thermlib.inputs.tables.materials import read_materials
 from thermlib.inputs.tables.numbers import plain_numbers
-from thermlib.inputs.tables.quantities import fill_down, read_materials, read_temperatures, read_times
+from thermlib.inputs.tables.quantities import fill_down, read_temperatures, read_times
 from thermlib.units import ZERO_CELSIUS
 
 
@@ -37,7 +39,7 @@ class DegradationData:
 def read_degradation(source: Source, settings: EnduranceSettings) -> DegradationData:
     table = open_table(source, settings, settings.columns.chosen(), stacked_as="value")
     limits.enforce(len(table.rows), limits.SPECIMEN_ROWS, table.grid.place, "rows", "Analyse fewer at once.")
-    leftovers.exclude(table, settings.exclude, settings)
+    exclude(table, settings.exclude, settings)
     stacked = table.candidates("value")
     measured = stacked[0] if stacked else table.named(settings.property)
     value, measured.meaning = plain_numbers(table, measured, settings.decimal), "measured property"
@@ -61,6 +63,6 @@ def read_degradation(source: Source, settings: EnduranceSettings) -> Degradation
         raise table.error("the temperature is missing. Fill it in.", index=missing.argmax())
     limits.enforce(len(np.unique(kelvin)), 50, table.grid.place, "temperatures", "Give the ovens' set points.")
     material = read_materials(table, kelvin)
-    leftovers.warn_of_unused(table)
+    warn_of_unused(table)
     name = settings.property if stacked else measured.name
     return DegradationData(hours, kelvin, value, material, name, measured.header.bracket, table.reading())

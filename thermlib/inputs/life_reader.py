@@ -14,10 +14,12 @@ from thermlib.inputs.life_data import LifeData
 from thermlib.inputs.lifetimes import read_lifetimes
 from thermlib.inputs.settings.data import DataSettings
 from thermlib.inputs.settings.validation import validate
-from thermlib.inputs.tables import leftovers
+from thermlib.inputs.tables.exclusions import exclude
 from thermlib.inputs.tables.layout import Source, open_table
+from thermlib.inputs.tables.leftovers import other_numbers, warn_of_unused
+from thermlib.inputs.tables.materials import read_materials
 from thermlib.inputs.tables.numbers import mostly_numbers, plain_numbers
-from thermlib.inputs.tables.quantities import agreeing, fill_down, read_materials, read_temperatures
+from thermlib.inputs.tables.quantities import agreeing, fill_down, read_temperatures
 from thermlib.inputs.tables.table import Table
 
 
@@ -47,7 +49,7 @@ def life_data(
 ) -> LifeData:
     table = open_table(source, settings, settings.columns.chosen(), stacked_as="time")
     limits.enforce(len(table.rows), limits.SPECIMEN_ROWS, table.grid.place, "rows", "Group equal rows with a count.")
-    leftovers.exclude(table, settings.exclude, settings)
+    exclude(table, settings.exclude, settings)
     further, texts = {}, {}
     for name in stresses:
         column = table.named(name)
@@ -69,10 +71,10 @@ def life_data(
     count, material = _counts(table, settings), read_materials(table, kelvin)
     levels = len(np.unique(np.column_stack([kelvin, *further.values()]), axis=0))
     limits.enforce(levels, limits.LEVELS, table.grid.place, "test conditions", "Give set points, not each reading.")
-    leftovers.warn_of_unused(table)
+    warn_of_unused(table)
     if not count.all():
         table.tell("note", "zero_counts", f"{(count == 0).sum()} row(s) with a count of zero stand for no specimen.")
-    further = leftovers.other_numbers(table, settings.decimal) | further
+    further = other_numbers(table, settings.decimal) | further
     data = LifeData(
         lives.lower, lives.upper, count, kelvin, material, table.rows, table.reading(), lives.unit, further, texts
     )

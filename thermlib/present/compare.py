@@ -23,7 +23,7 @@ from thermlib.present.figures import (
     shade,
     stroke,
 )
-from thermlib.present.fit_plots import carried_to, reference_stresses, specimens
+from thermlib.present.specimens import carried_to, reference_stresses, specimens
 from thermlib.stats.mission import Mission
 from thermlib.stats.results import Estimate
 from thermlib.units import ZERO_CELSIUS
@@ -189,7 +189,8 @@ def ranges(result: CompareResult) -> list[Text]:
         ]
         found = (
             ", and ".join(parts)
-            or f"neither {pair.name} nor {pair.reference.name} is shown to last longer, which does not show that they are alike"
+            or f"neither {pair.name} nor {pair.reference.name} is shown to last longer"
+            ", which does not show that they are alike"
         )
         crossing = (
             f"The fitted lines cross near {celsius(pair.crossover, 0)}."

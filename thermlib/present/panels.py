@@ -21,7 +21,7 @@ from thermlib.analyses.warranty_risk import WarrantyResult
 from thermlib.errors import ThermlibError
 from thermlib.present.blocks import Block, Callout, Text, table
 from thermlib.present.cells import BOUNDS, bounded
-from thermlib.present.fit_plots import reference_stresses
+from thermlib.present.specimens import reference_stresses
 from thermlib.stats.acceleration import Energies
 from thermlib.stats.distributions import DISTRIBUTIONS
 from thermlib.stats.mission import Mission

@@ -8,7 +8,7 @@ from thermlib.analyses.profile import ProfileResult
 from thermlib.present.blocks import Table, Text, table
 from thermlib.present.cells import TEST, bounded, tested, two_sided
 from thermlib.present.figures import BLUE, INK, Figure, dots, drawing, linear_axis, named, stroke
-from thermlib.present.fit_plots import specimens
+from thermlib.present.specimens import specimens
 from thermlib.stats.profile_tests import Steps
 from thermlib.units import ZERO_CELSIUS
 from thermlib.wording import celsius, chance, distribution_name, fixed, number, p_is, plain, stated_percent

@@ -80,7 +80,8 @@ def inputs(result: PlanResult) -> Text:
     )
     text = (
         f"The plans assume {distribution_name(truth.distribution.name)} lives with {scatter} and an activation energy"
-        f" of {amount(truth.coefficients[1], 'eV')}{'' if settings.planning_values else ', as fitted to the life data'}."
+        f" of {amount(truth.coefficients[1], 'eV')}"
+        f"{'' if settings.planning_values else ', as fitted to the life data'}."
         f" The {life_name(result.fraction)} {result.use} would then be"
         f" {amount(math.exp(min(result.planner.log_life, 700)))}. There are {settings.specimens:,} specimens and"
         f" {given(settings.duration, 'h')}, and no oven may exceed {celsius(settings.max_temperature)}."

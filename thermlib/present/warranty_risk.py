@@ -8,18 +8,16 @@ from matplotlib.axes import Axes
 
 from thermlib.analyses.warranty_risk import Reading, WarrantyResult
 from thermlib.present.blocks import Block, Table, Text, table
-from thermlib.present.figures import BLUE, INK, RED, Figure, drawing, linear_axis, log_axis, stroke
+from thermlib.present.figures import INK, Figure, drawing, log_axis, stroke
+from thermlib.present.fleet import calendar_time, claim_count, claims, claims_plot, money, periods
 from thermlib.present.probabilistic_af import METHODS
-from thermlib.units import HOURS_PER_YEAR
 from thermlib.wording import (
     DOWN,
     NEAREST,
     UP,
     about,
     amount,
-    capital,
     duration,
-    fixed,
     given,
     number,
     percent,
@@ -47,29 +45,6 @@ def _name(result: WarrantyResult, key: str) -> str:
     return METHODS.get(key, key.capitalize())
 
 
-def _calendar(hours: float) -> str:
-    years = hours / HOURS_PER_YEAR
-    return (
-        given(years, "year" if years == 1 else "years")
-        if years >= 1
-        else given(round(years * 12, 2), "month" if round(years * 12, 2) == 1 else "months")
-    )
-
-
-def _count(value: float, rounding: str = NEAREST) -> str:
-    if 0 < value < 0.1:
-        return "< 0.1"
-    return (
-        fixed(value, 0)
-        if value < 1000 and float(value).is_integer()
-        else number(value, 2 if value < 100 else 3, rounding)
-    )
-
-
-def _money(value: float, rounding: str = NEAREST) -> str:
-    return fixed(value, 0, rounding) if value < 1000 else number(value, 3, rounding)
-
-
 def summary(result: WarrantyResult) -> list[list[str]]:
     """The rows for the first page."""
     test, cost, sure = (
@@ -88,7 +63,7 @@ def summary(result: WarrantyResult) -> list[list[str]]:
         reserve = (
             amount(predicted.reserve_claims * cost.amount, cost.currency, UP)
             if cost
-            else f"{_count(predicted.reserve_claims, UP)} claims"
+            else f"{claim_count(predicted.reserve_claims, UP)} claims"
         )
         rows.append([about(predicted.material, "Warranty reserve"), reserve, sure])
     else:
@@ -108,7 +83,7 @@ def demonstration(result: WarrantyResult) -> list[Block | None]:
     test = result.test
     allowed = "no failure" if not test.failures else f"at most {plural(test.failures, 'failure')}"
     text = (
-        f"One life, {_calendar(result.life)} with {given(result.operating_hours, 'h')} of operation, takes"
+        f"One life, {calendar_time(result.life)} with {given(result.operating_hours, 'h')} of operation, takes"
         f" {duration(test.one_life)} on the bench. The test allows {allowed}, and the Weibull shape is taken as"
         f" {plain(float(f'{test.shape:.3g}'))}."
     )
@@ -186,7 +161,7 @@ def _chain_table(
             percent(reading.reliability, 3, rounding),
             number(reading.eta_years),
             percent(reading.warranty_fraction),
-            _money(reading.cost) if reading.cost is not None else "",
+            money(reading.cost) if reading.cost is not None else "",
             extra[1][row] if extra[1] else "",
         ]
         for row, (name, hours, reading) in enumerate(readings)
@@ -207,7 +182,7 @@ def relative(result: WarrantyResult) -> Table | None:
     """What a shorter or longer test implies, if one duration is taken to meet the target."""
     anchor = f"the {_name(result, result.anchor).lower()} duration of {duration(result.durations[result.anchor])}"
     fleet = result.settings.fleet_size
-    note = f"The warranty is {_calendar(result.settings.warranty)}" + (
+    note = f"The warranty is {calendar_time(result.settings.warranty)}" + (
         f", and the fleet {fleet:,} units." if fleet else "."
     )
     return _chain_table(
@@ -245,117 +220,3 @@ def shape_sensitivity(result: WarrantyResult) -> Table | None:
     )
     header = ["<Scenario", *(f"β = {plain(float(f'{shape:.3g}'))}" for shape in result.other_shapes)]
     return table("Warranty claims in the relative reading, by the assumed shape.", header, rows)
-
-
-def claims(result: WarrantyResult) -> list[Block | None]:
-    """The fleet's claims and cost, predicted from the life fit."""
-    predicted, settings, confidence = result.forecast, result.settings, stated_percent(result.test.confidence)
-    if predicted is None:
-        return []
-    cost = settings.cost_per_claim
-    text = (
-        f"The fleet is {settings.fleet_size:,} units{f' of {predicted.material}' if predicted.material else ''}. In a"
-        f" warranty of {_calendar(settings.warranty)}, each operates for {amount(predicted.operating_hours)}."
-    )
-    doubts = [f"{given(settings.temperature_uncertainty, 'K')} in temperature"] * bool(settings.temperature_uncertainty)
-    doubts += [f"{stated_percent(settings.usage_uncertainty)} in operating time"] * bool(settings.usage_uncertainty)
-    text += (
-        f" The mission is uncertain by {' and '.join(doubts)} (standard deviations)."
-        if doubts
-        else " The mission is taken as exact."
-    )
-    figures = [
-        ("If the fit and the mission were exact", predicted.best_estimate, NEAREST),
-        ("Expected, over all that is uncertain", predicted.claims.estimate, NEAREST),
-        (f"{confidence} prediction interval, lower end", predicted.claims.lower or 0, DOWN),
-        (f"{confidence} prediction interval, upper end", predicted.claims.upper or 0, UP),
-        (f"Reserve, enough with {confidence} confidence", predicted.reserve_claims, UP),
-    ]
-    rows = (
-        [label, _count(value, rounding), _money(value * cost.amount, rounding) if cost else ""]
-        for label, value, rounding in figures
-    )
-    note = (
-        f"From {len(predicted.drawn):,} simulated futures; the simulation error of the expected claims is"
-        f" {number(predicted.mean_error, 1)}."
-    )
-    after = []
-    if predicted.claims.estimate > 3 * max(predicted.best_estimate, 0.1):
-        after.append(
-            "The expected claims far exceed the best estimate because they average in the unlikely futures in which"
-            " many units fail."
-        )
-    if settings.budget and cost:
-        over, error = predicted.exceeds(settings.budget.amount / cost.amount)
-        after.append(
-            f"The chance of exceeding the budget is {fixed(100 * over, 1)}%, with a simulation error of"
-            f" {number(100 * error, 1)} percentage points."
-        )
-    widths = (
-        [capital(source), _count(low, DOWN), _count(high, UP)] for source, (low, high) in predicted.widths.items()
-    )
-    return [
-        Text(text),
-        table(
-            "Warranty claims predicted from the life fit.",
-            ["<Quantity", "Claims", f"Cost ({cost.currency if cost else ''})"],
-            rows,
-            note,
-        ),
-        Text(" ".join(after)) if after else None,
-        table(
-            f"The {confidence} prediction interval for claims, as each uncertainty is added.",
-            ["<Allowing for", "Lower", "Upper"],
-            widths,
-        ),
-    ]
-
-
-def claims_plot(result: WarrantyResult, ax: Axes | None = None) -> Figure | None:
-    """The chance that the claims, or their cost, exceed a given amount."""
-    predicted, cost, budget = result.forecast, result.settings.cost_per_claim, result.settings.budget
-    if predicted is None or np.quantile(predicted.drawn, 0.998) < 2:
-        return None
-    scale, counts = cost.amount if cost else 1, np.unique(np.geomspace(1, predicted.drawn.max(), 200).round())
-    counts = counts[counts >= 0.8 * predicted.drawn.min()]
-    with drawing(ax, 2.4) as ax:
-        ax.plot(scale * counts, [100 * np.mean(predicted.drawn >= count) for count in counts], color=BLUE)
-        if predicted.reserve_claims:
-            ax.axvline(scale * predicted.reserve_claims, color=INK, linestyle=":", label="Reserve")
-        if budget:
-            ax.axvline(budget.amount, color=RED, linestyle="--", label="Budget")
-        ax.set_ylim(0, None)
-        linear_axis(ax, "y", "Chance of reaching it (%)")
-        log_axis(ax, "x", f"Warranty cost ({cost.currency})" if cost else "Claims")
-    return Figure(
-        ax,
-        "The chance that the warranty reaches a given amount.",
-        "Chance of reaching a warranty cost, falling with the cost",
-    )
-
-
-def periods(result: WarrantyResult) -> Table | None:
-    """Claims in each period of the shipment schedule."""
-    plan, cost = result.settings.shipments, result.settings.cost_per_claim
-    if not (plan and result.forecast):
-        return None
-    rows = (
-        [
-            index + 1,
-            f"{plan.units[index]:,}" if index < len(plan.units) else "–",
-            _count(each.estimate),
-            _count(each.lower or 0, DOWN),
-            _count(each.upper or 0, UP),
-            _money(each.estimate * cost.amount) if cost else "",
-        ]
-        for index, each in enumerate(result.forecast.periods)
-    )
-    caption = (
-        f"Claims in each period of {_calendar(plan.period)}, with {stated_percent(result.test.confidence)} prediction"
-        " intervals."
-    )
-    return table(
-        caption,
-        ["Period", "Shipped", "Expected claims", "Lower", "Upper", f"Expected cost ({cost.currency if cost else ''})"],
-        rows,
-    )

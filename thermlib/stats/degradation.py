@@ -264,17 +264,3 @@ def fit_degradation(batches: Batches, curve: Curve) -> DegradationFit:
             "Check the columns, or age for longer."
         )
     return best
-
-
-def end_point_time(
-    hours: np.ndarray, means: np.ndarray, threshold: float, degree: int
-) -> tuple[np.polynomial.Polynomial, float | None]:
-    """A polynomial through batch means, and when it first crosses the threshold within their span."""
-    polynomial = np.polynomial.Polynomial.fit(hours, means, min(degree, len(hours) - 1))
-    roots = (polynomial - threshold).roots().astype(complex)
-    inside = [
-        root.real
-        for root in roots
-        if abs(root.imag) < 1e-9 * hours.max() and hours.min() < root.real <= hours.max() * (1 + 1e-9)
-    ]
-    return polynomial, float(min(inside)) if inside else None
