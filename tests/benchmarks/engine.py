@@ -99,6 +99,7 @@ def main():
                 seconds, found = timed(lambda: peer(data.lower, data.kelvin, data.failed), 7)  # noqa: B023
         except ImportError:
             continue
+        one = timed(lambda: thermlib.fit_life(data, "weibull"), 500)[0]  # again, since a machine's speed drifts
         right = "right" if abs(found - LOG_LIKELIHOOD) < 1e-3 else f"WRONG: log-likelihood {found:.4f}"
         print(f"{peer.__name__}: one fit {1e3 * seconds:.0f} ms ({seconds / one:.0f} times; {right})")
 

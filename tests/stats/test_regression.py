@@ -11,7 +11,7 @@ from scipy import stats
 
 from thermlib import FitError, fit_life
 from thermlib.stats.distributions import DISTRIBUTIONS
-from thermlib.stats.likelihood import _products, evaluate
+from thermlib.stats.likelihood import evaluate, maximize
 from thermlib.stats.positions import plotting_positions
 
 MODELS = {
@@ -92,10 +92,10 @@ def test_one_temperature_is_enough_with_a_fixed_energy():
 @pytest.mark.parametrize("name", DISTRIBUTIONS)
 def test_derivatives_match_finite_differences(name):
     fit = fit_life(mixed(), name).regression
-    theta, products, step = fit.theta[None] * 1.1 + 0.05, _products(fit.samples.x), 1e-6
-    _, gradient, information = evaluate(fit.samples, fit.distribution, theta, products)
+    theta, step = fit.theta[None] * 1.1 + 0.05, 1e-6
+    _, gradient, information = evaluate(fit.samples, fit.distribution, theta)
     for index, move in enumerate(step * np.eye(3)):
-        up, down = (evaluate(fit.samples, fit.distribution, theta + sign * move, products) for sign in (1, -1))
+        up, down = (evaluate(fit.samples, fit.distribution, theta + sign * move) for sign in (1, -1))
         assert (up[0] - down[0]) / (2 * step) == pytest.approx(gradient[0, index], rel=1e-5)
         assert (down[1] - up[1])[0] / (2 * step) == pytest.approx(information[0, index], rel=1e-5)
 
@@ -123,6 +123,14 @@ def test_stresses_that_move_together_are_refused():
     frame = lives(np.random.default_rng(3), [200, 250]).assign(volts=lambda rows: rows.temp_c / 10)
     with pytest.raises(FitError, match="different test conditions"):
         fit_life(read(frame), stresses={"volts": "power"})
+
+
+@pytest.mark.parametrize("name", DISTRIBUTIONS)
+def test_a_batch_gives_what_its_samples_give_alone(name):
+    fit = fit_life(mixed(), name).regression
+    batch = maximize(fit.samples.take(np.zeros(3, int)), fit.distribution, np.array([0.0, 0, 1]))
+    assert batch.theta == pytest.approx(np.tile(fit.theta, (3, 1)), abs=1e-9)
+    assert batch.value == pytest.approx(fit.peak)
 
 
 def test_plotting_positions_respect_censoring():

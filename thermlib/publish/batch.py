@@ -9,6 +9,7 @@ from typing import Any
 
 from thermlib.errors import ThermlibError
 from thermlib.publish.folder import Request, read_stamp
+from thermlib.publish.processes import quick_imports, run_jobs, start_method
 
 Outcome = dict[str, Any] | ThermlibError
 _INDEX_MARK = '<meta name="generator" content="thermlib">'
@@ -24,7 +25,8 @@ def requests_for(campaigns: Sequence[Path], out: Path, **options: Any) -> list[R
 
 
 def _build(request: Request, cores: int, progress: Callable[[str], None]) -> dict[str, Any]:
-    from thermlib.publish.build import build
+    with quick_imports():
+        from thermlib.publish.build import build
 
     return build(request, cores, progress)
 
@@ -41,13 +43,12 @@ def run_all(
             pending[str(request.campaign)] = request
     if not pending:
         return
-    from thermlib.publish.processes import run_jobs, start_method
-
     if start_method() == "fork":
         progress(next(iter(pending.values())), "starting")
-        from thermlib.publish.build import preload
+        with quick_imports():
+            from thermlib.publish.build import preload
 
-        preload()
+            preload()
     cores = min(os.cpu_count() or 1, 8)
     workers = min(jobs or cores, len(pending))
     work = {name: partial(_build, request, max(cores // workers, 1)) for name, request in pending.items()}

@@ -1,13 +1,15 @@
 """Jobs in child processes that cannot outlive their parent, hang unnoticed, or share state."""
 
 import contextlib
+import gc
 import multiprocessing
 import os
+import pickle
 import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping
 from multiprocessing.connection import Connection, wait
 from typing import Any, Literal, NamedTuple
 
@@ -29,6 +31,24 @@ def start_method() -> str:
     return os.environ.get("THERMLIB_START_METHOD") or ("fork" if sys.platform == "linux" else "spawn")
 
 
+@contextlib.contextmanager
+def quick_imports() -> Iterator[None]:
+    """Halves the time that Jupyter and scipy take to import.
+
+    The garbage collector would search their objects again and again. And jsonschema would build a grammar
+    for a format of address that no notebook's schema uses, if it found that optional package.
+    """
+    gc.disable()
+    hidden = sys.modules.setdefault("rfc3987_syntax", None) is None  # type: ignore[arg-type]
+    try:
+        yield
+    finally:
+        if hidden:
+            del sys.modules["rfc3987_syntax"]
+        gc.freeze()
+        gc.enable()
+
+
 def _kill_descendants(pid: int) -> None:
     import psutil
 
@@ -45,12 +65,14 @@ def _follow_parent() -> None:
         os._exit(1)
 
 
-def _child(job: Job, pipe: Connection) -> None:
+def _child(job: Job | bytes, pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to act on
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=_follow_parent, daemon=True).start()
     try:
-        outcome = "done", job(lambda message: pipe.send(("progress", message)))
+        with quick_imports():
+            work = pickle.loads(job) if isinstance(job, bytes) else job
+        outcome = "done", work(lambda message: pipe.send(("progress", message)))
     except ThermlibError as error:
         outcome = "failed", error
     except Exception as error:
@@ -78,7 +100,8 @@ def run_jobs(jobs: Mapping[str, Job], workers: int, timeout: float | None = None
         while waiting or running:
             while waiting and len(running) < workers:
                 name, (receiver, sender) = waiting.pop(0), context.Pipe(duplex=False)
-                process = context.Process(target=_child, args=(jobs[name], sender))
+                job = jobs[name] if start_method() == "fork" else pickle.dumps(jobs[name])
+                process = context.Process(target=_child, args=(job, sender))
                 process.start()
                 running[receiver] = name, process, time.monotonic()
                 sender.close()

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.linalg import lapack
 
 from thermlib.errors import FitError
 from thermlib.stats.distributions import Distribution
@@ -20,7 +21,7 @@ class Observations:
     x: np.ndarray
     offset: np.ndarray
 
-    @property
+    @cached_property
     def failed(self) -> np.ndarray:
         return np.isfinite(self.upper)
 
@@ -99,28 +100,37 @@ class Regression:
             return (np.log(times) - rows.offset - rows.x @ self.coefficients) / self.sigma
 
 
-def spans(x: np.ndarray) -> bool:
-    """Whether the rows of a design fix every coefficient."""
+def _whitening(x: np.ndarray) -> np.ndarray | None:
+    """The matrix that makes a design's columns orthonormal, or None if they do not fix every coefficient."""
     if len(x) < x.shape[1]:
-        return False
-    values = np.linalg.svd(x / np.maximum(np.abs(x).max(axis=0), 1e-300), compute_uv=False)
-    return bool(values[-1] > 1e-9 * values[0])
+        return None
+    size = np.maximum(np.abs(x).max(axis=0), 1e-300)
+    _, values, directions, _ = lapack.dgesdd(x / size, full_matrices=False)
+    return directions.T / values / size[:, None] if values[-1] > 1e-9 * values[0] else None
+
+
+def spans(x: np.ndarray) -> bool:
+    return _whitening(x) is not None
 
 
 def _scaling(rows: Observations, y: np.ndarray, widths: np.ndarray, distribution: Distribution) -> Scaling:
     """Least squares through the failures, with a spread that leaves no row far out in a tail."""
     failed = rows.failed
-    root = np.sqrt(rows.count[failed] / rows.count[failed].sum())
-    q, r = np.linalg.qr(rows.x[failed] * root[:, None])
-    rotation = np.linalg.inv(r)
-    centre = rotation @ (q.T @ (y[failed] * root))
+    root = np.sqrt(rows.count[failed] / rows.failures)
+    weighted = rows.x[failed] * root[:, None]
+    if (rotation := _whitening(weighted)) is None:
+        raise FitError(
+            "The failures do not cover enough different test conditions to estimate every effect. "
+            "Test longer or at more conditions, or fit fewer stresses."
+        )
+    centre = rotation @ (y[failed] * root @ (weighted @ rotation))
     if distribution.fixed_sigma:
         return Scaling(centre, rotation, 1.0)
     residuals = y - rows.x @ centre
     spread = max(np.linalg.norm(residuals[failed] * root), residuals.max() / 4, widths.max(initial=0) / 8)
-    if spread < 1e-11 and not rows.lower.all():  # a left-censored time is only a limit, so it shows no scatter
+    if spread < 1e-10 and not rows.lower.all():  # a left-censored time is only a limit, so it shows no scatter
         spread = 1.0
-    if spread < 1e-11:
+    if spread < 1e-10:
         raise FitError(
             "The failure times lie exactly on the fitted line, so their scatter cannot be estimated. "
             "Add specimens. If the times are those of inspections, give the start and end of each interval."
@@ -131,11 +141,6 @@ def _scaling(rows: Observations, y: np.ndarray, widths: np.ndarray, distribution
 def regress(rows: Observations, distribution: Distribution) -> Regression:
     """The maximum-likelihood fit, or a FitError that says why there is none."""
     failed = rows.failed
-    if not spans(rows.x[failed]):
-        raise FitError(
-            "The failures do not cover enough different test conditions to estimate every effect. "
-            "Test longer or at more conditions, or fit fewer stresses."
-        )
     kind = np.where(failed, np.where(rows.lower == rows.upper, 0, np.where(rows.lower > 0, 3, 2)), 1)
     order = np.argsort(kind, kind="stable")
     first_right, first_left, first_interval = np.searchsorted(kind[order], [1, 2, 3]).tolist()
