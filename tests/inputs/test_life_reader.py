@@ -251,6 +251,8 @@ def test_dates_in_a_workbook(saved):
         ("hours,temp_c,count\n5,150,1.5\n", "whole number"),
         ("hours,temp_c,n\n" + "".join(f"5,150,{n}\n" for n in range(1, 9)), "count specimens or merely number"),
         ("hours,temp_c,number failed,number survived\n5,150,1,9\n", "tallied"),
+        ("hours,temp_c,failures,units\n500,150,1,10\n", "tallied"),
+        ("Units,hours,temp_c\n101,5,150\n102,6,150\n107,7,170\n", "count specimens or merely number"),
         ("hours,days,temp_c\n5,7,150\n", "both 'hours' and 'days'"),
         ("Time (1000 h),temp_c\n5,150\n", "does not know this unit"),
         ("Time (fortnights),temp_c\n5,150\n", "not a known unit"),
@@ -296,6 +298,9 @@ def test_nothing_is_assumed_or_dropped_in_silence(saved):
     assert codes(read(FRAME.drop(columns="status"))) == {"possible_survivors"}
     assert codes(read(FRAME.rename(columns={"hours": "time"}))) == {"time_unit_assumed"}
     assert codes(saved(TIDY.replace("1764,", "Second batch\n1764,")), "warning") == {"rows_skipped"}
+    assert codes(saved("start (h),end (h),temp_c,status\n,5,150,F\n4,9,150,F\n")) == {"start_blank"}
+    weighted = saved("Hours,Status,Weight,Temp C\n5000,Censored,30,10\n1298,Failed,1,40\n")
+    assert (weighted.units, codes(weighted)) == (31, {"weight_as_count"})
     data = read(FRAME.assign(material=["Type A"] * 38 + ["type a ", "TypeA"]))
     assert (data.materials, codes(data)) == (["Type A"], {"material_spellings"})
 

@@ -59,13 +59,7 @@ def life_data(
         column = table.named(name)
         table.refuse(column.cells == "", column, "the cell is blank. Every row needs an entry here.")
         texts[name], column.meaning = column.texts(), "pairing"
-    for column in table.candidates("tally"):
-        if not any(role in table.chosen for role in ("count", "status")):
-            raise table.error(
-                "failures and survivors are tallied in columns. Give each a row of its own, with a status and a count.",
-                column,
-            )
-
+    _refuse_tallies(table)
     kelvin = read_temperatures(table, settings)
     lives = read_lifetimes(table, settings, kelvin)
     count, material = _counts(table, settings), read_materials(table, kelvin)
@@ -81,24 +75,41 @@ def life_data(
     return data.where(count > 0)
 
 
+def _refuse_tallies(table: Table) -> None:
+    """'1 failure' beside '10 units' would otherwise be read as ten failures."""
+    if "status" in table.chosen or ("count" in table.chosen and table.chosen["count"].lower() != "none"):
+        return
+    plural = [c for c in table.candidates("status") if {"failures", "survivors", "suspensions"} & {*c.header.words}]
+    for column in table.candidates("tally") or (plural if table.candidates("count") else []):
+        raise table.error(
+            "failures and survivors are tallied in columns. Give each a row of its own, with a status and a count.",
+            column,
+        )
+
+
 def _counts(table: Table, settings: DataSettings) -> np.ndarray:
     columns = [column for column in table.candidates("count") if "count" in table.chosen or mostly_numbers(column)]
+    if not columns and "count" not in table.chosen:  # JMP's word, which is a mass unless it is whole and often 1
+        weights = (column for column in table.unused() if column.name.lower() in ("weight", "weights"))
+        columns = [c for c in weights if "1" in (cells := set(c.texts())) and all(map(str.isdigit, cells))]
+        if columns:
+            table.tell(
+                "warning", "weight_as_count", f"The column “{columns[0].name}” was read as a count of specimens."
+            )
     if not columns:
         return np.ones(len(table.rows), int)
     column = columns[0]
     counts = agreeing(table, "count", columns, lambda each: plain_numbers(table, each, settings.decimal))
     table.refuse((counts < 0) | (counts != np.round(counts)), column, "'{}' is not a whole number of specimens.")
-    limits.enforce(
-        counts.max() if counts.max() > 1e15 else counts.sum(),
-        limits.SPECIMENS,
-        table.grid.place,
-        "specimens",
-        "Check the counts.",
-    )
+    limits.enforce(np.minimum(counts, 1e15).sum(), limits.SPECIMENS, table.grid.place, "specimens", "Check the counts.")
     if not counts.any():
         raise table.error("every count is zero. Give the number of specimens in each row.", column)
-    steps = np.diff(counts)
-    if "count" not in table.chosen and len(counts) > 5 and np.all((steps == 1) | ((steps < 0) & (counts[1:] == 1))):
+    steps, plainly = (
+        np.diff(counts),
+        {"count", "counts", "freq", "frequency", "qty", "quantity"} & {*column.header.words},
+    )
+    numbered = np.all(steps > 0) or np.all((steps == 1) | ((steps < 0) & (counts[1:] == 1)))
+    if numbered and len(counts) > 2 and not plainly and "count" not in table.chosen:
         raise table.error(
             "this could count specimens or merely number them. "
             f"Say which in the campaign: columns: {{count: {column.name}}} or columns: {{count: none}}.",

@@ -11,6 +11,7 @@ from thermlib.inputs.tables.numbers import mostly_numbers
 from thermlib.inputs.tables.quantities import Times, agreeing, read_times
 from thermlib.inputs.tables.table import Column, Table
 from thermlib.units import ZERO_CELSIUS
+from thermlib.wording import series
 
 
 class Lifetimes(NamedTuple):
@@ -106,6 +107,12 @@ def _from_ends(table: Table, start: Column, end: Column, status: np.ndarray, set
     survived = (status == "suspended") | (last.marks > 0) | (open_ended & (status == ""))
     table.refuse(open_ended & ~survived, end, "the specimen failed, but the end is blank. Fill it in.")
     table.refuse(~survived & (first.marks > 0), start, "'{}' marks a survivor, but the row has an end. Correct it.")
+    if (unclear := (status == "failed") & np.isnan(first.values) & ~survived).any():
+        message = (
+            "Failures without a start were read as happening at some time before their end: rows"
+            f" {series(table.rows[unclear])}."
+        )
+        table.tell("warning", "start_blank", f"{message} If the time is exact, repeat it as the start.")
     lower = np.where((survived & ~open_ended) | (status == "exact"), upper, lower)
     lower = np.where(status == "left", 0, lower)
     table.refuse(np.where(survived, lower, upper) < 1e-12, end, "the row has no time above zero. Fill it in.")

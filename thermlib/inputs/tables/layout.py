@@ -82,8 +82,9 @@ def _no_header(grids: list[Grid]) -> InputError:
     if first is None:
         return InputError(f"{grids[0].source} is empty. Add a header row and the data.")
     return InputError(
-        f"{grids[0].source}: no header was recognised; the first row is '{series(first)[:80]}'. Head the columns like "
-        "'Time (h)' and 'Temperature (°C)', or each with its temperature like '150 °C', or name them with 'columns'."
+        f"{grids[0].source}: no header was recognised; the first row is '{', '.join(map(text_of, first))[:80]}'. Head"
+        " the columns like 'Time (h)' and 'Temperature (°C)', or each with its temperature like '150 °C', or name them"
+        " with 'columns'. If that row holds temperatures, set 'temperature_unit' and 'layout: wide'."
     )
 
 

@@ -65,7 +65,7 @@ def stack(table: Table, above: Row, role: str, settings: FileSettings) -> None:
     for column in others:
         if column.header.role in ("status", "count", "tally", "temperature") and (column.cells != "").any():
             if column.header.role == "temperature":
-                column.header = replace(column.header, role=None)
+                column.header = replace(column.header, role="specimen")
                 continue
             raise table.error(
                 "with a column for each temperature, it is unclear what this column applies to. "
