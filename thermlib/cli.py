@@ -87,7 +87,7 @@ def check(campaigns: tuple[Path, ...]) -> None:
     """Validate a campaign, and show how its data was understood."""
     from thermlib.analyses import analyze, chosen_notebooks
     from thermlib.inputs.campaign import load_campaign
-    from thermlib.publish.front_matter import front_matter
+    from thermlib.publish.records import front_matter
     from thermlib.publish.sources import notebook_of
 
     code = 0

@@ -6,7 +6,6 @@ A notebook of your own starts like any of thermlib's:
     campaign = notebook.campaign(globals(), example="motorettes")
 """
 
-import json
 from collections.abc import Mapping
 from importlib import import_module
 from typing import Any
@@ -18,7 +17,7 @@ from thermlib.inputs.campaign import Campaign
 from thermlib.present.blocks import MIME, Text, flatten
 from thermlib.present.cells import conclusions
 from thermlib.publish import parameters
-from thermlib.publish.front_matter import front_matter
+from thermlib.publish.records import front_matter, result_record
 
 __all__ = ["campaign", "record", "show", "what_if"]
 
@@ -46,27 +45,13 @@ def show(*items: Any) -> None:
         display(Text(item) if isinstance(item, str) else item)
 
 
-def _section(result: Result) -> str:
-    return type(result).__module__.rpartition(".")[2]
-
-
 def record(result: Result) -> None:
     """Hand a result to the report's first page and to results.json, and show its verdicts and findings."""
-    section = _section(result)
-    report = import_module(f"thermlib.present.{section}")
-    content = {
-        "kind": "result",
-        "section": section,
-        "campaign": front_matter(result.campaign)["results"]["provenance"]["campaign"],
-        "results": json.dumps(result.to_json()),  # as text, because a notebook file sorts keys
-        "summary": report.summary(result),
-        "files": result.files(),
-    }
     show(conclusions(result))
-    display({MIME: content, "text/plain": ""}, raw=True)
+    display({MIME: result_record(result), "text/plain": ""}, raw=True)
 
 
 def what_if(result: Result) -> None:
     """Show the notebook's what-if panel. It does nothing while a report is being built."""
     if not parameters.unattended():
-        display(getattr(import_module("thermlib.present.panels"), _section(result))(result))
+        display(getattr(import_module("thermlib.present.panels"), result.section)(result))

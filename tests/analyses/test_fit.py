@@ -110,6 +110,7 @@ def with_outlier(frame):
         (lambda rng: lives(rng, each=2, temperatures=[200, 250]), "few_failures", "critical"),
         (lambda rng: lives(rng, temperatures=[300, 325, 350]), "extrapolation", "critical"),
         (lambda rng: lives(rng, temperatures=[200, 205, 210], energy=4, sigma=0.1), "activation_energy", "critical"),
+        (lambda rng: lives(rng, temperatures=[180, 240, 260], end=900), "extrapolation", "warning"),
         (lambda rng: with_outlier(lives(rng, each=10, sigma=0.2)), "outlier", "warning"),
         (lambda rng: lives(rng, energy=-0.5), "negative_activation_energy", "warning"),
         (

@@ -109,13 +109,14 @@ STUDIES = {
 
 def study(name, tests):
     rng, outcomes = np.random.default_rng(list(STUDIES).index(name)), []
+    tests *= 10 if STUDIES[name] in (compare_complete, profile_complete) else 1  # these cost little
     while len(outcomes) < tests:
         try:
             outcomes.append(STUDIES[name](rng))
         except FitError:
             continue
     return (
-        f"| {name} | "
+        f"| {name} | {tests:,} | "
         + ", ".join(f"{key} {100 * np.mean([each[key] for each in outcomes]):.1f}" for key in outcomes[0])
         + " |"
     )

@@ -18,7 +18,7 @@ from thermlib.present import fit as fit_report
 from thermlib.present import panels
 from thermlib.present.blocks import flatten
 from thermlib.present.cells import bounded
-from thermlib.publish.front_matter import front_matter
+from thermlib.publish.records import front_matter
 
 RNG = np.random.default_rng(1)
 USE = {"temperature": "100 C", "life": "10 years"}

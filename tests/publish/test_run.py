@@ -75,6 +75,11 @@ def test_the_same_inputs_give_the_same_bytes_even_without_fork(built, tmp_path):
         assert contents(tmp_path / "reports" / "campaign")[name] == contents(built / "reports" / "campaign")[name]
 
 
+def test_a_replaced_notebook_cannot_lose_the_verdict(tmp_path):
+    path = write_campaign(tmp_path, **QUICK, notebooks={"fit": notebook(tmp_path / "mine.ipynb", "print('mine')")})
+    assert command("run", path, "--strict", "--format", "html", cwd=tmp_path).returncode == 3
+
+
 def test_any_change_makes_a_report_stale(tmp_path):
     (tmp_path / "data.csv").write_bytes(MOTORETTES.read_bytes())
     path = tiny(tmp_path, data="data.csv")

@@ -62,6 +62,10 @@ class Result:
     findings: tuple[Finding, ...]
     verdicts: tuple[Verdict, ...]
 
+    @property
+    def section(self) -> str:
+        return type(self).__module__.rpartition(".")[2]
+
     def numbers(self) -> dict[str, Any]:
         """The section's part of results.json."""
         raise NotImplementedError

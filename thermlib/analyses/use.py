@@ -79,7 +79,7 @@ def distance_of_extrapolation(
     message = f"{subject} is {fixed(below, 0)} K below the coolest temperature {which}"
     if 0.5 < untested < below:
         message += f" and {fixed(untested, 0)} K below the coolest tested"
-    if untested <= 25.001:
+    if untested <= 25.001 and below <= 50.001:  # survivors in a cool oven vouch for only so much
         return "ok" if below <= 25.001 else "note", f"{message}."
     message += ". A different mechanism could govern there, and the bounds cannot allow for that."
-    return "critical" if untested > 100 else "warning", message
+    return "critical" if untested > 100.001 or below > 150.001 else "warning", message

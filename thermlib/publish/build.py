@@ -12,7 +12,7 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
-from thermlib.analyses import analyze, chosen_notebooks
+from thermlib.analyses import chosen_notebooks, result_of
 from thermlib.errors import InputError, ReportError
 from thermlib.inputs.campaign import Campaign, load_campaign
 from thermlib.inputs.settings.campaign import SECTIONS
@@ -21,8 +21,8 @@ from thermlib.publish import kernel
 from thermlib.publish.document import document_of
 from thermlib.publish.exporters import HtmlExporter, PdfExporter
 from thermlib.publish.folder import Request, digest, file_digest
-from thermlib.publish.front_matter import front_matter
 from thermlib.publish.processes import run_jobs
+from thermlib.publish.records import front_matter, result_record
 from thermlib.publish.sources import notebook_of
 
 Progress = Callable[[str], None]
@@ -50,14 +50,14 @@ def build(request: Request, cores: int, progress: Progress) -> dict[str, Any]:
     campaign = load_campaign(request.campaign)
     names = chosen_notebooks(campaign, request.only)
     notebooks = {name: notebook_of(campaign, name) for name in names}
-    front = front_matter(campaign)
+    records = [front_matter(campaign)]
     progress("analysing")
-    analyze(campaign, request.only)
+    records += [result_record(result_of(campaign, name)) for name in names if name in SECTIONS]
     with request.locked():
         if outcome := request.up_to_date():  # another run built it meanwhile
             return outcome
         files = _execute(request, campaign, notebooks, cores, progress)
-        whole = _joined(campaign, front, files)
+        whole = _joined(campaign, records, files)
         document, warnings = document_of(whole, request.campaign.stem, request.campaign.parent), []
         contents = dict(document.files)
         for kind in request.formats:
@@ -116,9 +116,13 @@ def _execute(
     return files
 
 
-def _joined(campaign: Campaign, front: dict[str, Any], files: dict[str, Path]) -> NotebookNode:
-    """One notebook that holds the campaign's front matter, and then the cells of all."""
-    cells = [{"cell_type": "code", "metadata": {}, "outputs": [{"output_type": "display_data", "data": {MIME: front}}]}]
+def _joined(campaign: Campaign, records: list[dict[str, Any]], files: dict[str, Path]) -> NotebookNode:
+    """One notebook that holds the records, and then the cells of all.
+
+    A notebook's own record replaces the one given here. If an edited notebook makes none, its verdict still stands.
+    """
+    outputs = [{"output_type": "display_data", "data": {MIME: record}} for record in records]
+    cells = [{"cell_type": "code", "metadata": {}, "outputs": outputs}]
     for name, path in files.items():
         folder = str(Path(campaign.settings.notebooks.get(name, "")).parent)
         for cell in nbformat.read(path, as_version=4).cells:

@@ -17,8 +17,8 @@ from thermlib.errors import ReportError
 from thermlib.inputs.settings.document import DocumentSettings
 from thermlib.present.blocks import Table
 from thermlib.publish import markup
-from thermlib.publish.front_matter import picture, unpack
 from thermlib.publish.outputs import block_of
+from thermlib.publish.records import picture, unpack
 from thermlib.wording import stated_percent
 
 Block = dict[str, Any]

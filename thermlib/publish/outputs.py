@@ -8,7 +8,7 @@ from typing import Any
 from bs4 import BeautifulSoup
 
 from thermlib.present.blocks import MIME, Table
-from thermlib.publish.front_matter import picture
+from thermlib.publish.records import picture
 
 _ANSI = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 _OBJECT = re.compile(r"[\[(]*(<[\w.]+[ :].*>|Text\(.*|array\(\[+<Axes.*)[\])]*", re.DOTALL)

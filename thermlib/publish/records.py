@@ -1,13 +1,16 @@
-"""All that a report needs from its campaign, as JSON, so that an executed notebook is complete in itself."""
+"""All that a report needs from its campaign and results, as JSON, so that an executed notebook is complete in itself."""
 
 import base64
 import hashlib
+import json
 import re
 import zlib
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from thermlib.analyses import heading
+from thermlib.analyses.outcome import Result
 from thermlib.inputs.campaign import Campaign
 from thermlib.inputs.files import decode
 from thermlib.present.appendix import data_blocks, provenance_blocks
@@ -63,4 +66,15 @@ def _front_matter(campaign: Campaign) -> dict[str, Any]:
             )
             if blocks
         ],
+    }
+
+
+def result_record(result: Result) -> dict[str, Any]:
+    return {
+        "kind": "result",
+        "section": result.section,
+        "campaign": front_matter(result.campaign)["results"]["provenance"]["campaign"],
+        "results": json.dumps(result.to_json()),  # as text, because a notebook file sorts keys
+        "summary": import_module(f"thermlib.present.{result.section}").summary(result),
+        "files": result.files(),
     }
