@@ -1,4 +1,4 @@
-"""All that a report needs from its campaign and results, as JSON, so that an executed notebook is complete in itself."""
+"""What a report needs from its campaign and results, as JSON, so that an executed notebook is complete in itself."""
 
 import base64
 import hashlib
