@@ -39,7 +39,7 @@ def show(*items: Any) -> None:
     """Display tables, figures and sentences. Lists are opened, None is skipped, and text stays plain text.
 
     >>> show("Ea is #1 & *not* markup", None)
-    Text(text='Ea is #1 & *not* markup')
+    Ea is #1 & *not* markup
     """
     for item in flatten(items):
         display(Text(item) if isinstance(item, str) else item)

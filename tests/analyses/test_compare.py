@@ -131,5 +131,5 @@ def test_messages(analyzed):
         analyzed(data=lives(np.random.default_rng(1)), compare={})
     with pytest.raises(InputError, match=r"compare\.reference.*Did you mean 'Insulation 1'"):
         analyzed(data=INSULATIONS, compare={"reference": "Insulatoin 1"})
-    with pytest.raises(InputError, match="use: This is needed"):
+    with pytest.raises(InputError, match=r"use\.temperature: This is needed"):
         analyzed(data=INSULATIONS, compare={"margin": 0.8})

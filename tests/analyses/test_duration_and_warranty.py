@@ -100,7 +100,9 @@ def test_warnings(analyzed, keys, code):
 def test_the_missing_quantity_of_a_demonstration_is_solved(analyzed):
     def test(**given):
         section = {"warranty": "2 years", "weibull_shape": 2, "acceleration_factor": 8} | given
-        return analyzed(use=USE, confidence=0.8, warranty_risk=section)["warranty_risk"]["demonstration"]
+        return analyzed(use={"life": "10 years", "operating_time": "8000 h"}, confidence=0.8, warranty_risk=section)[
+            "warranty_risk"
+        ]["demonstration"]
 
     assert test(reliability=0.95)["specimens"] == 32
     assert test(specimens=6)["reliability"] == pytest.approx(0.76472, abs=1e-5)

@@ -16,7 +16,7 @@ def readings(seed=1, noise=2.0, batch_noise=0.0, curve=lambda age: 100 / (1 + ag
     """Synthetic: the end point comes after 3000 h at 150 °C, with 1 eV."""
     rng, rows = (
         np.random.default_rng(seed),
-        [(0, 20, 100 + noise * e) for e in np.random.default_rng(seed + 1).normal(size=6)],
+        [(0, 20, curve(0) + noise * e) for e in np.random.default_rng(seed + 1).normal(size=6)],
     )
     for celsius in (140, 155, 170, 185):
         life = 3000 * math.exp((1 / (celsius + 273.15) - 1 / 423.15) / K)
@@ -57,7 +57,9 @@ def test_formulation_k_runs_but_says_that_the_end_point_was_missed(endurance, sh
     [
         (lambda age: 100 / (1 + age**1.5), "50%", "sigmoid"),
         (lambda age: 100 * 0.6**age, "60 MPa", "exponential"),
-        (lambda age: 100 * (1 + 0.5 * age**0.7), "150%", "sigmoid"),
+        (lambda age: 100 * (1 + 0.5 * age**0.7), "150%", "power"),
+        (lambda age: 100 - 30 * age, "70%", "power"),
+        (lambda age: 25 * age**0.6, {"value": "25 MPa"}, "power"),
     ],
 )
 def test_known_parameters_are_recovered(endurance, curve, end_point, shape):

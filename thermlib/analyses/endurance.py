@@ -35,7 +35,7 @@ class Material:
     line_index: ThermalIndex | None
     fit: DegradationFit
     rival: DegradationFit | None
-    """The curve of the other shape."""
+    """The curve of the next best shape."""
     energy: Estimate
     ti_c: Estimate | None
     index: ThermalIndex | None
@@ -100,7 +100,7 @@ def _analyze(campaign: Campaign) -> EnduranceResult:
     assert settings
     use = Use(campaign.mission, {}) if campaign.mission else None
     if settings.requirement and settings.requirement.life:
-        campaign.need(use, "use", "to judge a required life", "use: {temperature: 105 C}")
+        campaign.need(use, "use.temperature", "to judge a required life", "use: {temperature: 105 C}")
     unit = settings.end_point.unit
     if not settings.end_point.relative and unit and data.unit and unit != data.unit:
         raise campaign.error(
@@ -152,26 +152,33 @@ def _material(campaign: Campaign, settings: EnduranceSettings, name: str, use: U
         raise FitError(
             "Specimens were aged at fewer than two temperatures, so no line can be drawn. Add a temperature."
         )
-    if relative and batches.unaged is None:
+    unaged = batches.unaged
+    if relative and unaged is None:
         raise FitError(
             "The end point is a share of the unaged value, but no row has a time of 0. Add the unaged readings."
         )
-    threshold = end_point * (batches.unaged or 1) if relative else end_point
-    start = batches.unaged or float(batches.mean[batches.hours.argmin()])
-    rising = (
-        bool(np.average(batches.mean[batches.hours > batches.hours.min()]) > start) if np.ptp(batches.hours) else False
-    )
-    if (threshold > start) != rising and batches.unaged:
+    if relative and (unaged or 0) <= 0:
+        raise FitError(
+            "The unaged value is not above zero, so it has no shares. Give an absolute end point, like {value: 25}."
+        )
+    threshold = end_point * (unaged or 0) if relative else end_point
+    first = batches.hours == batches.hours.min()
+    start = float(batches.mean[first].mean())
+    rising = bool(not first.all() and batches.mean[~first].mean() > start)
+    if (threshold > start) != rising and unaged is not None:
         raise FitError(
             f"The property {'rises' if rising else 'falls'} from {number(start)}, so it moves away from the end point"
             f" of {number(threshold)}. Correct 'end_point', or age for longer."
         )
+    possible = [shape for shape in SHAPES if shape == "power" or (start > 0 and not (rising and shape == "sigmoid"))]
+    if settings.shape not in ("auto", *possible):
+        raise FitError(f"The {settings.shape} curve cannot describe this property. Set 'shape' to auto.")
 
     times = end_point_times(batches, threshold, rising, settings.degree)
     kelvin, hours = np.array([(time.kelvin, time.hours) for time in times if time.hours]).reshape(-1, 2).T
     line = fit_line(kelvin, hours, np.ones(len(hours), int)) if len(hours) > 1 else None
     fits, errors = [], []
-    for shape in SHAPES if settings.shape == "auto" else [settings.shape]:
+    for shape in possible if settings.shape == "auto" else [settings.shape]:
         try:
             fits.append(fit_degradation(batches, Curve(shape, end_point, relative, rising)))
         except FitError as error:

@@ -104,8 +104,8 @@ def _analyze(campaign: Campaign) -> AccelerationResult:
         campaign.settings.use, "use", "to size a test", "use: {temperature: 40 C, operating_time: 8000 h}"
     )
     operating = campaign.need(use.operating_hours, "use.operating_time", "to size a test", "operating_time: 8000 h")
-    mission, bench = campaign.mission, settings.bench
-    assert mission
+    mission = campaign.need(campaign.mission, "use.temperature", "to size a test", "temperature: 40 C, or a profile")
+    bench = settings.bench
     if bench.temperature - bench.fluctuation - bench.offset < 20:
         raise campaign.error(
             "probabilistic_af.bench", "The bench would reach below 20 K. Check its temperature's unit."

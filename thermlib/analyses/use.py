@@ -61,7 +61,7 @@ def _is_unit_of(campaign: Campaign, name: str, unit: str) -> bool:
 
 
 def needed_use(campaign: Campaign, purpose: str) -> Use:
-    return campaign.need(use_of(campaign), "use", purpose, "use: {temperature: 130 C}")
+    return campaign.need(use_of(campaign), "use.temperature", purpose, "use: {temperature: 130 C}")
 
 
 def distance_of_extrapolation(

@@ -118,7 +118,7 @@ class Campaign:
     def mission(self) -> Mission | None:
         """The temperatures in service, self-heating included."""
         use = self.settings.use
-        if use is None:
+        if use is None or not (use.temperature or use.profile or use.logger):
             return None
         if self._log:
             mission = self._log[0]

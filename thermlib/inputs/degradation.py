@@ -43,9 +43,6 @@ def read_degradation(source: Source, settings: EnduranceSettings) -> Degradation
     stacked = table.candidates("value")
     measured = stacked[0] if stacked else table.named(settings.property)
     value, measured.meaning = plain_numbers(table, measured, settings.decimal), "measured property"
-    table.refuse(
-        value <= 0, measured, "'{}' is not above zero. List a specimen that could not be tested under 'exclude'."
-    )
     columns = table.candidates("time")
     if len(columns) != 1:
         raise table.missing("time", "Time (h)")

@@ -72,7 +72,7 @@ def readings(result: EnduranceResult) -> list[Text]:
             f"{capital(result.data.name)} was measured on {plural(batches.size.sum(), 'specimen')}, aged at"
             f" {plural(len(batches.temperatures), 'temperature')} for up to {given(batches.hours.max(), 'h')}."
         )
-        text += f" The unaged mean is {number(batches.unaged)}{unit}." if batches.unaged else ""
+        text += f" The unaged mean is {number(batches.unaged)}{unit}." if batches.unaged is not None else ""
         share = (
             f"{stated_percent(end_point.amount)} of that, {number(each.threshold)}"
             if end_point.relative
@@ -109,7 +109,7 @@ def ageing_plot(result: EnduranceResult, material: Material, ax: Axes | None) ->
                 label=celsius(time.kelvin),
             )
             ax.plot(*time.polynomial.linspace(60), **stroke(index), linewidth=1)
-        if batches.unaged:
+        if batches.unaged is not None:
             ax.plot(0, batches.unaged, "*", color=INK, markersize=9, label="Unaged")
         _value_axis(ax, result, material)
         linear_axis(ax, "x", "Ageing time (h)")

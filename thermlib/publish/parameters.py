@@ -81,7 +81,11 @@ def campaign_of(namespace: Mapping[str, Any], example: str | None) -> Campaign:
             raise InputError("No campaign was given. Set campaign_file to its path.")
         return load_campaign(example_file(example))
     if path is None:
-        return _changed({}, given, "parameters.yaml", Path.cwd())
+        campaign = _changed({}, given, "parameters.yaml", Path.cwd())
+        names = campaign.data_files.values()
+        if names and all(not Path(name).exists() and Path("params", name).exists() for name in names):
+            campaign.folder = Path.cwd() / "params"  # where a project keeps its campaigns
+        return campaign
 
     source = Content(path.name, read_bytes(path))
     values, lines = parse_yaml(source.data, source.name)

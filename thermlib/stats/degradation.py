@@ -1,7 +1,7 @@
 """A property that changes with ageing: one curve for all temperatures, stretched in time by Arrhenius' law.
 
-The mean is unaged * g((t / tau) ** power * k), where tau is the time to the end point at that temperature,
-and k makes it so. Errors are normal. Specimens of one batch may share part of their error.
+The mean is a function of (t / tau) ** power, where tau is the time to the end point at that temperature.
+Errors are normal. Specimens of one batch may share part of their error.
 """
 
 import math
@@ -20,11 +20,7 @@ from thermlib.stats.profile_likelihood import first_zero
 from thermlib.stats.results import Estimate, Significance
 from thermlib.units import BOLTZMANN_EV
 
-SHAPES: dict[str, tuple[Callable[..., np.ndarray], Callable[..., np.ndarray]]] = {
-    "sigmoid": (np.log1p, np.expm1),
-    "exponential": (np.asarray, np.asarray),
-}
-"""The size of the change in ln(property) as a function of ageing, and its inverse."""
+SHAPES = ("sigmoid", "exponential", "power")
 METHOD = "profile t"
 _UNAGED, _POWER, _LIFE, _ENERGY = range(4)
 
@@ -47,7 +43,11 @@ class Batches:
         mean = np.bincount(batch.ravel(), value) / size
         return cls(hours[first], kelvin[first], mean, size, float(((value - mean[batch.ravel()]) ** 2).sum()))
 
-    @property
+    @cached_property
+    def scale(self) -> float:
+        return float(np.abs(self.mean).max()) or 1.0
+
+    @cached_property
     def temperatures(self) -> np.ndarray:
         return np.unique(self.kelvin[self.hours > 0])
 
@@ -64,11 +64,14 @@ class Curve(NamedTuple):
 
     def mean(self, unaged: float, power: float, log_age: np.ndarray) -> np.ndarray:
         """`log_age` is ln(t / tau)."""
-        change, inverse = SHAPES[self.shape]
-        sign = 1 if self.rising else -1
-        at_end = max(sign * math.log(self.end_point / (1 if self.relative else unaged)), 1e-9)
-        ageing = inverse(at_end) * np.exp(np.minimum(power * log_age, 50))
-        return unaged * np.exp(np.minimum(sign * change(ageing), 50))
+        ageing, end = np.exp(np.minimum(power * log_age, 50)), self.end_point * (unaged if self.relative else 1)
+        if self.shape == "power":
+            return unaged + (end - unaged) * ageing
+        ratio = max(end, 1e-100) / max(unaged, 1e-100)
+        ratio = max(ratio, 1 + 1e-9) if self.rising else min(ratio, 1 - 1e-9)
+        if self.shape == "sigmoid":
+            return unaged / (1 + (1 / ratio - 1) * ageing)
+        return unaged * np.exp(np.minimum(math.log(ratio) * ageing, 50))
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,11 +80,11 @@ class DegradationFit:
     curve: Curve
     correlation: float
     parameters: np.ndarray
-    """ln unaged value, ln power, ln tau at the hottest temperature, and the activation energy in eV."""
+    """The unaged value over the largest, ln power, ln tau at the hottest temperature, and the energy in eV."""
 
     @property
     def unaged(self) -> float:
-        return math.exp(self.parameters[_UNAGED])
+        return float(self.parameters[_UNAGED] * self.batches.scale)
 
     @property
     def power(self) -> float:
@@ -106,9 +109,9 @@ class DegradationFit:
     def _misfit(self, shape: np.ndarray, log_tau: np.ndarray) -> np.ndarray:
         batches, aged = self.batches, self.batches.hours > 0
         log_age = np.where(aged, np.log(np.where(aged, batches.hours, 1)) - log_tau, -np.inf)
-        unaged, power = np.exp(np.clip(shape[:2], -200, 200))
+        unaged, power = shape[_UNAGED] * batches.scale, math.exp(min(shape[_POWER], 200))
         weight = batches.size / (1 + (batches.size - 1) * self.correlation)
-        return np.sqrt(weight) * (batches.mean - self.curve.mean(unaged, power, log_age)) / batches.mean.max()
+        return np.sqrt(weight) * (batches.mean - self.curve.mean(unaged, power, log_age)) / batches.scale
 
     def _residuals(self, parameters: np.ndarray) -> np.ndarray:
         inverse = 1 / (BOLTZMANN_EV * self.batches.kelvin) - self._hottest
@@ -120,11 +123,11 @@ class DegradationFit:
 
     @property
     def _within(self) -> float:
-        return self.batches.within / self.batches.mean.max() ** 2 / (1 - self.correlation)
+        return self.batches.within / self.batches.scale**2 / (1 - self.correlation)
 
     @property
     def sigma(self) -> float:
-        return self.batches.mean.max() * math.sqrt((self._between + self._within) / self.batches.size.sum())
+        return self.batches.scale * math.sqrt((self._between + self._within) / self.batches.size.sum())
 
     @property
     def log_likelihood(self) -> float:
@@ -148,7 +151,7 @@ class DegradationFit:
 
     def _root(self, expand: Callable[[np.ndarray], np.ndarray], held: int) -> float:
         found = _minimize(lambda free: self._residuals(expand(free)), np.delete(self.parameters, held))
-        return math.sqrt(max(2 * found.cost - self._between, 0) / self._variance)
+        return math.sqrt(max(2 * found.cost - self._between, 0) / self._variance) if found.success else math.nan
 
     def _life_root(self, mission: Mission, log_life: float) -> float:
         def expand(free: np.ndarray) -> np.ndarray:
@@ -227,7 +230,7 @@ class DegradationFit:
 
 def _minimize(residuals: Callable[[np.ndarray], np.ndarray], start: np.ndarray) -> optimize.OptimizeResult:
     with np.errstate(all="ignore"):
-        return optimize.least_squares(residuals, start, method="lm", xtol=1e-12, ftol=1e-12, max_nfev=1000)
+        return optimize.least_squares(residuals, start, method="lm", xtol=1e-10, ftol=1e-10, max_nfev=100)
 
 
 def _covariance(residuals: Callable[[np.ndarray], np.ndarray], at: np.ndarray, variance: float) -> np.ndarray:
@@ -239,28 +242,38 @@ def fit_degradation(batches: Batches, curve: Curve) -> DegradationFit:
     """Maximum likelihood: least squares for the curve, inside a search for the correlation within batches."""
     if len(batches.mean) < 6:
         raise FitError("The likelihood model needs six batches or more. Take specimens out at more times.")
-    unaged = batches.unaged or float(batches.mean.min() if curve.rising else batches.mean.max())
+    unaged = batches.unaged
+    if unaged is None:
+        unaged = float(batches.mean.min() if curve.rising else batches.mean.max())
 
     def improved(fit: DegradationFit) -> DegradationFit:
         return replace(fit, parameters=_minimize(fit._residuals, fit.parameters).x)
 
     typical = math.log(np.median(batches.hours[batches.kelvin == batches.temperatures[-1]]))
-    starts = ([math.log(unaged), power, typical + shift, 0.8] for power in (-0.7, 0.5) for shift in (-2, 0, 2))
+    starts = ([unaged / batches.scale, power, typical + shift, 0.8] for power in (-0.7, 0.5) for shift in (-2, 0, 2))
     best = max(
         (improved(DegradationFit(batches, curve, 0.0, np.array(start))) for start in starts),
         key=lambda fit: fit.log_likelihood,
     )
-    if batches.within > 0:
-        search = optimize.minimize_scalar(
-            lambda rho: -improved(replace(best, correlation=rho)).log_likelihood,
-            bounds=(0, 0.99),
-            options={"xatol": 1e-6},
-        )
-        best = max(best, improved(replace(best, correlation=search.x)), key=lambda fit: fit.log_likelihood)
-    errors = np.sqrt(np.abs(np.diag(best.covariance)))
-    if not (np.all(errors < 20) and best.energy > 0 and np.all(np.abs(best.parameters[1:]) < [3, 40, 10])):
+    if not _determined(best):
         raise FitError(
             "The readings do not show a steady change that is faster when hotter, so no curve can be fitted. "
             "Check the columns, or age for longer."
         )
-    return best
+    if batches.within == 0:
+        return best
+    search = optimize.minimize_scalar(
+        lambda rho: -improved(replace(best, correlation=rho)).log_likelihood, bounds=(0, 0.99), options={"xatol": 1e-5}
+    )
+    correlated = improved(replace(best, correlation=search.x))
+    return correlated if correlated.log_likelihood > best.log_likelihood and _determined(correlated) else best
+
+
+def _determined(fit: DegradationFit) -> bool:
+    """Whether the search ended at a true maximum, with parameters that make physical sense."""
+    plausible = fit.energy > 0 and np.all(np.abs(fit.parameters[_POWER:]) < [3, 40, 10])
+    return bool(
+        plausible
+        and np.all(np.abs(np.diag(fit.covariance)) < 400)
+        and _minimize(fit._residuals, fit.parameters).success
+    )

@@ -48,8 +48,8 @@ class EnduranceSettings(FileSettings):
     index_checks: IndexChecks = IndexChecks.model_construct()
     degree: Annotated[int, Field(ge=1, le=3)] = 3
     """Of the polynomial through each temperature's batch means."""
-    shape: Annotated[Literal["auto", "exponential", "sigmoid"], ANY_CASE] = "auto"
-    """The curve of the likelihood model; `auto` takes the better fit."""
+    shape: Annotated[Literal["auto", "exponential", "sigmoid", "power"], ANY_CASE] = "auto"
+    """The curve of the likelihood model; `auto` takes the best fit."""
     requirement: EnduranceRequirement | None = None
     reference: Text | None = None
     """A material in the same file, for the relative index."""

@@ -52,7 +52,7 @@ def shorthand(block: Any, key: str) -> BeforeValidator:
 def _as_typed(value: object) -> str:
     if value is None or isinstance(value, dict | list):
         raise InputError("This should be text. If it contains ': ' or starts with { or [, put it in quotes.")
-    return getattr(value, "typed", str(value))
+    return str(value).lower() if isinstance(value, bool) else getattr(value, "typed", str(value))
 
 
 def _lower(value: object) -> object:

@@ -79,8 +79,8 @@ class UseSettings(Settings):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if (self.temperature is None) == (not self.profile and self.logger is None):
-            raise InputError("Give either 'temperature' or 'profile'.")
+        if self.temperature and (self.profile or self.logger):
+            raise InputError("Give either 'temperature' or 'profile', not both.")
         if self.profile and len({band.time is None for band in self.profile}) > 1:
             raise InputError("The profile mixes 'share' and 'time'. Use one of them for every band.")
         total = sum(band.share or 0 for band in self.profile or ())
