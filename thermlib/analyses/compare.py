@@ -334,6 +334,6 @@ def _verdict(campaign: Campaign, settings: CompareSettings, pair: Pair, use: Use
     )
     return Verdict(
         outcome,
-        f"{name} is shown neither inferior nor not inferior to {reference}: {life} is estimated at "
+        f"It is unsettled whether {name} is inferior to {reference}: {life} is estimated at "
         f"{number(ratio.estimate)} times as long, and {wanted}. If that estimate is right, {cure}.",
     )
