@@ -108,6 +108,11 @@ def kelvin(value: object) -> float:
     return result
 
 
+def in_celsius(kelvin: float) -> float:
+    """For results: without the rounding error that would turn 130 into 129.99999999999997."""
+    return round(kelvin - ZERO_CELSIUS, 9)
+
+
 def kelvin_difference(value: object) -> float:
     """A temperature difference such as '2 K' or '±2 C', in kelvin."""
     number, scale, _ = _degrees(re.sub(r"^\s*(±|\+/?-)", "", str(value)), "2 K")

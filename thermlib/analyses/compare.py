@@ -23,7 +23,7 @@ from thermlib.stats.least_squares import fit_line
 from thermlib.stats.mission import Mission
 from thermlib.stats.results import Estimate, Significance
 from thermlib.stats.targets import Condition
-from thermlib.units import ZERO_CELSIUS
+from thermlib.units import ZERO_CELSIUS, in_celsius
 from thermlib.wording import (
     DOWN,
     UP,
@@ -79,9 +79,6 @@ class Pair:
         return positive_ranges(self.curve[0], np.nan_to_num(self.curve[2] if candidate else -self.curve[3], nan=-1))
 
     def numbers(self) -> dict[str, Any]:
-        def in_celsius(kelvin: float) -> float:
-            return round(kelvin - ZERO_CELSIUS, 9)
-
         def row(ratio: Ratio) -> dict[str, Any]:
             return {"temperature_c": in_celsius(ratio.candidate_kelvin), "t": ratio.t, "life_ratio": ratio.life_ratio}
 
@@ -160,7 +157,7 @@ def _analyze(campaign: Campaign) -> CompareResult:
         if fit is not reference
     ]
 
-    checks = {fit.name: [f for f in checks_of(campaign, fit).findings if f.level != "note"] for fit in own_fits}
+    checks = {fit.name: checks_of(campaign, fit).concerns for fit in own_fits}
     findings, verdicts = [finding for found in checks.values() for finding in found], []
     for pair in pairs:
         findings += _findings(settings, pair)

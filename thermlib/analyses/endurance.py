@@ -21,7 +21,7 @@ from thermlib.stats.degradation import SHAPES, Batches, Curve, DegradationFit, f
 from thermlib.stats.least_squares import Line, fit_line
 from thermlib.stats.mission import Mission
 from thermlib.stats.results import Estimate, Significance
-from thermlib.units import BOLTZMANN_EV, ZERO_CELSIUS
+from thermlib.units import BOLTZMANN_EV, ZERO_CELSIUS, in_celsius
 from thermlib.wording import about, amount, celsius, fixed, given, number, p_is
 
 
@@ -50,7 +50,7 @@ class Material:
             "name": self.name,
             "end_point": self.threshold,
             "temperatures": [
-                {"temperature_c": round(time.kelvin - ZERO_CELSIUS, 9), "hours": time.hours, "state": time.state}
+                {"temperature_c": in_celsius(time.kelvin), "hours": time.hours, "state": time.state}
                 for time in self.times
             ],
             "least_squares": (
@@ -136,7 +136,7 @@ def _analyze(campaign: Campaign) -> EnduranceResult:
     return EnduranceResult(campaign, tuple(findings), tuple(verdicts), settings, data, use, materials)
 
 
-def _in_celsius(kelvin: Estimate | None) -> Estimate | None:
+def _bounds_in_celsius(kelvin: Estimate | None) -> Estimate | None:
     return kelvin.map(lambda value: value - ZERO_CELSIUS) if kelvin else None
 
 
@@ -196,7 +196,7 @@ def _material(campaign: Campaign, settings: EnduranceSettings, name: str, use: U
         fit,
         others[0] if others else None,
         fit.activation_energy(confidence),
-        _in_celsius(fit.temperature_for(settings.index_time, confidence, "two")),
+        _bounds_in_celsius(fit.temperature_for(settings.index_time, confidence, "two")),
         _index(fit, settings, kelvin if len(kelvin) else batches.temperatures[-1:]),
         fit.life(use.mission, confidence, "two") if use else None,
         *fit.shifts(confidence),
@@ -205,11 +205,12 @@ def _material(campaign: Campaign, settings: EnduranceSettings, name: str, use: U
 
 def _index(fit: DegradationFit, settings: EnduranceSettings, kelvin: np.ndarray) -> ThermalIndex | None:
     """Only the temperatures that reached the end point, `kelvin`, count towards the checks."""
-    ti, halved = (_in_celsius(fit.temperature_for(settings.index_time / by, TC_CONFIDENCE, "lower")) for by in (1, 2))
+    ti = _bounds_in_celsius(fit.temperature_for(settings.index_time, TC_CONFIDENCE, "lower"))
     if ti is None:
         return None
     lives = np.exp([fit.log_life(Mission.at(level)) for level in kelvin])
-    found = ti.estimate, halved.estimate if halved else None, ti.lower
+    halved = fit.kelvin_for(settings.index_time / 2)
+    found = ti.estimate, float(halved - ZERO_CELSIUS) if halved else None, ti.lower
     return thermal_index(found, settings.index_time, "likelihood", kelvin, lives, settings.index_checks)
 
 
@@ -217,12 +218,11 @@ def _relative_index(
     candidate: DegradationFit, reference: DegradationFit, rated: float, confidence: float
 ) -> Estimate | None:
     log_life, error = reference.standard(Mission.at(rated))
-    found = candidate.temperature_for(math.exp(min(log_life, 700)), confidence, "lower")
-    if found is None:
+    kelvin = candidate.kelvin_for(math.exp(min(log_life, 700)))
+    if kelvin is None:
         return None
-    kelvin = found.estimate
     error = math.hypot(error, candidate.standard(Mission.at(kelvin))[1]) * BOLTZMANN_EV * kelvin**2 / candidate.energy
-    return _in_celsius(student(kelvin, error, min(candidate.df, reference.df), confidence, "two", "t"))
+    return _bounds_in_celsius(student(kelvin, error, min(candidate.df, reference.df), confidence, "two", "t"))
 
 
 def _findings(material: Material, settings: EnduranceSettings, use: Use | None) -> list[Finding]:

@@ -15,6 +15,7 @@ from thermlib.analyses.thermal_index import TC_CONFIDENCE, ThermalIndex, index_o
 from thermlib.analyses.use import Use, needed_use, use_of
 from thermlib.errors import Finding
 from thermlib.inputs.campaign import Campaign
+from thermlib.inputs.life_data import LifeData
 from thermlib.inputs.settings.fit import Requirement
 from thermlib.stats import targets
 from thermlib.stats.bounds import each_side
@@ -23,7 +24,7 @@ from thermlib.stats.distributions import DISTRIBUTIONS
 from thermlib.stats.least_squares import Line, fit_line, line_checks
 from thermlib.stats.mission import Mission
 from thermlib.stats.results import Estimate, Significance
-from thermlib.units import BOLTZMANN_EV, KJ_PER_MOL_PER_EV, ZERO_CELSIUS
+from thermlib.units import BOLTZMANN_EV, KJ_PER_MOL_PER_EV, in_celsius
 from thermlib.wording import about, amount, distribution_name, given, life_name, series
 
 FRACTIONS = (0.01, 0.1, 0.5)
@@ -39,6 +40,11 @@ class Level:
     units: int
     failures: int
     acceleration: Estimate | None
+
+    def rows_of(self, data: LifeData) -> np.ndarray:
+        """A mask of the rows that were tested at this level."""
+        same_stresses = (data.stresses[name] == value for name, value in self.stresses.items())
+        return np.all([data.kelvin == self.kelvin, *same_stresses], axis=0)
 
 
 class Candidate(NamedTuple):
@@ -80,6 +86,10 @@ class Group:
     def name(self) -> str:
         return self.fit.name
 
+    @property
+    def chosen(self) -> Candidate:
+        return next(candidate for candidate in self.candidates if candidate.distribution == self.fit.distribution)
+
     def numbers(self) -> dict[str, Any]:
         fit, line, unit = self.fit, self.line, "hours" if self.fit.data.unit == "h" else "cycles"
         energy = self.parameters["activation_energy_ev"]
@@ -101,7 +111,7 @@ class Group:
             "mean_life": self.mean_life,
             "requirement": self.demonstrated,
             "levels": [
-                {"temperature_c": round(level.kelvin - ZERO_CELSIUS, 9)}
+                {"temperature_c": in_celsius(level.kelvin)}
                 | {key: value for key, value in vars(level).items() if key != "kelvin"}
                 for level in self.levels
             ],
@@ -141,7 +151,7 @@ def _analyze(campaign: Campaign) -> FitResult:
     use = needed_use(campaign, "to judge the requirement") if requirement else use_of(campaign)
     if requirement and requirement.life.unit != campaign.life_data.unit:
         raise campaign.error("fit.requirement.life", "This and the data must both be in time, or both in cycles.")
-    fraction = round(1 - requirement.reliability, 12) if requirement else 0.1
+    fraction = requirement.fraction_failed if requirement else 0.1
     groups = [_group(campaign, fit, use, fraction) for fit in life_fits(campaign)]
     findings, verdicts = [], []
     for group in groups:
@@ -247,7 +257,7 @@ def _index(campaign: Campaign, fit: LifeFit, line: Line | None) -> ThermalIndex 
 
 def rivals(group: Group) -> list[Candidate]:
     """The other distributions that fit about as well as the chosen one, or better."""
-    own = next(candidate for candidate in group.candidates if candidate.distribution == group.fit.distribution)
+    own = group.chosen
     return [
         other
         for other in group.candidates
@@ -259,7 +269,7 @@ def _findings(campaign: Campaign, group: Group) -> list[Finding]:
     settings, name = campaign.fit_settings, group.name
     findings = [finding for entry in group.interactions if (finding := entry.finding(name))]
     findings += group.index.findings(name, "note") if group.index else []
-    own = next(candidate for candidate in group.candidates if candidate.distribution == group.fit.distribution)
+    own = group.chosen
     if own.delta_aicc > 6:
         best = distribution_name(group.candidates[0].distribution)
         message = f"The {best} distribution fits clearly better than the chosen {distribution_name(own.distribution)}."

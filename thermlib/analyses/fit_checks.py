@@ -43,6 +43,11 @@ class Checks:
             if check.state != "ok" and check.state != "untested"
         ]
 
+    @property
+    def concerns(self) -> list[Finding]:
+        """The findings that travel to any section that builds on the fit."""
+        return [finding for finding in self.findings if finding.level != "note"]
+
 
 def checks_of(campaign: Campaign, fit: LifeFit) -> Checks:
     def run() -> Checks:

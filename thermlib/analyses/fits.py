@@ -54,4 +54,4 @@ def borrowed_fit(
         if len(fits) > 1:
             message = f"No material was named, so the least favourable, {fit.name}, was carried forward."
             findings.append(Finding("note", "material_chosen", message))
-    return fit, findings + [f for f in checks_of(campaign, fit).findings if f.level != "note"]
+    return fit, findings + checks_of(campaign, fit).concerns

@@ -17,7 +17,7 @@ from thermlib.inputs.settings.probabilistic_af import ProbabilisticAfSettings
 from thermlib.stats import published_af
 from thermlib.stats.acceleration import SCORES, WIDE, Energies, Factors, factor
 from thermlib.stats.mission import Mission
-from thermlib.units import BOLTZMANN_EV, ZERO_CELSIUS
+from thermlib.units import BOLTZMANN_EV, ZERO_CELSIUS, in_celsius
 from thermlib.wording import about, celsius, chance, duration, given, number, stated_percent
 
 QUANTILES = (0.05, 0.2, 0.5, 0.8, 0.95)
@@ -28,6 +28,11 @@ class TestHours(NamedTuple):
     published: float | None
     damage_mean: float
     at_confidence: float
+
+    @property
+    def published_suffices(self) -> bool:
+        """Whether the published duration exists and does the mission's damage, rounding aside."""
+        return self.published is not None and self.published >= 0.999 * self.damage_mean
 
 
 class Swing(NamedTuple):
@@ -72,12 +77,7 @@ class AccelerationResult(Result):
                 "mean_of_life": mission.equivalent_temperature(-energy) - ZERO_CELSIUS,
             },
             "bands": [
-                {
-                    "from_c": round(low - ZERO_CELSIUS, 9),
-                    "to_c": round(high - ZERO_CELSIUS, 9),
-                    "time_share": time,
-                    "damage_share": damage,
-                }
+                {"from_c": in_celsius(low), "to_c": in_celsius(high), "time_share": time, "damage_share": damage}
                 for low, high, time, damage in mission.summary(energy).tolist()
             ],
             "sensitivity": [swing._asdict() for swing in self.swings],
@@ -206,7 +206,7 @@ def _findings(result: AccelerationResult) -> list[Finding]:
             " here."
         )
         findings.append(Finding("warning", "published_refused", message))
-    elif hours.published < 0.999 * hours.damage_mean:
+    elif not hours.published_suffices:
         message = (
             f"The published method gives {duration(hours.published)}, shorter than the {duration(hours.damage_mean)} "
             "of damage averaging. It averages life instead of damage, and a test that short would not cover one life."

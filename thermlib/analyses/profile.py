@@ -21,7 +21,7 @@ from thermlib.stats.least_squares import LN10
 from thermlib.stats.profile_tests import Designs, Steps, anova, hotelling, likelihood_steps
 from thermlib.stats.regression import Observations, Regression
 from thermlib.stats.results import Estimate
-from thermlib.units import ZERO_CELSIUS
+from thermlib.units import ZERO_CELSIUS, in_celsius
 from thermlib.wording import celsius, series
 
 _MOST_CELLS = 120
@@ -179,7 +179,7 @@ def _cells(campaign: Campaign, data: LifeData, fit: Regression) -> list[Cell]:
             cell = targets.Condition(np.eye(size)[[number]], np.zeros(1), np.ones(1))
             log = bounds.on(targets.log_life(cell, fit.distribution.mean_z), confidence, "two", method)
             mean = bounds.on(targets.log_mean_life(cell, fit.distribution), confidence, "two", method).exp()
-        temperature = round(float(data.kelvin[inside][0]) - ZERO_CELSIUS, 9)
+        temperature = in_celsius(float(data.kelvin[inside][0]))
         cells.append(Cell(data.material[inside][0], temperature, int(count.sum()), mean, log.map(lambda y: y / LN10)))
     return cells
 

@@ -13,7 +13,7 @@ from thermlib.stats.profile_power import Design, rejection_rates
 from thermlib.stats.profile_tests import Steps
 from thermlib.stats.regression import Regression, regress
 from thermlib.stats.simulation import Truth, affordable_schedule, refit
-from thermlib.units import BOLTZMANN_EV, ZERO_CELSIUS
+from thermlib.units import BOLTZMANN_EV, in_celsius
 
 ARRHENIUS = LifeModel(False, {}, None)
 
@@ -52,9 +52,7 @@ class Study:
                     "not_fitted": self.size - len(spread.slope),
                     "intercept": summary(spread.intercept),
                     "slope": summary(spread.slope),
-                    "mean_log10_life": [
-                        {"temperature_c": round(k - ZERO_CELSIUS, 9)} | summary(spread.at(k)) for k in self.kelvin
-                    ],
+                    "mean_log10_life": [{"temperature_c": in_celsius(k)} | summary(spread.at(k)) for k in self.kelvin],
                 }
                 for spread in self.spreads
             ],

@@ -20,7 +20,7 @@ from thermlib.stats.distributions import DISTRIBUTIONS
 from thermlib.stats.mission import Mission
 from thermlib.stats.planning import MIDDLE_SHARE, Planner, Simulated, allocate, design_rows
 from thermlib.stats.simulation import Truth
-from thermlib.units import ZERO_CELSIUS
+from thermlib.units import ZERO_CELSIUS, in_celsius
 from thermlib.wording import amount, celsius, chance, number
 
 ENERGY_ERRORS = (0.7, 0.85, 1.0, 1.15, 1.3)
@@ -60,7 +60,7 @@ class Plan:
             "name": self.name,
             "levels": [
                 {
-                    "temperature_c": round(kelvin - ZERO_CELSIUS, 9),
+                    "temperature_c": in_celsius(kelvin),
                     "specimens": units,
                     "expected_failures": failures,
                     "chance_of_none": none,
@@ -139,7 +139,7 @@ def _analyze(campaign: Campaign) -> PlanResult:
         raise campaign.error(
             "test_plan.max_temperature", f"This must be at least 5 K above use, which is {celsius(kelvin)}."
         )
-    fraction = settings.fraction_failed or (round(1 - requirement.reliability, 12) if requirement else 0.1)
+    fraction = settings.fraction_failed or (requirement.fraction_failed if requirement else 0.1)
     planner = Planner(
         truth, settings.duration, kelvin, settings.max_temperature, float(truth.distribution.quantile(fraction))
     )

@@ -231,7 +231,7 @@ def _durations(
         findings += [finding for finding in sized.findings if finding.level == "critical"]
         durations = {name: hours for name, hours in sized.hours._asdict().items() if hours}
         planned = planned or sized.settings.planned_test
-        if durations.get("published", 0) >= 0.999 * sized.hours.damage_mean:
+        if sized.hours.published_suffices:
             anchor = "published"
     return durations | ({"planned": planned} if planned else {}), anchor
 

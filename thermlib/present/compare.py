@@ -218,7 +218,7 @@ def relative_index(result: CompareResult) -> Table | None:
 
 
 def _line(ax: Axes, result: CompareResult, fit: LifeFit, index: int, grid: np.ndarray) -> None:
-    campaign, stresses = result.campaign, reference_stresses(fit, result.use.stresses if result.use else None)
+    campaign, stresses = result.campaign, reference_stresses(fit, result.use)
     band = fit.band(
         lambda kelvin: fit.target(result.settings.fraction_failed, Mission.at(kelvin), stresses),
         grid,

@@ -159,11 +159,11 @@ def model(result: EnduranceResult) -> list[Block | None]:
             f" {number(fit.power)}. Readings scatter about it by {number(fit.sigma, 2)}, with a correlation of"
             f" {fixed(fit.correlation, 2)} within a batch."
         )
-        if each.rival and (other := each.rival.temperature_for(result.settings.index_time, 0.5, "lower")):
+        if each.rival and (other := each.rival.kelvin_for(result.settings.index_time)):
             text += (
                 f" The {each.rival.curve.shape} curve is lower in log-likelihood by"
                 f" {fixed(fit.log_likelihood - each.rival.log_likelihood, 1)} and would give an index of"
-                f" {celsius(other.estimate, 1)}."
+                f" {celsius(other, 1)}."
             )
         texts.append(Text(about(each.name, text)))
     rated = result.settings.rated_temperature

@@ -10,7 +10,7 @@ from thermlib.present.cells import BOUNDS, TEST, as_percent, bounded, key_number
 from thermlib.present.fit_plots import arrhenius_plot, probability_plot, reliability_plot, residual_plot, stress_plots
 from thermlib.present.indices import index_tables
 from thermlib.stats.results import Estimate
-from thermlib.units import BOLTZMANN_EV, KJ_PER_MOL_PER_EV
+from thermlib.units import BOLTZMANN_EV, KJ_PER_MOL_PER_EV, ZERO_CELSIUS
 from thermlib.wording import (
     DOWN,
     about,
@@ -82,9 +82,7 @@ def levels(result: FitResult) -> list[Block | None]:
     for group in result.groups:
         own = group.fit.data
         for level in group.levels:
-            here = np.all(
-                [own.kelvin == level.kelvin, *(own.stresses[n] == v for n, v in level.stresses.items())], axis=0
-            )
+            here = level.rows_of(own)
             failures, survivors = own.upper[here & own.failed], own.lower[here & ~own.failed]
             times = [
                 plain(float(f"{pick(some):.5g}")) if len(some) else "–"
@@ -156,7 +154,7 @@ def _choice(result: FitResult, group: Group) -> str:
         f" The {series(distribution_name(each.distribution) for each in close)} fit{'s' * (len(close) == 1)} about as"
         " well"
     )
-    own = next(each for each in group.candidates if each.distribution == group.fit.distribution)
+    own = group.chosen
     text += " or better" * any(each.delta_aicc < own.delta_aicc - CLOSE_AICC for each in close)
     bounds = [each.life.lower or 0 for each in (own, *close) if each.life]
     if not bounds:
@@ -306,7 +304,7 @@ def requirement(result: FitResult) -> list[Block | None]:
                 f" {tenths(highest.estimate)}\u00a0°C."
             )
             hottest = group.fit.data.kelvin.max()
-            text += f" No test was hotter than {celsius(hottest)}." * bool(highest.lower + 273.15 > hottest)
+            text += f" No test was hotter than {celsius(hottest)}." * bool(highest.lower + ZERO_CELSIUS > hottest)
         else:
             text = "No highest temperature for the requirement can be given with this confidence."
         texts.append(Text(about(group.name, text)))

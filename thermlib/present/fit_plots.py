@@ -76,7 +76,7 @@ def _life_axis(ax: Axes, fit: LifeFit, centre: np.ndarray) -> None:
 def arrhenius_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure:
     """Life against temperature: the specimens, the percentile lines and the band."""
     fit, settings, in_use = group.fit, result.campaign, _use_kelvin(result, group.fit)
-    stresses = reference_stresses(fit, result.use.stresses if result.use else None)
+    stresses = reference_stresses(fit, result.use)
     grid, tested = padded([*fit.data.kelvin, *in_use]), np.unique(fit.data.kelvin)
     nodes = [*(in_use or [grid[0]]), *np.linspace(tested[0], tested[-1], 3), *([grid[-1]] if len(tested) < 2 else [])]
     band = fit.band(
@@ -130,12 +130,7 @@ def probability_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure
         lines = []
         for index, level in enumerate(group.levels[:1] if pooled else group.levels):
             where = np.full(len(data.kelvin), level.kelvin)
-            own = (
-                np.all(
-                    [data.kelvin == level.kelvin, *(data.stresses[n] == v for n, v in level.stresses.items())], axis=0
-                )
-                | pooled
-            )
+            own = level.rows_of(data) | pooled
             scale = carried_to(fit, where, level.stresses)[own] if pooled else 1
             times, fractions = plotting_positions(data.lower[own] * scale, data.upper[own] * scale, data.count[own])
             shown = thinned(len(times), 80)
@@ -268,7 +263,7 @@ def stress_plots(result: FitResult, group: Group, ax: Axes | None) -> list[Figur
 
 def _stress_plot(result: FitResult, group: Group, name: str, ax: Axes | None) -> Figure:
     fit, campaign, values = group.fit, result.campaign, group.fit.data.stresses[name]
-    held = reference_stresses(fit, result.use.stresses if result.use else None)
+    held = reference_stresses(fit, result.use)
     kelvin = (_use_kelvin(result, fit) or [fit.data.kelvin.min()])[0]
     low, high = min(values.min(), held[name]), max(values.max(), held[name])
     relation, margin = fit.model.relations[name], 0.04 * (high - low)

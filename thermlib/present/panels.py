@@ -102,7 +102,7 @@ def fit(result: FitResult) -> widgets.VBox:
     def answer(degrees: float, confidence: float, distribution: str) -> Block | None:
         rows, at = [], Mission.at(degrees + ZERO_CELSIUS)
         for index, each in enumerate(fits):
-            stresses = reference_stresses(each, result.use.stresses if result.use else None)
+            stresses = reference_stresses(each, result.use)
             life = under(index, distribution).life(
                 fraction, at, stresses=stresses, confidence=confidence, method=result.campaign.fit_settings.bounds
             )

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from thermlib.analyses.life_fit import LifeFit
+from thermlib.analyses.use import Use
 from thermlib.inputs.life_data import LifeData
 from thermlib.present.figures import dots, thinned
 
@@ -73,8 +74,11 @@ def lives(fit: LifeFit, fraction: float, kelvin: np.ndarray, stresses: dict[str,
     return np.exp(np.clip(offset + x @ fit.regression.coefficients + z * fit.sigma, -300, 300))
 
 
-def reference_stresses(fit: LifeFit, stresses: dict[str, float] | None) -> dict[str, float]:
-    return stresses or {name: float(fit.data.stresses[name].min()) for name in fit.model.relations}
+def reference_stresses(fit: LifeFit, use: Use | None) -> dict[str, float]:
+    """The levels in use, or else the lowest tested."""
+    if use and use.stresses:
+        return use.stresses
+    return {name: float(fit.data.stresses[name].min()) for name in fit.model.relations}
 
 
 def carried_to(fit: LifeFit, kelvin: np.ndarray, stresses: dict[str, Any]) -> np.ndarray:

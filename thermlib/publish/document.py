@@ -53,7 +53,7 @@ def document_of(notebook: NotebookNode, name: str, folder: Path) -> Document:
     records = {block["section"]: block for block in blocks if block["kind"] == "result"}
     if "thermlib" in notebook.metadata and not (front and records):
         raise ReportError(f"{name} has not been run to its end. Run all its cells, save it, and export it again.")
-    details = front["document"] if front else dict(DocumentSettings()) | {"template": None}
+    details = front["document"] if front else dict(DocumentSettings())
     document = Document(
         front["results"]["title"] if front else name,
         details | {"date": details["date"] or datetime.date.today().isoformat()},

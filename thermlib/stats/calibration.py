@@ -43,7 +43,6 @@ class Calibration:
         # The data joins the seed, so that analyses which share a seed do not share one simulation error.
         self._seed = [seed, round(abs(fit.peak) * 100)]
         self._pivotal: dict[int, Refits] = {}
-        self._spare_failures = fit.observations.failures - len(fit.coefficients)
 
     @cached_property
     def schedule(self) -> list[Batch] | None:
@@ -61,7 +60,7 @@ class Calibration:
             if math.isfinite(root):
                 straight = np.allclose(target(self.fit.parameters)[1], target(1.1 * self.fit.parameters)[1])
                 return Limit(root, EXACT if straight else NORMAL_THEORY)
-        df = max(self._spare_failures, 1)
+        df = max(self.fit.spare_failures, 1)
         widened = widened_root(df, level)
         if self.schedule is None:
             return Limit(side * widened, WIDENED)
@@ -73,7 +72,7 @@ class Calibration:
             repeats = self._pivotal[size]
             root = upper_quantile(side * repeats.roots(target(self.fit.parameters)[1]), level)
             return Limit(side * root, SIMULATED, repeats.attempted, repeats.unusable)
-        if self._spare_failures < 1:
+        if self.fit.spare_failures < 1:
             return Limit(side * widened, WIDENED)
 
         root, counts = float(special.ndtri(level)) + 1 / math.sqrt(df), (0, 0)
@@ -95,7 +94,7 @@ class Calibration:
 
     def _exact(self, target: Target, level: float, side: int) -> float:
         """Normal theory: chi-square for sigma, and the noncentral t for all else."""
-        fit, df = self.fit, self._spare_failures
+        fit, df = self.fit, self.fit.spare_failures
         gradient = target(fit.parameters)[1]
         weights, z = gradient[:-1], gradient[-1]
         s = fit.sigma * math.sqrt(fit.observations.failures / df)

@@ -181,8 +181,7 @@ class LikelihoodComparison:
 
 
 def _spread(fit: Regression) -> _Spread:
-    failures = fit.observations.failures
-    df = max(failures - len(fit.coefficients), 1)
+    failures, df = fit.observations.failures, max(fit.spare_failures, 1)
     return _Spread(fit.coefficients, fit.covariance[:-1, :-1] * failures / df, df)
 
 

@@ -188,10 +188,15 @@ class DegradationFit:
 
         return self._profiled(root, self.energy, math.sqrt(self.covariance[-1, -1]), confidence, "two")
 
-    def temperature_for(self, hours: float, confidence: float, sided: Sided) -> Estimate | None:
-        """Kelvin at which the end point comes after `hours`."""
+    def kelvin_for(self, hours: float) -> float | None:
+        """The temperature at which the end point comes after `hours`."""
         inverse = self._hottest + (math.log(hours) - self.parameters[_LIFE]) / self.energy
-        if not 100 < (kelvin := 1 / (BOLTZMANN_EV * inverse)) < 2000:
+        kelvin = 1 / (BOLTZMANN_EV * inverse)
+        return kelvin if 100 < kelvin < 2000 else None
+
+    def temperature_for(self, hours: float, confidence: float, sided: Sided) -> Estimate | None:
+        """`kelvin_for`, with bounds."""
+        if (kelvin := self.kelvin_for(hours)) is None:
             return None
         error = self.standard(Mission.at(kelvin))[1] * BOLTZMANN_EV * kelvin**2 / self.energy
         return self._profiled(

@@ -22,7 +22,7 @@ def parameter_draws(bounds: Bounds, size: int, rng: np.random.Generator) -> np.n
     if bounds.calibration.schedule is not None:
         estimates = bounds.calibration.repeats(fit.parameters, size).parameters
     if len(estimates) < size / 5:
-        df = max(fit.observations.failures - len(fit.coefficients), 1)
+        df = max(fit.spare_failures, 1)
         estimates = rng.multivariate_normal(fit.parameters, fit.covariance, size, method="eigh", check_valid="ignore")
         estimates[:, -1] = fit.sigma * (
             1 if fit.distribution.fixed_sigma else np.sqrt(rng.chisquare(df, size) / fit.observations.failures)

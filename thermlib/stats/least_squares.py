@@ -12,7 +12,6 @@ from thermlib.stats.hypotheses import indicators
 from thermlib.stats.mission import Mission
 from thermlib.stats.profile_likelihood import first_zero
 from thermlib.stats.results import Estimate, Significance
-from thermlib.units import BOLTZMANN_EV
 
 LN10 = math.log(10)
 
@@ -30,10 +29,6 @@ class Line:
     @property
     def df(self) -> int:
         return self.n - 2
-
-    @property
-    def activation_energy_ev(self) -> float:
-        return self.slope * LN10 * BOLTZMANN_EV
 
     @property
     def covariance(self) -> np.ndarray:

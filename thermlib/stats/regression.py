@@ -88,6 +88,11 @@ class Regression:
         return len(self.theta) - self.distribution.fixed_sigma
 
     @property
+    def spare_failures(self) -> int:
+        """Those beyond one for each coefficient: the degrees of freedom for sigma."""
+        return self.observations.failures - len(self.coefficients)
+
+    @property
     def aicc(self) -> float:
         """Akaike's criterion, with its small-sample correction counted in failures."""
         k = self.parameter_count

@@ -16,6 +16,10 @@ class Requirement(Settings):
     reliability: Probability
     """The share that must survive it."""
 
+    @property
+    def fraction_failed(self) -> float:
+        return round(1 - self.reliability, 12)
+
 
 class IndexChecks(Settings):
     temperatures: Annotated[int, Field(ge=2)] = 3
