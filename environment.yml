@@ -9,12 +9,17 @@ dependencies:
   - ipykernel>=6.29
   - ipywidgets>=8.1
   - jinja2>=3.1.6
+  - jupyter_client>=8.6
   - jupyterlab>=4.2
   - matplotlib>=3.9
+  - nbclient>=0.10
   - nbconvert>=7.16
   - numpy>=2.0
+  - odfpy>=1.4
+  - openpyxl>=3.1
   - pandas>=2.2
   - papermill>=2.6
+  - pillow>=10.0
   - psutil>=5.9
   - pydantic>=2.9
   - pypdf>=5.0
@@ -24,6 +29,7 @@ dependencies:
   - scipy>=1.13
   - seaborn>=0.13
   - statsmodels>=0.14.2
+  - xlrd>=2.0.1
   - pip
   - pip:
       - pypandoc-binary>=1.15

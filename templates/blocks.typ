@@ -34,7 +34,8 @@
         columns: widths,
         inset: (x, y) => (left: if x == 0 { 4pt } else { gap }, right: if x == kinds.len() - 1 { 4pt } else { gap }, y: 3.6pt),
         align: (x, y) => (if kinds.at(x) == "r" { right } else { left }) + (if y == 0 { bottom } else { top }),
-        table.header(..columns), ..rows.map(cells).flatten(), table.hline(stroke: 0.7pt),
+        if columns.any(name => name != "") { table.header(..columns) } else { table.cell(colspan: kinds.len(), inset: 0pt)[] },
+        ..rows.map(cells).flatten(), table.hline(stroke: 0.7pt),
       )
     }
     // A table fills the line: by its long text if it has any, else by wider cells. A crowded one shrinks.

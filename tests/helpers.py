@@ -6,6 +6,7 @@ import sys
 import warnings
 from pathlib import Path
 
+import nbformat
 import numpy as np
 import pandas as pd
 
@@ -66,3 +67,18 @@ def pdf_text(path, page=None):
 
     pages = PdfReader(path).pages
     return " ".join(" ".join(each.extract_text() for each in (pages if page is None else [pages[page]])).split())
+
+
+def notebook(path, *cells):
+    """Text stands for a code cell."""
+    cells = [nbformat.v4.new_code_cell(cell) if isinstance(cell, str) else cell for cell in cells]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells), path)
+    return path.name
+
+
+def edit(path, old, new):
+    """Replace text in a notebook's cells, as a user would."""
+    found = nbformat.read(path, 4)
+    [cell] = [cell for cell in found.cells if old in cell.source]
+    cell.source = cell.source.replace(old, new)
+    nbformat.write(found, path)

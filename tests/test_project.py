@@ -9,17 +9,19 @@ import tomllib
 from importlib import import_module
 
 import nbformat
+import pandas as pd
 import pytest
-from helpers import ROOT
+from helpers import DATA, INSULATIONS, ROOT
 from ruamel.yaml import YAML
 
 import thermlib
-from thermlib.inputs.settings.campaign import SECTIONS, CampaignSettings
+from thermlib.campaign.questions import SECTIONS
+from thermlib.campaign.settings import CampaignSettings
 from thermlib.inputs.settings.validation import blocks_in, keys_of
 from thermlib.publish.verify import compare_results
 
 SOURCES = sorted((ROOT / "thermlib").rglob("*.py"))
-LAYERS = ["stats", "inputs", "analyses", "present", "publish"]
+LAYERS = ["stats", "inputs", "life", "present", "questions", "campaign", "publish", "released"]
 
 
 def test_the_conda_environment_lists_the_same_dependencies():
@@ -45,12 +47,31 @@ def test_a_folder_imports_only_from_those_above_it():
 )
 def test_the_examples_in_docstrings(path, motorettes):
     module = import_module(".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"))
-    outcome = doctest.testmod(module, extraglobs={"motorettes": motorettes}, optionflags=doctest.ELLIPSIS)
+    frames = {"insulations": pd.read_csv(INSULATIONS), "seals": pd.read_csv(DATA / "synthetic_seals.csv", comment="#")}
+    outcome = doctest.testmod(module, extraglobs={"motorettes": motorettes, **frames}, optionflags=doctest.ELLIPSIS)
     assert (outcome.failed, outcome.attempted > 0) == (0, True)
 
 
 def test_the_public_names_and_their_examples():
-    functions = {"analyze", "example", "fit_life", "load_campaign", "read_life_data"}
+    functions = {
+        "analyze",
+        "example",
+        "fit_life",
+        "load_campaign",
+        "read_life_data",
+        "read_degradation",
+        "fit_materials",
+        "acceleration_factor",
+    }
+    functions |= {
+        "assess_life",
+        "compare_materials",
+        "profile_materials",
+        "assess_endurance",
+        "size_test",
+        "assess_warranty",
+        "plan_test",
+    }
     assert set(thermlib.__all__) == functions | {
         "Estimate",
         "FitError",
@@ -63,12 +84,18 @@ def test_the_public_names_and_their_examples():
 
 
 @pytest.mark.parametrize("section", SECTIONS)
-def test_a_notebook_has_no_outputs_and_takes_every_key_with_no_value_to_inherit(section):
+def test_a_notebook_has_no_outputs_and_takes_its_keys_with_no_value_to_inherit(section):
     notebook = nbformat.read(ROOT / "notebooks" / f"{section}.ipynb", 4)
     [cell] = [cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", ())]
-    assert dict(re.findall(r"(?m)^(\w+) = (.*)", cell.source)) == dict.fromkeys(
-        ["campaign_file", *CampaignSettings.model_fields], "None"
+    parameters = dict(re.findall(r"(?m)^(\w+) = (.*)", cell.source))
+    assert (
+        {"campaign_file", "confidence", section}
+        <= parameters.keys()
+        <= {"campaign_file", *CampaignSettings.model_fields}
     )
+    assert all(text.startswith("None  # ") for text in parameters.values())
+    steps = "\n".join(other.source for other in notebook.cells if other.cell_type == "code" and other is not cell)
+    assert not set(re.findall(r"(?m)^(\w+) = ", steps)) & set(CampaignSettings.model_fields)
     assert not any(cell.get("outputs") for cell in notebook.cells)
 
 
@@ -94,3 +121,11 @@ def test_what_a_release_stored_still_holds(stored):
     """A guard on the format and on unintended change. Correctness is tested against outside values elsewhere."""
     fresh = thermlib.analyze(stored.with_suffix(".yaml"))
     assert compare_results(json.loads(stored.read_bytes()), fresh)[1] == []
+
+
+def test_the_python_page_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    namespace = {}
+    for code in re.findall(r"(?s)```python\n(.*?)```", (ROOT / "docs" / "python.md").read_text("utf-8")):
+        exec(code, namespace)
+    assert pd.read_excel("lives.xlsx").estimate.round().tolist()[-1] == 22797

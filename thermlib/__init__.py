@@ -9,7 +9,10 @@
 from importlib import import_module
 from typing import Any
 
+from thermlib.resources import RELEASED
+
 __version__ = "0.1.0"
+__path__.append(str(RELEASED))
 
 # Names load on first use, so that the command line starts without numpy.
 _HOMES = {
@@ -17,13 +20,23 @@ _HOMES = {
     "FitError": "errors",
     "InputError": "errors",
     "LifeData": "inputs.life_data",
-    "LifeFit": "analyses.life_fit",
+    "LifeFit": "life.fitted",
     "ThermlibError": "errors",
-    "analyze": "analyses",
+    "acceleration_factor": "life.acceleration",
+    "analyze": "campaign.results",
+    "assess_endurance": "questions.endurance",
+    "assess_life": "questions.fit",
+    "assess_warranty": "questions.warranty_risk",
+    "compare_materials": "questions.compare",
     "example": "resources",
-    "fit_life": "analyses.life_fit",
-    "load_campaign": "inputs.campaign",
+    "fit_life": "life.fitting",
+    "fit_materials": "life.materials",
+    "load_campaign": "campaign.loading",
+    "plan_test": "questions.test_plan",
+    "profile_materials": "questions.profile",
+    "read_degradation": "inputs.degradation",
     "read_life_data": "inputs.life_reader",
+    "size_test": "questions.probabilistic_af",
 }
 __all__ = list(_HOMES)
 

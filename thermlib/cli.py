@@ -76,19 +76,20 @@ def run(
 @click.option("--only", default="", metavar="fit,compare", help="Compute just these sections.")
 def analyze(campaign: Path, only: str) -> None:
     """Print a campaign's numbers as JSON, with no report."""
-    from thermlib import analyses
+    from thermlib.campaign import results
 
-    click.echo(json.dumps(analyses.analyze(campaign, _names(only)), indent=2, allow_nan=False))
+    click.echo(json.dumps(results.analyze(campaign, _names(only)), indent=2, allow_nan=False))
 
 
 @commands.command()
 @click.argument("campaigns", nargs=-1, required=True, type=_FILE)
 def check(campaigns: tuple[Path, ...]) -> None:
     """Validate a campaign, and show how its data was understood."""
-    from thermlib.analyses import analyze, chosen_notebooks
-    from thermlib.inputs.campaign import load_campaign
+    from thermlib.campaign.loading import load_campaign
+    from thermlib.campaign.results import analyze, chosen_notebooks
     from thermlib.publish.records import front_matter
     from thermlib.publish.sources import notebook_of
+    from thermlib.publish.unused import unused_edits
 
     code = 0
     for path in _expanded(campaigns):
@@ -98,6 +99,7 @@ def check(campaigns: tuple[Path, ...]) -> None:
             front_matter(campaign)
             names = [name for name in chosen_notebooks(campaign) if notebook_of(campaign, name)]
             console.show_findings(analyze(campaign)["findings"])
+            console.show_warnings(unused_edits(campaign, names))
             click.echo(f"{path} is ready to run: {', '.join(names)}.")
         except InputError as error:
             console.show_error(error)
@@ -148,24 +150,24 @@ def lab(campaign: Path, jupyter_options: tuple[str, ...]) -> None:
 @click.argument("report", type=_FILE)
 @click.option("--data", type=_FILE, multiple=True, help="A data file that the report does not carry.")
 def verify(report: Path, data: tuple[Path, ...]) -> None:
-    """Recompute a PDF's results from its attachments. Exits with 1 if they differ."""
+    """Recompute a PDF's results from its attachments. Exits with 1 if they differ, or cannot all be recomputed."""
     from thermlib.publish import verify
 
     found = verify.verify(report, data)
     console.show_verification(report, found)
-    sys.exit(1 if found.differences else 0)
+    sys.exit(1 if found.differences or found.edited else 0)
 
 
 @commands.command()
 def schema() -> None:
     """Print the JSON Schema of campaign files, for editors."""
-    from thermlib.inputs.settings.schema import json_schema
+    from thermlib.campaign.schema import json_schema
 
     click.echo(json.dumps(json_schema(), indent=2))
 
 
 def main(arguments: list[str] | None = None) -> None:
-    # The matrices are tiny, so threads only cost time; the cores go to notebooks and campaigns instead.
+    # The matrices are tiny, so threads only cost time; the cores go to campaigns instead.
     for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
     for stream in (sys.stdout, sys.stderr):

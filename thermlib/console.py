@@ -11,7 +11,7 @@ import click
 from thermlib.errors import ThermlibError
 
 if TYPE_CHECKING:
-    from thermlib.inputs.campaign import Campaign
+    from thermlib.campaign.loading import Campaign
     from thermlib.publish.batch import Outcome
     from thermlib.publish.folder import Request
     from thermlib.publish.verify import Verification
@@ -42,6 +42,11 @@ def show_findings(findings: Iterable[Mapping[str, str]]) -> None:
         _say(finding["message"], finding["level"], "  ")
 
 
+def show_warnings(messages: Iterable[str]) -> None:
+    for message in messages:
+        _say(message, "warning", "  ")
+
+
 def show_reading(campaign: "Campaign") -> None:
     from thermlib.wording import about, celsius, plural
 
@@ -69,9 +74,16 @@ def show_verification(report: Path, found: "Verification") -> None:
             _say(f"  {line}")
         if len(found.differences) > _MOST_LINES:
             _say(f"  and {len(found.differences) - _MOST_LINES:,} more")
+    elif found.edited:
+        _say(f"{report}: verified only in part. No difference was found in what could be recomputed.")
     else:
         _say(f"{report}: the attached results hold. All {found.compared:,} values were recomputed and agree.")
         _say(f"  {found.title}; verdict: {found.verdict}")
+    if found.edited:
+        _say(
+            f"thermlib cannot recompute these sections, which came from an edited notebook: {', '.join(found.edited)}."
+            f" The verdict, {found.verdict}, is therefore not verified."
+        )
     if found.omitted:
         _say(f"The report leaves out these sections of its campaign: {', '.join(found.omitted)}.")
     if found.changed_versions:
@@ -130,17 +142,16 @@ class Progress:
         if isinstance(outcome, ThermlibError):
             show_error(outcome, request.campaign.name)
         else:
-            count = f"[{self.done}/{self.total}] " * (self.total > 1)
+            count = f"[{self.done}/{self.total}] " if self.total > 1 else ""
             where = out / outcome["folder"] / f"report.{max(request.formats)}"
             verdict = "done" if outcome["verdict"] == "none" else outcome["verdict"]
-            _say(f"{where}{' (up to date)' * ('unchanged' in outcome)}", verdict, count)
+            _say(f"{where} (up to date)" if "unchanged" in outcome else str(where), verdict, count)
             if outcome["folder"] != request.campaign.stem:
                 _say(
                     f"This is {request.campaign}; another campaign has the folder '{request.campaign.stem}'.",
                     "note",
                     "  ",
                 )
-            show_findings(
-                [*outcome["findings"], *({"level": "warning", "message": text} for text in outcome["warnings"])]
-            )
+            show_findings(outcome["findings"])
+            show_warnings(outcome["warnings"])
         self._draw()

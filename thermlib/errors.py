@@ -5,9 +5,11 @@ import traceback
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Literal, TypeVar
 
 LEVELS = ("critical", "warning", "note")
+Level = Literal["note", "warning", "critical"]
+Value = TypeVar("Value")
 
 
 class ThermlibError(Exception):
@@ -28,6 +30,23 @@ class InputError(ThermlibError, ValueError):
 
 class FitError(InputError):
     """The data does not determine the model, so there is no number to give."""
+
+
+class SettingError(InputError):
+    """A keyword cannot be used with this data. A campaign adds the file and the line to the key."""
+
+    def __init__(self, key: str, problem: str) -> None:
+        super().__init__(key, problem)
+        self.key, self.problem = key, problem
+
+    def __str__(self) -> str:
+        return f"{self.key}: {self.problem}" if self.key else self.problem
+
+
+def needed(value: Value | None, key: str, purpose: str, example: str) -> Value:
+    if value is None:
+        raise SettingError(key, f"This is needed {purpose}. Add it, like {example}.")
+    return value
 
 
 class ReportError(ThermlibError):
@@ -56,7 +75,7 @@ class DataWarning(UserWarning):
 class Finding:
     """Something the reader of a result should know. A critical finding prevents a plain pass."""
 
-    level: Literal["note", "warning", "critical"]
+    level: Level
     code: str
     message: str
 

@@ -7,19 +7,22 @@ A notebook of your own starts like any of thermlib's:
 """
 
 from collections.abc import Mapping
-from importlib import import_module
 from typing import Any
 
 from IPython.display import display
 
-from thermlib.analyses.outcome import Result
-from thermlib.inputs.campaign import Campaign
+from thermlib.campaign.loading import Campaign
+from thermlib.errors import InputError
+from thermlib.life.outcome import Result
+from thermlib.present.activity import show_activity
 from thermlib.present.blocks import MIME, Text, flatten
 from thermlib.present.cells import conclusions
 from thermlib.publish import parameters
 from thermlib.publish.records import front_matter, result_record
 
 __all__ = ["campaign", "record", "show", "what_if"]
+
+_loaded: Campaign | None = None
 
 
 def campaign(namespace: Mapping[str, Any], example: str | None = None) -> Campaign:
@@ -30,7 +33,10 @@ def campaign(namespace: Mapping[str, Any], example: str | None = None) -> Campai
     >>> found.sections
     ['probabilistic_af', 'warranty_risk']
     """
-    found = parameters.campaign_of(namespace, example)
+    global _loaded
+    if not parameters.unattended():
+        show_activity()
+    _loaded = found = parameters.campaign_of(namespace, example)
     display({MIME: front_matter(found), "text/plain": f"{found.settings.title}, from {found.name}"}, raw=True)
     return found
 
@@ -47,11 +53,15 @@ def show(*items: Any) -> None:
 
 def record(result: Result) -> None:
     """Hand a result to the report's first page and to results.json, and show its verdicts and findings."""
+    if not (isinstance(result, Result) and result.judged):
+        raise InputError(
+            "Only a judged result can be recorded. Pass what `judge`, or a function like assess_life, gives."
+        )
     show(conclusions(result))
-    display({MIME: result_record(result), "text/plain": ""}, raw=True)
+    display({MIME: result_record(parameters.prepared() or _loaded, result), "text/plain": ""}, raw=True)
 
 
 def what_if(result: Result) -> None:
-    """Show the notebook's what-if panel. It does nothing while a report is being built."""
+    """Show the result's what-if panel. It does nothing while a report is being built."""
     if not parameters.unattended():
-        display(getattr(import_module("thermlib.present.panels"), result.section)(result))
+        display(result.views().panel(result))

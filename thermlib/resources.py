@@ -5,6 +5,7 @@ from pathlib import Path
 from thermlib.errors import InputError, suggest
 
 PACKAGE = Path(__file__).resolve().parent
+RELEASED = PACKAGE / "released"
 _ROOT = PACKAGE / "shipped" if (PACKAGE / "shipped").is_dir() else PACKAGE.parent
 NOTEBOOKS = _ROOT / "notebooks"
 TEMPLATES = _ROOT / "templates"

@@ -19,14 +19,14 @@ from helpers import K, lives, materials, read
 from scipy import special, stats
 
 from thermlib import FitError, fit_life
+from thermlib.questions.compare.comparison import LikelihoodComparison, LineComparison
+from thermlib.questions.profile.significance import Designs, anova, hotelling, likelihood_steps
+from thermlib.questions.warranty_risk.futures import Futures, locations, parameter_draws
 from thermlib.stats.calibration import widened_root
-from thermlib.stats.comparison import LikelihoodComparison, LineComparison
 from thermlib.stats.distributions import DISTRIBUTIONS
-from thermlib.stats.forecast import Futures, locations, parameter_draws
 from thermlib.stats.least_squares import fit_line
 from thermlib.stats.mission import Mission
 from thermlib.stats.profile_likelihood import constrain
-from thermlib.stats.profile_tests import Designs, anova, hotelling, likelihood_steps
 from thermlib.stats.regression import Observations
 
 USE = Mission.at(453.15)

@@ -8,14 +8,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from helpers import MOTORETTES, REFERENCE, lives, materials, write_campaign
+from markupsafe import escape
 from matplotlib.figure import Figure
 
 import thermlib
 from thermlib import wording
-from thermlib.analyses import result_of
-from thermlib.inputs.settings.campaign import SECTIONS
+from thermlib.campaign.questions import SECTIONS
 from thermlib.present import fit as fit_report
-from thermlib.present import panels
 from thermlib.present.blocks import flatten
 from thermlib.present.cells import bounded
 from thermlib.publish.records import front_matter
@@ -91,16 +90,17 @@ def test_everything_can_be_shown(tmp_path, case):
     campaign = thermlib.load_campaign(write_campaign(tmp_path, **CASES[case]))
     shown = [front_matter(campaign)["appendices"]]
     for section in campaign.sections:
-        result, report = result_of(campaign, section), import_module(f"thermlib.present.{section}")
+        result, report = campaign.result(section), import_module(f"thermlib.present.{section}")
         blocks = flatten(getattr(report, name)(result) for name in report.__all__ if name != "summary")
         shown += [report.summary(result), result.findings, result.verdicts, *(block.to_json() for block in blocks)]
         assert result.to_frame().estimate.notna().any()
+        assert "<svg" in result.views().panel(result).children[-1].value
     text = re.sub(r"test=None|'\w+': None", "", str(shown))
     assert not re.findall(r".{0,60}\b(?:nan|inf|None)\b.{0,20}", text)
 
 
 @pytest.mark.parametrize("section", SECTIONS)
-def test_each_control_of_a_panel_changes_its_answer(section):
+def test_a_panel_starts_from_the_reports_verdict_and_each_control_changes_its_answer(section):
     example = {
         "fit": "vibration",
         "endurance": "seals",
@@ -108,19 +108,21 @@ def test_each_control_of_a_panel_changes_its_answer(section):
         "compare": "insulation",
         "profile": "insulation",
     }
-    result = result_of(thermlib.load_campaign(thermlib.example(example.get(section, "sensor"))), section)
-    *controls, answer = getattr(panels, section)(result).children
+    result = thermlib.load_campaign(thermlib.example(example.get(section, "sensor"))).result(section)
+    *controls, answer = result.views().panel(result).children
+    assert "<svg" in answer.value
+    assert all(escape(verdict.reason) in answer.value for verdict in result.verdicts)
     for control in controls:
         before = answer.value
         if isinstance(control, ipywidgets.Dropdown):
             control.index = len(control.options) - 1
         else:
-            control.value = control.max
+            control.value = min(control.max, 1.02 * control.value + 3 * control.step)
         assert answer.value != before
 
 
 def test_plots_draw_on_given_axes_and_results_show_as_tables(motorettes, tmp_path):
-    result = result_of(thermlib.load_campaign(write_campaign(tmp_path, data=MOTORETTES, fit={"bounds": "wald"})), "fit")
+    result = thermlib.load_campaign(write_campaign(tmp_path, data=MOTORETTES, fit={"bounds": "wald"})).result("fit")
     ax = Figure().add_subplot()
     [figure] = fit_report.arrhenius_plot(result, ax=ax)
     assert (figure.ax is ax, "°C" in ax.get_xlabel()) == (True, True)

@@ -182,7 +182,7 @@ def test_a_character_without_a_font_earns_a_warning(tmp_path, monkeypatch):
     monkeypatch.setattr(fonts, "installed", list)
     document = plain("Insulation 絶縁 \x07", tmp_path)
     pdf, [warning] = to_pdf(document)
-    assert (pdf[:4], "U+7D76" in warning, "絶縁" in to_html(document).decode()) == (b"%PDF", True, True)
+    assert (pdf[:4], "U+7D76" in warning, "絶縁" in to_html(document)[0].decode()) == (b"%PDF", True, True)
 
 
 def test_cjk_is_set_if_a_font_has_it(tmp_path):

@@ -11,7 +11,7 @@ import time
 import nbformat
 import psutil
 import pytest
-from helpers import MOTORETTES, ROOT, command, pdf_text, write_campaign
+from helpers import MOTORETTES, ROOT, command, notebook, pdf_text, write_campaign
 from pypdf import PdfReader, PdfWriter
 
 import thermlib
@@ -20,11 +20,6 @@ from thermlib.publish.folder import Request
 SAVED = ROOT / "tests" / "inputs" / "saved"
 FIT = {"distribution": "weibull", "bounds": "wald", "requirement": {"life": "20000 h", "reliability": 0.9}}
 QUICK = {"data": MOTORETTES, "use": {"temperature": "130 C"}, "fit": FIT, "document": {"date": "2025-03-31"}}
-
-
-def notebook(path, *sources):
-    nbformat.write(nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source) for source in sources]), path)
-    return path.name
 
 
 def tiny(folder, source="print('hello')", name="campaign", **keys):
@@ -77,7 +72,8 @@ def test_the_same_inputs_give_the_same_bytes_even_without_fork(built, tmp_path):
 
 def test_a_replaced_notebook_cannot_lose_the_verdict(tmp_path):
     path = write_campaign(tmp_path, **QUICK, notebooks={"fit": notebook(tmp_path / "mine.ipynb", "print('mine')")})
-    assert command("run", path, "--strict", "--format", "html", cwd=tmp_path).returncode == 3
+    done = command("run", path, "--strict", "--format", "html", cwd=tmp_path)
+    assert (done.returncode, "records no 'fit' result" in done.stdout) == (3, True)
 
 
 def test_any_change_makes_a_report_stale(tmp_path):

@@ -5,7 +5,8 @@ import pytest
 from helpers import K
 from scipy import stats
 
-from thermlib.stats import demonstration, published_af
+from thermlib.questions.probabilistic_af import published
+from thermlib.stats import demonstration
 from thermlib.stats.acceleration import Energies, Factors, factor
 from thermlib.stats.mission import Mission
 
@@ -13,18 +14,18 @@ USE, BENCH, BAND = 313.15, 393.15, Mission.at(313.15, 20)
 
 
 def test_the_published_examples():
-    assert published_af.constant(0.85, USE, BENCH) == pytest.approx(607.600, abs=1e-3)
-    assert published_af.mode(0.85, 0.1, USE, BENCH) == pytest.approx(344.092, abs=1e-3)
-    assert published_af.over_use(0.85, 293.15, 333.15, BENCH) == pytest.approx(1174.894, abs=1e-3)
-    assert published_af.over_bench(0.85, USE, BENCH, 0.1) == pytest.approx(601.813, abs=1e-3)
-    assert published_af.combined(0.85, 0.1, BAND, BENCH, 0.1, copies=3) == pytest.approx(298, abs=0.05)
+    assert published.constant(0.85, USE, BENCH) == pytest.approx(607.600, abs=1e-3)
+    assert published.mode(0.85, 0.1, USE, BENCH) == pytest.approx(344.092, abs=1e-3)
+    assert published.over_use(0.85, 293.15, 333.15, BENCH) == pytest.approx(1174.894, abs=1e-3)
+    assert published.over_bench(0.85, USE, BENCH, 0.1) == pytest.approx(601.813, abs=1e-3)
+    assert published.combined(0.85, 0.1, BAND, BENCH, 0.1, copies=3) == pytest.approx(298, abs=0.05)
     assert BAND.equivalent_temperature(-0.85) == pytest.approx(306.73, abs=0.06)  # the paper truncates a series
 
 
 def test_the_exact_values():
     assert factor(0.85, BAND, Mission.at(BENCH)) == pytest.approx(352.189, abs=1e-3)
     assert BAND.equivalent_temperature(0.85) - 273.15 == pytest.approx(45.517, abs=1e-3)
-    assert published_af.constant(0.85, BAND.equivalent_temperature(-0.85), BENCH) == pytest.approx(1181.549, abs=1e-3)
+    assert published.constant(0.85, BAND.equivalent_temperature(-0.85), BENCH) == pytest.approx(1181.549, abs=1e-3)
     assert factor(0.85, Mission.at(USE), Mission.at(BENCH, 0.1)) == pytest.approx(607.604, abs=1e-3)
     kelvin, hours = np.array([30, 50, 70, 105]) + 273.15, np.array([3504, 28032, 35040, 3504])
     mission = Mission(kelvin, kelvin, hours / hours.sum())
@@ -59,7 +60,7 @@ def test_demonstration_tests():
     assert demonstration.lives_needed(0.95, 6, 0.8, 2) == pytest.approx(2.28682, abs=1e-5)
     assert demonstration.specimens_needed(0.95, 1, 0.8, 2) == 32
     assert demonstration.reliability_shown(1656 / 908.15, 6, 0.8, 2) == pytest.approx(0.92250, abs=1e-5)
-    acceleration = published_af.constant(0.7, 328.15, 398.15)
+    acceleration = published.constant(0.7, 328.15, 398.15)
     assert demonstration.failures_in_time(231 * 1000 * acceleration, 0.6) == pytest.approx(51.1, abs=0.05)
 
 

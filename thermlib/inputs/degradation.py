@@ -1,13 +1,17 @@
 """Readings of a property on specimens taken from the ovens."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from thermlib.inputs import limits
 from thermlib.inputs.reading import Reading
-from thermlib.inputs.settings.endurance import EnduranceSettings
+from thermlib.inputs.selection import Names, remaining
+from thermlib.inputs.settings.data import DegradationSettings
+from thermlib.inputs.settings.validation import validate
 from thermlib.inputs.tables.exclusions import exclude
 from thermlib.inputs.tables.layout import Source, open_table
 from thermlib.inputs.tables.leftovers import warn_of_unused
@@ -17,8 +21,10 @@ from thermlib.inputs.tables.quantities import fill_down, read_temperatures, read
 from thermlib.units import ZERO_CELSIUS
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class DegradationData:
+    """A measured property, a row for each reading. Make one with `read_degradation`."""
+
     hours: np.ndarray
     kelvin: np.ndarray
     """NaN for unaged specimens, whatever the file says."""
@@ -29,6 +35,22 @@ class DegradationData:
     unit: str
     reading: Reading
 
+    @property
+    def materials(self) -> list[str]:
+        return list(dict.fromkeys(self.material.tolist()))
+
+    def without(self, *, temperature: Names = None, material: Names = None) -> "DegradationData":
+        """The readings less an oven or a material, or a list of them."""
+        keep = remaining(self.kelvin, self.material, temperature, material)
+        return replace(self, **{name: getattr(self, name)[keep] for name in ("hours", "kelvin", "value", "material")})
+
+    def __repr__(self) -> str:
+        ovens = len(np.unique(self.kelvin[self.hours > 0]))
+        return f"DegradationData({len(self.value)} readings, {ovens} temperatures)"
+
+    def _repr_html_(self) -> str:
+        return f"<p>{self!r}</p>{self.to_frame().to_html(index=False, max_rows=20, na_rep='')}"
+
     def to_frame(self) -> pd.DataFrame:
         columns = {"material": self.material} if any(self.material) else {}
         return pd.DataFrame(
@@ -36,7 +58,22 @@ class DegradationData:
         )
 
 
-def read_degradation(source: Source, settings: EnduranceSettings) -> DegradationData:
+def read_degradation(source: str | Path | pd.DataFrame, **options: Any) -> DegradationData:
+    """Read measurements of a property against ageing time and temperature.
+
+    `property` names the measured column. The other `options` are the keys of any data file, such as `sheet`,
+    `columns` and `exclude`.
+
+    >>> frame = pd.DataFrame({"Hours": [0, 500], "Oven (°C)": [23, 150], "Strength (MPa)": [61.0, 48.5]})
+    >>> read_degradation(frame, property="Strength").value.tolist()
+    [61.0, 48.5]
+    """
+    data = degradation_data(source, validate(DegradationSettings, {"file": "", **options}))
+    data.reading.warn()
+    return data
+
+
+def degradation_data(source: Source, settings: DegradationSettings) -> DegradationData:
     table = open_table(source, settings, settings.columns.chosen(), stacked_as="value")
     limits.enforce(len(table.rows), limits.SPECIMEN_ROWS, table.grid.place, "rows", "Analyse fewer at once.")
     exclude(table, settings.exclude, settings)

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from thermlib.errors import Finding, InputError, suggest
+from thermlib.errors import Finding
 from thermlib.inputs.reading import Reading
+from thermlib.inputs.selection import Names, material_named, remaining
 from thermlib.units import ZERO_CELSIUS
 
 
@@ -58,6 +59,12 @@ class LifeData:
         return list(dict.fromkeys(self.material.tolist()))
 
     @property
+    def stresses_in_use(self) -> list[str]:
+        """Those of `stresses` that were asked for; the rest are columns of numbers that could serve."""
+        unused = {column.header for column in self.reading.columns if column.meaning == "not used"}
+        return [name for name in self.stresses if name not in unused]
+
+    @property
     def findings(self) -> tuple[Finding, ...]:
         return self.reading.findings
 
@@ -72,11 +79,15 @@ class LifeData:
 
     def of(self, material: str) -> "LifeData":
         """The rows of one material, whose name may differ in case and spaces."""
-        names = {"".join(name.split()).casefold(): name for name in self.materials}
-        name = names.get("".join(material.split()).casefold())
-        if name is None:
-            raise InputError(f"The data has no material named '{material}'. {suggest(material, self.materials)}")
-        return self.where(self.material == name)
+        return self.where(self.material == material_named(material, self.materials))
+
+    def without(self, *, temperature: Names = None, material: Names = None) -> "LifeData":
+        """The data less an oven or a material, or a list of them.
+
+        >>> motorettes.data.without(temperature="220 C")
+        LifeData(30 specimens, 12 failures, 3 temperatures)
+        """
+        return self.where(remaining(self.kelvin, self.material, temperature, material))
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each entry, which `read_life_data` reads back as the same data."""

@@ -1,6 +1,5 @@
 """Life data from a file or a DataFrame."""
 
-import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -8,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from thermlib.errors import DataWarning
 from thermlib.inputs import limits
 from thermlib.inputs.life_data import LifeData
 from thermlib.inputs.lifetimes import read_lifetimes
@@ -37,10 +35,18 @@ def read_life_data(source: str | Path | pd.DataFrame, *, stresses: Iterable[str]
     1   170.0  2280.0     failed      1
     2   170.0  2400.0  suspended      1
     """
-    data = life_data(source, validate(DataSettings, {"file": "", **options}), stresses)
-    for finding in data.findings:
-        if finding.level != "note":
-            warnings.warn(finding.message, DataWarning, stacklevel=2)
+    names = [stresses] if isinstance(stresses, str) else stresses
+    data = life_data(source, validate(DataSettings, {"file": "", **options}), names)
+    data.reading.warn()
+    return data
+
+
+def as_life_data(source: LifeData | Source, stresses: Iterable[str] = (), labels: Iterable[str] = ()) -> LifeData:
+    """For functions that take a file or a DataFrame as well as data that has been read."""
+    if isinstance(source, LifeData):
+        return source
+    data = life_data(source, DataSettings(file=""), stresses, labels)
+    data.reading.warn()
     return data
 
 

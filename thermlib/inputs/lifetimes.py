@@ -86,9 +86,9 @@ def _from_times(
         table.refuse(contrary, column, "'{}' contradicts the row's status. Correct one of them.")
     survived, early = (marks > 0) | (status == "suspended"), (marks < 0) | (status == "left")
     if marks.any():
-        column.meaning = f"{column.meaning}; + or > marks a survivor" + "; < marks an earlier failure" * bool(
-            early.any()
-        )
+        column.meaning = f"{column.meaning}; + or > marks a survivor"
+        if early.any():
+            column.meaning += "; < marks an earlier failure"
     elif status_column is None:
         column.meaning = f"{column.meaning}; every specimen failed"
     return Lifetimes(np.where(early, 0, values), np.where(survived, np.inf, values), unit, column)

@@ -1,9 +1,10 @@
 """The account that a reader gives of a file."""
 
+import warnings
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from thermlib.errors import Finding
+from thermlib.errors import DataWarning, Finding
 
 
 class ColumnUse(NamedTuple):
@@ -28,3 +29,9 @@ class Reading:
     columns: tuple[ColumnUse, ...]
     left_out: tuple[LeftOut, ...] = ()
     findings: tuple[Finding, ...] = ()
+
+    def warn(self) -> None:
+        """Issue the doubts as warnings, from the line that called the reader."""
+        for finding in self.findings:
+            if finding.level != "note":
+                warnings.warn(finding.message, DataWarning, stacklevel=3)

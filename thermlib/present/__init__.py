@@ -1,1 +1,5 @@
-"""Results as figures, tables and sentences: a module for each notebook, and the parts that they share."""
+"""The blocks of a page: tables, sentences, the style of figures, and the controls of panels."""
+
+from thermlib.resources import RELEASED
+
+__path__.append(str(RELEASED / "present"))

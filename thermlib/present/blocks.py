@@ -25,6 +25,9 @@ class Block:
     def to_json(self) -> dict[str, Any]:
         return {"kind": type(self).__name__.lower()} | asdict(self)  # type: ignore[call-overload]
 
+    def to_html(self) -> str:
+        return str(_macros().in_notebook(self.to_json()))
+
     def _repr_mimebundle_(self, **_: object) -> dict[str, Any]:
         content = self.to_json()
         return {MIME: content, "text/html": str(_macros().in_notebook(content)), "text/plain": str(self)}
@@ -62,6 +65,8 @@ class Table(Block):
     align: str
     """A letter for each column: l for text, r for numbers, w for text that takes the spare width, m for a digest."""
     note: str = ""
+    raw: tuple[str, ...] = ()
+    """The columns that hold specimens' own values, which a report that withholds its data leaves out."""
 
     def to_json(self) -> dict[str, Any]:
         return super().to_json() | {"long": _is_long(self.rows)}
@@ -97,6 +102,11 @@ def table(
             row[0] = "" if row[0] == above[0] else row[0]
     align = "".join({"<": "l", "~": "w"}.get(header[index][:1], "r") for index in kept)
     return Table(caption, [header[index].lstrip("<~") for index in kept], cells, align, note)
+
+
+def sentences(*parts: str | None) -> str:
+    """The parts that are there, as one paragraph."""
+    return " ".join(filter(None, parts))
 
 
 def flatten(items: Iterable[Any]) -> list[Any]:

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from thermlib.analyses.outcome import Result
 from thermlib.errors import LEVELS
+from thermlib.life.outcome import Result
 from thermlib.present.blocks import Callout
 from thermlib.stats.results import Estimate, Significance
 from thermlib.wording import DOWN, NEAREST, UP, fixed, number, p_value, percent, plain, stated_percent
@@ -53,10 +53,12 @@ def tested(test: Significance) -> list[str]:
 
 
 def two_sided(result: Result) -> str:
-    return f"two-sided {stated_percent(result.campaign.settings.confidence)} bounds"
+    return f"two-sided {stated_percent(result.confidence)} bounds"
 
 
 def conclusions(result: Result) -> list[Callout]:
-    """The section's verdicts, then its findings, the gravest first."""
-    findings = sorted(dict.fromkeys(result.findings), key=lambda finding: LEVELS.index(finding.level))
+    """The section's verdicts, then its findings, the gravest first. Those on the files stand with the data."""
+    findings = sorted(
+        (each for each in result.findings if each not in result.doubts), key=lambda finding: LEVELS.index(finding.level)
+    )
     return [Callout(v.outcome, v.reason) for v in result.verdicts] + [Callout(f.level, f.message) for f in findings]

@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -100,20 +101,23 @@ def drawing(ax: Axes | None, height: float = 3.1) -> Iterator[Axes]:
                 text.set_text(label)
 
 
-def per_material(attribute: str) -> Callable[[Callable[..., Any]], Callable[..., list[Figure]]]:
-    """Turn a function that draws one material into one that takes a result, `material` and `ax`."""
+class PerMaterial:
+    """A function that draws one material, as one that takes a result, `material` and `ax`."""
 
-    def decorate(draw: Callable[..., Any]) -> Callable[..., list[Figure]]:
-        def each(result: Any, material: str | None = None, ax: Axes | None = None) -> list[Figure]:
-            parts = {part.name: part for part in getattr(result, attribute)}
-            if (material is not None or (ax is not None and len(parts) > 1)) and material not in parts:
-                raise InputError(f"Name one material to draw, with material=…. {suggest(material, parts)}")
-            return flatten(draw(result, part, ax) for name, part in parts.items() if material in (None, name))
+    def __init__(self, attribute: str, draw: Callable[..., Any]) -> None:
+        self.attribute, self.draw = attribute, draw
+        self.__name__, self.__doc__ = draw.__name__, draw.__doc__
 
-        each.__name__, each.__doc__, each.__module__ = draw.__name__, draw.__doc__, draw.__module__
-        return each
+    def __call__(self, result: Any, material: str | None = None, ax: Axes | None = None) -> list[Figure]:
+        parts = {part.name: part for part in getattr(result, self.attribute)}
+        if (material is not None or (ax is not None and len(parts) > 1)) and material not in parts:
+            raise InputError(f"Name one material to draw, with material=…. {suggest(material, parts)}")
+        return flatten(self.draw(result, part, ax) for name, part in parts.items() if material in (None, name))
 
-    return decorate
+
+def per_material(attribute: str) -> Callable[[Callable[..., Any]], PerMaterial]:
+    """A decorator. `attribute` is the result's list of parts, each with a `name`."""
+    return partial(PerMaterial, attribute)
 
 
 def named(label: str) -> str:
@@ -135,6 +139,11 @@ def shade(
 ) -> None:
     if np.isfinite(low).all() and np.isfinite(high).all():
         ax.fill_between(x, low, high, color=colour, alpha=0.17, linewidth=0, label=label)
+
+
+def mark_shown(ax: Axes, x: float, y: float, labelled: bool = True) -> None:
+    """The one-sided bound on which a verdict rests."""
+    ax.plot(x, y, "D", color=INK, markerfacecolor="white", zorder=4, label="Shown (one-sided)" if labelled else None)
 
 
 def tick_label(value: float, _: object = None) -> str:

@@ -1,7 +1,7 @@
 """Thermal indices as tables, for the fit and endurance reports."""
 
-from thermlib.analyses.thermal_index import ThermalIndex, class_needed
-from thermlib.analyses.use import Use
+from thermlib.life.thermal_index import ThermalIndex, class_needed
+from thermlib.life.use import Use
 from thermlib.present.blocks import Table, table
 from thermlib.present.cells import tenths
 from thermlib.units import ZERO_CELSIUS
@@ -40,7 +40,7 @@ def index_tables(indices: list[tuple[str, ThermalIndex]], use: Use | None) -> li
             (
                 [
                     name,
-                    index.method * several_routes,
+                    index.method if several_routes else "",
                     capital(check.subject),
                     check.wanted,
                     check.found,

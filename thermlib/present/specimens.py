@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from thermlib.analyses.life_fit import LifeFit
-from thermlib.analyses.use import Use
 from thermlib.inputs.life_data import LifeData
+from thermlib.life.fitted import LifeFit
+from thermlib.life.use import Use
 from thermlib.present.figures import dots, thinned
 
 

@@ -24,11 +24,11 @@ def requests_for(campaigns: Sequence[Path], out: Path, **options: Any) -> list[R
     ]
 
 
-def _build(request: Request, cores: int, progress: Callable[[str], None]) -> dict[str, Any]:
+def _build(request: Request, progress: Callable[[str], None]) -> dict[str, Any]:
     with quick_imports():
         from thermlib.publish.build import build
 
-    return build(request, cores, progress)
+    return build(request, progress)
 
 
 def run_all(
@@ -49,9 +49,8 @@ def run_all(
             from thermlib.publish.build import preload
 
             preload()
-    cores = min(os.cpu_count() or 1, 8)
-    workers = min(jobs or cores, len(pending))
-    work = {name: partial(_build, request, max(cores // workers, 1)) for name, request in pending.items()}
+    workers = min(jobs or min(os.cpu_count() or 1, 8), len(pending))
+    work = {name: partial(_build, request) for name, request in pending.items()}
     try:
         with contextlib.closing(run_jobs(work, workers)) as events:
             for event in events:

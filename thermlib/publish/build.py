@@ -2,9 +2,7 @@
 
 import logging
 import os
-from collections.abc import Callable
-from contextlib import closing
-from functools import partial
+from collections.abc import Callable, Iterator
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -12,39 +10,31 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
-from thermlib.analyses import chosen_notebooks, result_of
+from thermlib.campaign.loading import Campaign, load_campaign
+from thermlib.campaign.questions import SECTIONS
+from thermlib.campaign.results import chosen_notebooks
 from thermlib.errors import InputError, ReportError
-from thermlib.inputs.campaign import Campaign, load_campaign
-from thermlib.inputs.settings.campaign import SECTIONS
 from thermlib.present.blocks import MIME
-from thermlib.publish import kernel
+from thermlib.publish import kernel, parameters
 from thermlib.publish.document import document_of
 from thermlib.publish.exporters import HtmlExporter, PdfExporter
 from thermlib.publish.folder import Request, digest, file_digest
-from thermlib.publish.processes import run_jobs
 from thermlib.publish.records import front_matter, result_record
-from thermlib.publish.sources import notebook_of
+from thermlib.publish.sources import notebook_of, numbered
+from thermlib.publish.unused import unused_edits, working_copy
 
 Progress = Callable[[str], None]
 _EXPORTERS = {"html": HtmlExporter, "pdf": PdfExporter}
 
 
 def preload() -> None:
-    """Import what every notebook and export needs, so that forked processes need not."""
-    for name in (
-        "thermlib.notebook",
-        "thermlib.publish.formats",
-        "matplotlib.backends.backend_svg",
-        "matplotlib_inline.backend_inline",
-        "IPython.core.magics",
-        "filelock",
-        *(f"thermlib.present.{name}" for name in SECTIONS),
-    ):
+    """Import what every export needs, so that the processes of a batch need not each do so."""
+    for name in ("thermlib.publish.formats", "thermlib.present.views", "filelock"):
         import_module(name)
 
 
-def build(request: Request, cores: int, progress: Progress) -> dict[str, Any]:
-    """A job. Every number is computed before any notebook starts, so bad input never costs a kernel."""
+def build(request: Request, progress: Progress) -> dict[str, Any]:
+    """A job. The campaign is answered before any notebook starts, so bad input never costs a kernel."""
     logging.getLogger("papermill").setLevel(logging.ERROR)
     progress("checking")
     campaign = load_campaign(request.campaign)
@@ -52,13 +42,14 @@ def build(request: Request, cores: int, progress: Progress) -> dict[str, Any]:
     notebooks = {name: notebook_of(campaign, name) for name in names}
     records = [front_matter(campaign)]
     progress("analysing")
-    records += [result_record(result_of(campaign, name)) for name in names if name in SECTIONS]
+    records += [result_record(campaign, campaign.result(name)) for name in names if name in SECTIONS]
     with request.locked():
         if outcome := request.up_to_date():  # another run built it meanwhile
             return outcome
-        files = _execute(request, campaign, notebooks, cores, progress)
+        files = _execute(request, campaign, notebooks, progress)
         whole = _joined(campaign, records, files)
-        document, warnings = document_of(whole, request.campaign.stem, request.campaign.parent), []
+        document = document_of(whole, request.campaign.stem, request.campaign.parent)
+        warnings = [*unused_edits(campaign, names), *_unrecorded(campaign, files)]
         contents = dict(document.files)
         for kind in request.formats:
             progress(f"writing the {kind.upper()}")
@@ -71,49 +62,56 @@ def build(request: Request, cores: int, progress: Progress) -> dict[str, Any]:
         inputs: dict[str, str | None] = {
             name: digest(data) for name, data in (campaign.files | {campaign.name: campaign.source.data}).items()
         }
-        inputs |= {
-            os.path.relpath(path, request.campaign.parent.resolve()): file_digest(path) for path in document.pictures
-        }
+        watched = [*document.pictures, *(working_copy(campaign, name).resolve() for name in names)]
+        inputs |= {os.path.relpath(path, request.campaign.parent.resolve()): file_digest(path) for path in watched}
         findings = [finding for finding in document.results["findings"] if finding["level"] != "note"]
         outcome = {
             "title": document.title,
             "verdict": document.results["verdict"],
             "findings": findings,
-            "warnings": warnings,
+            "warnings": list(dict.fromkeys(warnings)),
         }
         folder = request.publish([*files.values(), *(request.scratch / name for name in contents)], inputs, outcome)
     return outcome | {"folder": folder.name}
 
 
 def _execute(
-    request: Request, campaign: Campaign, notebooks: dict[str, NotebookNode], cores: int, progress: Progress
+    request: Request, campaign: Campaign, notebooks: dict[str, NotebookNode], progress: Progress
 ) -> dict[str, Path]:
+    """thermlib's notebooks share a kernel, since starting one takes longer than most of them. A user's gets its own."""
     files, own = {name: request.scratch / f"{name}.ipynb" for name in notebooks}, campaign.settings.notebooks
-    jobs = {
-        name: partial(
-            kernel.execute,
-            campaign,
-            notebook,
-            files[name],
-            (request.campaign.parent / own.get(name, request.campaign.name)).parent,
-            name in own,
-        )
-        for name, notebook in notebooks.items()
-    }
-    progress(f"notebooks 0/{len(jobs)}")
-    with closing(run_jobs(jobs, cores, campaign.settings.timeout * 3600)) as events:
-        for count, event in enumerate(events, 1):
-            if event.kind == "failed":
-                if not files[event.name].exists():
-                    nbformat.write(notebooks[event.name], files[event.name])
-                kept = request.keep_failed(files[event.name])
-                kind = InputError if isinstance(event.value, InputError) else ReportError
-                raise kind(
-                    f"The notebook '{event.name}' failed in its kernel: {str(event.value).rstrip('.')}. It is kept as"
-                    f" {kept}."
-                )
-            progress(f"notebooks {count}/{len(jobs)}")
+    parameters.prepare(campaign, prepared := request.scratch / "campaign.pickle")
+    batches = [[name for name in notebooks if name not in own], *([name] for name in notebooks if name in own)]
+    for names in filter(None, batches):
+        folder = (request.campaign.parent / own.get(names[0], request.campaign.name)).parent
+        with kernel.started(folder, request.scratch, {parameters.PREPARED: str(prepared)}) as running:
+            for name in names:
+                progress(f"notebook {name}")
+                if name != names[0]:
+                    kernel.reset(running)
+                given, seconds = parameters.parameters_of(campaign), campaign.settings.timeout * 3600
+                try:
+                    kernel.execute(running, notebooks[name], files[name], given, seconds, save_each_cell=name in own)
+                except (InputError, ReportError) as error:
+                    if not files[name].exists():
+                        nbformat.write(notebooks[name], files[name])
+                    kept = request.keep_failed(files[name])
+                    problem = str(error).rstrip(".")
+                    raise type(error)(
+                        f"The notebook '{name}' failed in its kernel: {problem}. It is kept as {kept}."
+                    ) from None
     return files
+
+
+def _unrecorded(campaign: Campaign, files: dict[str, Path]) -> Iterator[str]:
+    for name in files:
+        if name in SECTIONS and name in campaign.settings.notebooks:
+            outputs = (output for cell in nbformat.read(files[name], 4).cells for output in cell.get("outputs", ()))
+            if not any(output.get("data", {}).get(MIME, {}).get("section") == name for output in outputs):
+                yield (
+                    f"{campaign.settings.notebooks[name]} records no '{name}' result, so the verdict and"
+                    " results.json are the campaign's own. To use the notebook's, end it with notebook.record(result)."
+                )
 
 
 def _joined(campaign: Campaign, records: list[dict[str, Any]], files: dict[str, Path]) -> NotebookNode:
@@ -124,8 +122,8 @@ def _joined(campaign: Campaign, records: list[dict[str, Any]], files: dict[str, 
     outputs = [{"output_type": "display_data", "data": {MIME: record}} for record in records]
     cells = [{"cell_type": "code", "metadata": {}, "outputs": outputs}]
     for name, path in files.items():
-        folder = str(Path(campaign.settings.notebooks.get(name, "")).parent)
-        for cell in nbformat.read(path, as_version=4).cells:
-            cell.metadata["thermlib_folder"] = folder
+        source = Path(campaign.settings.notebooks.get(name, path.name))
+        for place, cell in numbered(nbformat.read(path, as_version=4)):
+            cell.metadata["thermlib"] = {"folder": str(source.parent), "place": f"{place} of {source.name}"}
             cells.append(cell)
     return nbformat.from_dict({"cells": cells, "metadata": {}})

@@ -12,13 +12,14 @@ from urllib.parse import unquote
 
 from nbformat import NotebookNode
 
-from thermlib.analyses import combine
+from thermlib.campaign.document import DocumentSettings
+from thermlib.campaign.results import combine
 from thermlib.errors import ReportError
-from thermlib.inputs.settings.document import DocumentSettings
 from thermlib.present.blocks import Table
 from thermlib.publish import markup
-from thermlib.publish.outputs import block_of
+from thermlib.publish.outputs import blocks_of
 from thermlib.publish.records import picture, unpack
+from thermlib.publish.sources import numbered
 from thermlib.wording import stated_percent
 
 Block = dict[str, Any]
@@ -43,12 +44,14 @@ class Document:
     attachments: dict[str, bytes] = field(default_factory=dict)
     templates: dict[str, str] = field(default_factory=dict)
     pictures: list[Path] = field(default_factory=list)
-    """The files that Markdown cells show."""
+    """The files that Markdown cells show, or would if they were there."""
+    warnings: list[str] = field(default_factory=list)
+    """For whoever builds the report."""
 
 
-def document_of(notebook: NotebookNode, name: str, folder: Path) -> Document:
-    """`folder` is the only place from which Markdown cells may take pictures."""
-    blocks = list(_blocks(notebook, name, folder))
+def document_of(notebook: NotebookNode, name: str, folder: Path, root: Path | None = None) -> Document:
+    """The addresses of pictures start from `folder`, and must stay within it, or within `root` if that is given."""
+    blocks = list(_blocks(notebook, name, folder, (root or folder).resolve()))
     front = next((block for block in blocks if block["kind"] == "campaign"), None)
     records = {block["section"]: block for block in blocks if block["kind"] == "result"}
     if "thermlib" in notebook.metadata and not (front and records):
@@ -58,45 +61,62 @@ def document_of(notebook: NotebookNode, name: str, folder: Path) -> Document:
         front["results"]["title"] if front else name,
         details | {"date": details["date"] or datetime.date.today().isoformat()},
     )
-    document.body = _rendered([block for block in blocks if block["kind"] not in _RECORDS], document)
+    body = _rendered([block for block in blocks if block["kind"] not in _RECORDS], document)
+    document.warnings = [warning(block["place"], block["problem"]) for block in body if "problem" in block]
+    document.body = [block for block in body if block["kind"] != "aside"]
+    if not details["attach_data"]:
+        document.body = [_without_raw_data(block) for block in document.body]
     if front:
         _add_campaign(document, front, records)
     _number(document)
     return document
 
 
-def _blocks(notebook: NotebookNode, name: str, folder: Path) -> Iterator[Block]:
+def warning(place: str, problem: str) -> str:
+    return f"In {place}: {problem}"
+
+
+def _blocks(notebook: NotebookNode, name: str, folder: Path, root: Path) -> Iterator[Block]:
     waiting: list[Block] = []
-    for index, cell in enumerate(notebook.cells, 1):
-        tags = set(cell.metadata.get("tags", []))
-        if tags & NOTEBOOK_ONLY:
-            continue
-        if cell.cell_type == "markdown":
-            waiting.append(
-                {
-                    "kind": "markdown",
-                    "text": cell.source,
-                    "optional": IF_OUTPUT in tags,
-                    "files": cell.get("attachments", {}),
-                    "folder": folder / cell.metadata.get("thermlib_folder", ""),
-                    "root": folder.resolve(),
-                }
-            )
+    for place, cell in numbered(notebook):
+        tags, origin = set(cell.metadata.get("tags", [])), cell.metadata.get("thermlib", {})
+        where = {
+            "place": origin.get("place", f"{place} of {name}"),
+            "folder": folder / origin.get("folder", ""),
+            "root": root,
+        }
+        errors = [output for output in cell.get("outputs", ()) if output.output_type == "error"]
+        if cell.cell_type == "markdown" and not tags & NOTEBOOK_ONLY:
+            text = {
+                "kind": "markdown",
+                "text": cell.source,
+                "optional": IF_OUTPUT in tags,
+                "files": cell.get("attachments", {}),
+            }
+            waiting.append(text | where)
         elif cell.cell_type == "code":
-            for output in cell.outputs:
-                if output.output_type == "error":
-                    raise ReportError(
-                        f"Cell {index} of {name} ended in an error ({output.ename}). Mend it and run the notebook"
-                        " again."
-                    )
-            shown = [
-                block for output in cell.outputs if (block := block_of(output, str(cell.metadata.get("caption", ""))))
-            ]
-            visible = any(block["kind"] not in _RECORDS for block in shown)
+            shown = [block | where for block in blocks_of(cell.outputs, str(cell.metadata.get("caption", "")))]
+            if tags & NOTEBOOK_ONLY:  # a result that it records still counts
+                yield from (block for block in shown if block["kind"] == "result")
+                continue
+            if errors and "raises-exception" not in tags:
+                raise ReportError(
+                    f"In {where['place']}, there is an error ({errors[0].ename}: {errors[0].evalue}). Mend it, run all"
+                    " cells, and export again."
+                )
+            visible = any(block["kind"] not in (*_RECORDS, "aside") for block in shown)
             yield from (block for block in waiting if visible or not block["optional"])
             yield from shown
             waiting = []
     yield from waiting
+
+
+def _without_raw_data(block: Block) -> Block:
+    if not block.get("raw"):
+        return block
+    kept = [index for index, name in enumerate(block["columns"]) if name not in block["raw"]]
+    columns, *rows = ([row[index] for index in kept] for row in (block["columns"], *block["rows"]))
+    return block | {"columns": columns, "rows": rows, "align": "".join(block["align"][index] for index in kept)}
 
 
 def _rendered(blocks: list[Block], document: Document) -> list[Block]:
@@ -105,7 +125,7 @@ def _rendered(blocks: list[Block], document: Document) -> list[Block]:
         for kind in ("markdown", "html")
     }
     return [
-        each
+        each | {"place": block["place"]}
         for block in blocks
         for each in (
             markup.to_blocks(next(parsed[block["kind"]]), partial(_image, block, document))
@@ -124,9 +144,9 @@ def _image(block: Block, document: Document, address: str, description: str) -> 
             content = base64.b64decode(next(iter(block.get("files", {}).get(unquote(address[11:]), {"": ""}).values())))
         elif "folder" in block and ":" not in address and not address.startswith(("/", "\\")):
             path = (block["folder"] / unquote(address)).resolve()
-            if path.is_relative_to(block["root"]) and path.is_file():
-                content = path.read_bytes()
+            if path.is_relative_to(block["root"]):
                 document.pictures.append(path)
+                content = path.read_bytes() if path.is_file() else b""
     except (ValueError, OSError):
         content = b""
     if found := picture(content):
@@ -135,20 +155,16 @@ def _image(block: Block, document: Document, address: str, description: str) -> 
         "kind": "callout",
         "tone": "note",
         "text": f"A picture was left out, because it is not in the campaign's folder: {description or address[:80]}",
+        "problem": f"The picture {address[:80]} was left out. Put it in the campaign's folder, as PNG, JPEG or SVG.",
     }
 
 
 def _add_campaign(document: Document, front: Block, records: dict[str, Block]) -> None:
     head = front["results"]
-    if altered := [name for name, record in records.items() if record["campaign"] != head["provenance"]["campaign"]]:
-        message = (
-            f"An edited notebook changed the campaign's settings for: {', '.join(altered)}. Those results do not follow"
-            " from the campaign file."
-        )
-        head = head | {
-            "findings": [*head["findings"], {"level": "warning", "code": "notebook_overrides", "message": message}]
-        }
     sections = {name: json.loads(record["results"]) for name, record in records.items()}
+    for name, record in records.items():
+        if record["campaign"] != head["provenance"]["campaign"]:
+            sections[name].setdefault("edited", [])
     document.results = combine(head, sections)
     document.files["results.json"] = (
         json.dumps(document.results, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
@@ -158,10 +174,12 @@ def _add_campaign(document: Document, front: Block, records: dict[str, Block]) -
         document.files |= {name: text.encode() for name, text in record["files"].items()}
     if rows := [row for record in records.values() for row in record["summary"]]:
         ranges = any(" to " in row[2] for row in rows)
-        note = f"Ranges are two-sided {stated_percent(head['provenance']['confidence'])} confidence bounds."
-        note += " A verdict needs one side only, so its bound lies closer to the estimate." * bool(document.verdicts)
+        levels = {record.get("confidence", head["provenance"]["confidence"]) for record in records.values()}
+        note = f"Ranges are two-sided {' or '.join(map(stated_percent, sorted(levels)))} confidence bounds."
+        if document.verdicts:
+            note += " A verdict needs one side only, so its bound lies closer to the estimate."
         document.key_numbers = Table(
-            "", ["Key results", "Value", "Range or basis" if ranges else "Basis"], rows, "wrr", note * ranges
+            "", ["Key results", "Value", "Range or basis" if ranges else "Basis"], rows, "wrr", note if ranges else ""
         ).to_json()
     document.attachments = dict(document.files)
     for attachment in front["attachments"]:

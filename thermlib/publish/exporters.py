@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from nbconvert.exporters import Exporter
 from nbformat import NotebookNode
+from traitlets.config import Application
 
 from thermlib.errors import ThermlibError
 
@@ -26,8 +27,10 @@ class _ReportExporter(Exporter):
 
         nb, resources = super().from_notebook_node(nb, resources, **options)
         about = resources["metadata"]
+        folder = Path(about.get("path") or ".").resolve()
+        root = folder.parent if folder.name.endswith("-notebooks") else folder  # a working copy's campaign is there
         try:
-            content, warnings = self.from_document(document_of(nb, about["name"], Path(about.get("path") or ".")))
+            content, warnings = self.from_document(document_of(nb, about["name"], folder, root))
         except ThermlibError as error:
             if _from_command_line():
                 raise SystemExit(f"Error: {error}") from None
@@ -40,13 +43,15 @@ class _ReportExporter(Exporter):
         """The file and any warnings, from notebooks that were parsed once for both formats."""
         from thermlib.publish import formats
 
-        return (formats.to_html(document), []) if self.kind == "html" else formats.to_pdf(document)
+        content, warnings = formats.to_html(document) if self.kind == "html" else formats.to_pdf(document)
+        return content, [*document.warnings, *warnings]
 
 
 def _from_command_line() -> bool:
+    """In Jupyter's server, SystemExit would stop the server; any other error is shown in the browser."""
     from nbconvert.nbconvertapp import NbConvertApp
 
-    return NbConvertApp.initialized()
+    return Application.initialized() and isinstance(Application.instance(), NbConvertApp)
 
 
 class HtmlExporter(_ReportExporter):

@@ -4,6 +4,7 @@ import base64
 import re
 import tempfile
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from markupsafe import Markup
 
 from thermlib.errors import ReportError
 from thermlib.present.templates import html_environment, typst_environment
-from thermlib.publish import markup
+from thermlib.publish import markup, mending
 from thermlib.publish.document import Document
 from thermlib.publish.fonts import CONTROLS, REPLACEMENT, fonts_for
 from thermlib.wording import series
@@ -51,14 +52,53 @@ def _render(environment: Callable[..., jinja2.Environment], base: str, own: str 
         ) from None
 
 
-def to_html(document: Document) -> bytes:
-    return _render(
-        html_environment, "report.html.j2", document.templates.get("html"), _context(document, "html")
-    ).encode()
+def _unconverted(context: dict[str, Any]) -> list[str]:
+    """pandoc leaves a formula that it cannot read as text, between dollar signs."""
+    blocks = (block for block in context["body"] if any(markup.formulae(block.get("nodes"))))
+    return [mending.unconverted(block) for block in blocks if _as_typed(block)]
+
+
+def _as_typed(block: dict[str, Any]) -> bool:
+    text = str(block["markup"])
+    return bool(re.search(r'<span class="math \w+">\$|\\\$[^$]*\\\\[A-Za-z]', text))
+
+
+def to_html(document: Document) -> tuple[bytes, list[str]]:
+    """The page and any warnings."""
+    context = _context(document, "html")
+    return _render(html_environment, "report.html.j2", document.templates.get("html"), context).encode(), _unconverted(
+        context
+    )
+
+
+class _RefusedError(ReportError):
+    """Typst could not set the document."""
 
 
 def to_pdf(document: Document) -> tuple[bytes, list[str]]:
-    """The PDF and any warnings. Typst sees one scratch folder, which holds the report's own parts and nothing else."""
+    """The PDF and any warnings."""
+    try:
+        return _typeset(document)
+    except _RefusedError:
+        body, mended = mending.mended(document.body, _can_draw)
+    pdf, warnings = _typeset(replace(document, body=body))
+    return pdf, [*mended, *warnings]
+
+
+def _can_draw(image: dict[str, Any]) -> bool:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as root:
+        name = f"picture.{_SUFFIXES[image['type']]}"
+        Path(root, name).write_bytes(base64.b64decode(image["data"]))
+        Path(root, "main.typ").write_text(f'#image("{name}")')
+        try:
+            typst.compile(str(Path(root, "main.typ")), root=root, ignore_system_fonts=True)
+        except typst.TypstError:
+            return False
+    return True
+
+
+def _typeset(document: Document) -> tuple[bytes, list[str]]:
+    """Typst sees one scratch folder, which holds the report's own parts and nothing else."""
     context = _context(document, "typst")
     drawings: dict[str, str] = {}
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
@@ -95,7 +135,7 @@ def to_pdf(document: Document) -> tuple[bytes, list[str]]:
                     {letter for letter in shown[1] if not letter.isascii()} - missing - {REPLACEMENT} if shown else None
                 )
                 if not new:
-                    raise ReportError(
+                    raise _RefusedError(
                         f"The PDF could not be set: {error.message}. Check the logo, added cells and templates."
                     ) from None
                 missing |= new
@@ -109,4 +149,4 @@ def to_pdf(document: Document) -> tuple[bytes, list[str]]:
         f"No installed font has {letters}, so the PDF shows {REPLACEMENT} there. Install a font that does, and run"
         " again with --force."
     )
-    return pdf, [warning] if missing else []
+    return pdf, [*_unconverted(context), *([warning] if missing else [])]

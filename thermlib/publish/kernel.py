@@ -1,131 +1,124 @@
-"""The papermill engine of `thermlib run`: an IPython shell in the job's own process.
+"""Notebooks run by papermill's own engine, on an ipykernel of this interpreter."""
 
-It needs no kernel specification and no port, and starts with its parent's imports already made.
-"""
-
-import io
+import contextlib
 import os
+import subprocess
 import sys
-from collections.abc import Callable
-from contextlib import redirect_stderr, redirect_stdout
+import time
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import nbformat
 import papermill
-from IPython.core.displayhook import DisplayHook
-from IPython.core.displaypub import DisplayPublisher
-from IPython.core.interactiveshell import InteractiveShell
-from jupyter_client.jsonutil import json_default
+from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
+from jupyter_client.manager import KernelManager
+from nbclient.exceptions import CellTimeoutError, DeadKernelError
 from nbformat import NotebookNode
-from papermill.engines import Engine, papermill_engines
-from traitlets.config import Config
+from papermill.execute import remove_error_markers
 
+from thermlib import errors
 from thermlib.errors import InputError, ReportError
-from thermlib.inputs.campaign import Campaign
-from thermlib.publish import parameters
+from thermlib.publish.sources import numbered
+
+COMMAND = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+_OPTIONS = [
+    "--HistoryManager.enabled=False",
+    "--InlineBackend.figure_formats=svg",
+    "--InlineBackend.rc=svg.hashsalt=thermlib",  # with SOURCE_DATE_EPOCH, makes a user's plots repeatable
+]
+_ENVIRONMENT = {"MPLBACKEND": "module://matplotlib_inline.backend_inline", "SOURCE_DATE_EPOCH": "315532800"}
+_ATTEMPTS = 4
+_START_SECONDS = 180
 
 
-class _Shell(InteractiveShell):
-    outputs: list[NotebookNode]
+class _ThisInterpreter(KernelSpecManager):
+    """Whatever kernels are installed."""
 
-    def emit(self, kind: str, **content: Any) -> None:
-        data = content.get("data", {})
-        for key in data:
-            data[key] = json_default(data[key]) if isinstance(data[key], bytes) else data[key]
-        self.outputs.append(nbformat.from_dict({"output_type": kind, **content}))
-
-    def enable_gui(self, gui: str | None = None) -> None:
-        """There is no event loop; `%matplotlib inline` needs none."""
-
-    def _showtraceback(self, etype: Any, evalue: Any, stb: Any) -> None:
-        self.emit("error", ename=etype.__name__, evalue=str(evalue), traceback=stb)
-
-    system = InteractiveShell.system_piped
+    def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
+        return KernelSpec(argv=[*COMMAND, *_OPTIONS], display_name="Python 3", language="python")
 
 
-class _Publisher(DisplayPublisher):
-    def publish(self, data: Any, metadata: Any = None, *_: Any, update: bool = False, **__: Any) -> None:
-        if not update:
-            self.shell.emit("display_data", data=dict(data), metadata=metadata or {})
+def _run_code(kernel: KernelManager, code: str) -> None:
+    client = kernel.blocking_client()
+    client.start_channels(hb=False)
+    try:
+        client.parent = kernel  # so that it notices if the kernel dies
+        client.wait_for_ready(_START_SECONDS)
+        client.execute(code, silent=True, reply=True, timeout=_START_SECONDS)
+    finally:
+        client.stop_channels()
 
-    def clear_output(self, wait: bool = False) -> None:
-        self.shell.outputs.clear()
 
-
-class _Hook(DisplayHook):
-    shell: Any
-
-    def write_output_prompt(self) -> None:
-        """A notebook has no prompts."""
-
-    finish_displayhook = start_displayhook = write_output_prompt
-
-    def write_format_data(self, format_dict: Any, md_dict: Any = None) -> None:
-        self.shell.emit(
-            "execute_result", data=dict(format_dict), metadata=md_dict or {}, execution_count=self.prompt_count
+@contextlib.contextmanager
+def started(folder: Path, scratch: Path, environment: Mapping[str, str]) -> Iterator[KernelManager]:
+    """A kernel that works in `folder`. Another program may take its ports before it binds them, so it tries again."""
+    variables = {**os.environ, **_ENVIRONMENT, "IPYTHONDIR": str(scratch / ".ipython"), **environment}
+    variables.pop("PYTEST_CURRENT_TEST", None)  # under which ipykernel would not capture subprocesses' output
+    log = scratch / "kernel.log"
+    for _ in range(_ATTEMPTS):
+        kernel = KernelManager(
+            kernel_spec_manager=_ThisInterpreter(), client_class="jupyter_client.asynchronous.AsyncKernelClient"
         )
+        try:
+            with log.open("wb") as output:
+                kernel.start_kernel(cwd=str(folder), env=variables, stdout=subprocess.DEVNULL, stderr=output)
+            try:
+                _run_code(kernel, "")
+            except RuntimeError:
+                continue
+            yield kernel
+            return
+        finally:
+            kernel.shutdown_kernel(now=True)
+    said = log.read_text(errors="replace").strip().rpartition("\n")[2]
+    raise ReportError(f"Python's Jupyter kernel did not start ({said}). It must be allowed to listen on 127.0.0.1.")
 
 
-class _Stream(io.TextIOBase):
-    def __init__(self, shell: _Shell, name: str) -> None:
-        self.shell, self.name = shell, name
-
-    def write(self, text: str) -> int:
-        if (last := self.shell.outputs[-1:]) and last[0].get("name") == self.name:
-            last[0].text += text
-        elif text:
-            self.shell.emit("stream", name=self.name, text=text)
-        return len(text)
-
-
-class _Engine(Engine):
-    failure: BaseException | None = None
-
-    @classmethod
-    def execute_managed_notebook(cls, nb_man: Any, kernel_name: str, **_: Any) -> None:
-        config = Config({"HistoryManager": {"enabled": False}, "InlineBackend": {"figure_formats": {"svg"}}})
-        shell = _Shell.instance(config=config, display_pub_class=_Publisher, displayhook_class=_Hook)
-        shell.outputs = []
-        with redirect_stdout(_Stream(shell, "stdout")), redirect_stderr(_Stream(shell, "stderr")):
-            shell.enable_matplotlib("inline")
-            for index, cell in enumerate(nb_man.nb.cells):
-                nb_man.cell_start(cell, index)
-                if cell.cell_type == "code" and cell.source.strip():
-                    cell.outputs, cell.execution_count = [], shell.execution_count
-                    shell.outputs = cell.outputs
-                    outcome = shell.run_cell(cell.source, store_history=True)
-                    if not outcome.success:
-                        cls.failure = outcome.error_before_exec or outcome.error_in_exec
-                        nb_man.cell_exception(cell, index)
-                nb_man.cell_complete(cell, index)
-                if cls.failure:
-                    return
+def reset(kernel: KernelManager) -> None:
+    """Empty the namespace, but keep the imports."""
+    _run_code(kernel, "get_ipython().reset(new_session=True)")
 
 
 def execute(
-    campaign: Campaign, notebook: NotebookNode, output: Path, folder: Path, own: bool, progress: Callable[[str], None]
+    kernel: KernelManager,
+    notebook: NotebookNode,
+    output: Path,
+    parameters: dict[str, Any],
+    seconds: float,
+    save_each_cell: bool,
 ) -> None:
-    """A job: run a notebook in `folder`. A user's `own` is saved after every cell, in case it hangs."""
-    parameters.prepared = campaign
-    sys.path.insert(0, str(folder))
-    os.environ["IPYTHONDIR"] = str(output.parent / ".ipython")
-    papermill_engines.register("thermlib", _Engine)
+    deadline = time.monotonic() + seconds
     try:
         papermill.execute_notebook(
             notebook,
             str(output).replace("{", "{{").replace("}", "}}"),
-            parameters.parameters_of(campaign),
-            engine_name="thermlib",
+            parameters,
             kernel_name="python3",
             language="python",
             progress_bar=False,
-            request_save_on_cell_execute=own,
-            cwd=folder,
+            request_save_on_cell_execute=save_each_cell,
+            km=kernel,
+            timeout_func=lambda _: max(deadline - time.monotonic(), 0.01),
+            iopub_timeout=60,
         )
-    except papermill.PapermillExecutionError as error:
-        if isinstance(_Engine.failure, InputError):
-            raise _Engine.failure from None
-        raise ReportError(f"cell [{error.exec_count}] raised {error.ename}: {error.evalue}") from None
-    if _Engine.failure:
-        raise ReportError(f"a cell stopped it early with {_Engine.failure!r}")
+    except papermill.PapermillExecutionError:  # raised even for a cell that is tagged raises-exception
+        nbformat.write(remove_error_markers(nbformat.read(output, 4)), output)
+    except CellTimeoutError:
+        raise ReportError(
+            f"it timed out after {seconds:g} s and was stopped; if it needs longer, raise 'timeout'"
+        ) from None
+    except DeadKernelError:
+        raise ReportError("its process died; it was killed, or ran out of memory") from None
+    _raise_for_failure(nbformat.read(output, 4))
+
+
+def _raise_for_failure(executed: NotebookNode) -> None:
+    for place, cell in numbered(executed):
+        if cell.metadata.get("papermill", {}).get("exception"):
+            error: Mapping[str, str] = next((each for each in cell.outputs if each.output_type == "error"), {})
+            name, message = error.get("ename", "an error"), error.get("evalue", "")
+            kind = getattr(errors, name, None)
+            if isinstance(kind, type) and issubclass(kind, InputError):
+                raise InputError(f"{place}: {message}")
+            raise ReportError(f"{place} raised {name}: {message}")

@@ -12,9 +12,11 @@ from pathlib import Path
 
 import nbformat
 
-from thermlib.analyses import chosen_notebooks
-from thermlib.inputs.campaign import load_campaign
+from thermlib.campaign.loading import load_campaign
+from thermlib.campaign.results import chosen_notebooks
+from thermlib.publish.kernel import COMMAND
 from thermlib.publish.sources import notebook_of
+from thermlib.publish.unused import fingerprint, working_copy
 
 
 def working_copies(path: Path) -> list[Path]:
@@ -22,8 +24,11 @@ def working_copies(path: Path) -> list[Path]:
     campaign, copies = load_campaign(path), []
     for name in chosen_notebooks(campaign):
         notebook = notebook_of(campaign, name)
-        copy = path.parent / campaign.settings.notebooks.get(name, f"{path.stem}-notebooks/{name}.ipynb")
+        copy = path.parent / campaign.settings.notebooks.get(
+            name, working_copy(campaign, name).relative_to(path.absolute().parent)
+        )
         if not copy.exists():
+            notebook.metadata.thermlib.copied = fingerprint(notebook)
             cell = next(cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", ()))
             line = f"campaign_file = {json.dumps(f'../{path.name}', ensure_ascii=False)}"
             cell.source = re.sub(r"(?m)^campaign_file = None", lambda _: line, cell.source)  # noqa: B023
@@ -39,9 +44,8 @@ def launch(root: Path, notebook: Path, arguments: Sequence[str]) -> int:
     with tempfile.TemporaryDirectory() as data:
         spec = Path(data, "kernels", "python3")
         spec.mkdir(parents=True)
-        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         (spec / "kernel.json").write_text(
-            json.dumps({"argv": command, "display_name": "Python 3 (thermlib)", "language": "python"})
+            json.dumps({"argv": COMMAND, "display_name": "Python 3 (thermlib)", "language": "python"})
         )
         environment = os.environ | {
             "JUPYTER_PATH": os.pathsep.join(filter(None, [data, os.environ.get("JUPYTER_PATH")]))

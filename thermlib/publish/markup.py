@@ -15,7 +15,11 @@ from thermlib.errors import ReportError
 Node = dict[str, Any]
 _MARKDOWN = "gfm+tex_math_dollars-yaml_metadata_block-emoji-footnotes-autolink_bare_uris"
 _BREAK = "THERMLIBFRAGMENTBREAK"
-_BARE_MATH = re.compile(r"(?ms)^\\begin\{((?:equation|align|gather)\*?)\}.*?\\end\{\1\}")
+_CODE_OR_FORMULA = re.compile(
+    r"(?ms)(?P<code>^ {0,3}(?P<fence>`{3,}|~{3,}).*?(^ {0,3}(?P=fence)|\Z)|(?P<ticks>`+)[^\n]*?(?P=ticks)|\\\$)"
+    r"|\$\$(?P<display>.+?)\$\$"
+    r"|(?P<bare>^[ \t]*\\begin\{(?P<name>(equation|align|gather|multline|eqnarray|alignat)\*?)\}.*?\\end\{(?P=name)\})"
+)
 _API = [1, 23, 1]
 
 
@@ -27,6 +31,14 @@ def _pandoc(arguments: list[str], folder: str | None = None, text: str = "") -> 
     return done.stdout.decode().replace("\r\n", "\n")
 
 
+def _on_one_line(match: re.Match[str]) -> str:
+    """Markdown would take a formula's line that starts with + or - for a bullet, and one of = for a heading."""
+    if match["code"]:
+        return match[0]
+    formula = re.sub(r"(?m)(?<!\\)%.*\n", "\n", match["display"] or match["bare"])
+    return f"$${' '.join(formula.split())}$$"
+
+
 def parse(texts: list[str], html: bool = False) -> list[list[Node]]:
     """The blocks of each text. One process reads them all, but each as a document of its own."""
     if not texts:
@@ -34,7 +46,7 @@ def parse(texts: list[str], html: bool = False) -> list[list[Node]]:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "b").write_text(_BREAK)
         for index, text in enumerate(texts):
-            text = text if html or "$$" in text else _BARE_MATH.sub(r"$$\g<0>$$", text)
+            text = text if html else _CODE_OR_FORMULA.sub(_on_one_line, text)
             Path(folder, str(index)).write_bytes(text.encode(errors="replace"))
         names = [name for index in range(len(texts)) for name in (str(index), "b")]
         blocks = json.loads(
@@ -114,3 +126,23 @@ def write(fragments: list[list[Node]], target: str) -> list[str]:
     }
     options = ["-t", "html5", "--mathml"] if target == "html" else ["-t", "typst"]
     return [part.strip() for part in _pandoc(["-f", "json", *options], text=json.dumps(document)).split(_BREAK)[:-1]]
+
+
+def formulae(node: Any) -> Iterator[Node]:
+    if isinstance(node, list):
+        for item in node:
+            yield from formulae(item)
+    elif isinstance(node, dict):
+        yield from [node] if node.get("t") == "Math" else formulae(node.get("c"))
+
+
+def characters(names: list[str]) -> list[str]:
+    """The character for each of pandoc's names for Typst's symbols; nothing for a name that is no symbol."""
+    found = []
+    for name in names:
+        try:
+            text = _pandoc(["-f", "typst", "-t", "plain"], text=f"#sym.{name}").strip()
+        except ReportError:
+            text = ""
+        found.append(text if len(text.rstrip("\ufe0e")) == 1 else "")
+    return found

@@ -1,64 +1,105 @@
-"""The outputs of a user's own cells as report blocks."""
+"""The outputs of a user's own cells as report blocks. What cannot be typeset leaves a placeholder."""
 
 import base64
+import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
 from typing import Any
 
-from bs4 import BeautifulSoup
+from bs4 import BeautifulSoup, Tag
 
-from thermlib.present.blocks import MIME, Table
+from thermlib.present.blocks import MIME
+from thermlib.publish.html_tables import tables_of
 from thermlib.publish.records import picture
 
+Block = dict[str, Any]
 _ANSI = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
-_OBJECT = re.compile(r"[\[(]*(<[\w.]+[ :].*>|Text\(.*|array\(\[+<Axes.*)[\])]*", re.DOTALL)
+_OBJECT = re.compile(r"[\[({]*('\w+': \[?)?(<[\w.]+[ :].*>|Text\(.*|array\(\[+<Axes.*)[\])}]*", re.DOTALL)
+_NOT_TEXT = ["script", "iframe", "video", "audio", "canvas", "svg", "object", "embed"]
+_AS_PICTURE = "Show it as a PNG or SVG picture, or tag the cell notebook-only."
 
 
-def block_of(output: Mapping[str, Any], caption: str) -> dict[str, Any] | None:
-    """None for what has no place in a report: warnings, widgets, and the names of objects."""
-    if output["output_type"] == "stream":
-        text = _ANSI.sub("", output["text"]).rstrip()
-        return {"kind": "preformatted", "text": text} if output["name"] == "stdout" and text else None
+def placeholder(what: str, advice: str) -> Block:
+    """`what` starts a sentence for the reader; `advice` is for the terminal."""
+    return {
+        "kind": "callout",
+        "tone": "note",
+        "text": f"{what} cannot be shown here.",
+        "problem": f"{what} cannot be typeset. {advice}",
+    }
+
+
+def blocks_of(outputs: Sequence[Mapping[str, Any]], caption: str) -> list[Block]:
+    """A block with a `problem` earns a warning. One of the kind 'aside' is only that."""
+    blocks, complaints = [], "".join(output["text"] for output in outputs if output.get("name") == "stderr")
+    drawn = any(kind.startswith("image/") for output in outputs for kind in output.get("data", {}))
+    kept = [output for output in outputs if output.get("name") != "stderr"]
+    for printed, run in groupby(kept, lambda output: output["output_type"] == "stream"):
+        if printed:  # where the kernel cuts a stream into pieces is a matter of timing
+            blocks += _printed("".join(output["text"] for output in run))
+        else:
+            blocks += [block for output in run for block in _displayed(output, caption, drawn)]
+    for block in _printed(complaints):
+        start = block["text"].strip().partition("\n")[0][:200]
+        blocks.append({"kind": "aside", "problem": f"Its warnings are not in the report; they begin: {start}"})
+    return [block for index, block in enumerate(blocks) if "problem" not in block or block not in blocks[:index]]
+
+
+def _printed(text: str) -> list[Block]:
+    lines = _ANSI.sub("", text).replace("\r\n", "\n").rstrip().split("\n")
+    text = "\n".join(line.rstrip("\r").rpartition("\r")[2] for line in lines)
+    return [{"kind": "preformatted", "text": text}] if text else []
+
+
+def _displayed(output: Mapping[str, Any], caption: str, drawn: bool) -> list[Block]:
+    """`drawn` says whether the cell has a figure, beside which the names of its parts are noise."""
+    if output["output_type"] == "error":
+        return _printed(f"{output['ename']}: {output['evalue']}")
     data = output.get("data", {})
     if MIME in data:
-        return dict(data[MIME])
-    if "application/vnd.jupyter.widget-view+json" in data:
-        return None
-    for kind in ("image/svg+xml", "image/png", "image/jpeg"):
-        if kind in data and (found := picture(data[kind].encode() if "svg" in kind else base64.b64decode(data[kind]))):
-            return {"kind": "figure", "caption": caption, "alt": caption or "A figure from the notebook"} | found
-    for kind in ("text/markdown", "text/latex"):
-        if kind in data:
-            return {"kind": "markdown", "text": data[kind]}
-    if "text/html" in data:
-        return _table(data["text/html"], caption) or {"kind": "html", "text": data["text/html"]}
+        return [] if data[MIME]["kind"] == "progress" else [dict(data[MIME])]
+    for kind in sorted((kind for kind in data if kind.startswith("image/")), key=lambda kind: "svg" not in kind):
+        if found := picture(data[kind].encode() if "svg" in kind else base64.b64decode(data[kind])):
+            return [{"kind": "figure", "caption": caption, "alt": caption or "A figure from the notebook"} | found]
+    html, latex = data.get("text/html"), data.get("text/latex")
+    if "text/markdown" in data:
+        return [{"kind": "markdown", "text": data["text/markdown"]}]
+    if latex and not re.search(r"\\begin\{(tabular|table|center|tikzpicture)", latex) and "<table" not in (html or ""):
+        return [{"kind": "markdown", "text": latex}]
+    if html is not None:
+        return _html(html, caption)
+    if "application/json" in data:
+        return _printed(json.dumps(data["application/json"], indent=2, ensure_ascii=False))
+    if latex:
+        return [placeholder("A LaTeX environment", "Show it as a DataFrame, or as Markdown.")]
     text = _ANSI.sub("", data.get("text/plain", ""))
-    return {"kind": "preformatted", "text": text} if text and not _OBJECT.fullmatch(text) else None
+    if "application/vnd.jupyter.widget-view+json" in data or (
+        data.keys() - {"text/plain"} and (not text or _OBJECT.fullmatch(text))
+    ):
+        return [placeholder("An interactive output or a special format", _AS_PICTURE)]
+    return [] if drawn and _OBJECT.fullmatch(text) else _printed(text)
 
 
-def _table(html: str, caption: str) -> dict[str, Any] | None:
-    """A DataFrame's table, in the report's own style."""
-    tables = BeautifulSoup(html, "html.parser").find_all("table")
-    if len(tables) != 1:
-        return None
-    grid: dict[tuple[int, int], str] = {}
-    lines = tables[0].find_all("tr")
-    for row, line in enumerate(lines):
-        column = 0
-        for cell in line.find_all(["td", "th"]):
-            while (row, column) in grid:
-                column += 1
-            down, across = (min(int(str(cell.get(span, "1"))), 1000) for span in ("rowspan", "colspan"))
-            grid |= {(row + i, column + j): "" for i in range(down) for j in range(across)}
-            grid[row, column] = cell.get_text().strip()
-    width = max((column for _, column in grid), default=-1) + 1
-    rows = [[grid.get((row, column), "") for column in range(width)] for row in range(len(lines))]
-    depth = sum(line.find_parent("thead") is not None for line in lines) or 1
-    columns = [" ".join(filter(None, (row[column] for row in rows[:depth]))) for column in range(width)]
-    numeric = (all(re.fullmatch(r"[-+−\d.,eE%]*|NaN", row[column]) for row in rows[depth:]) for column in range(width))
-    caption = caption or (tables[0].caption.get_text() if tables[0].caption else "")
-    return (
-        Table(caption, columns, rows[depth:], "".join("r" if each else "l" for each in numeric)).to_json()
-        if width
-        else None
-    )
+def _html(html: str, caption: str) -> list[Block]:
+    page = BeautifulSoup(html, "html.parser")
+    lost = [*page.find_all(_NOT_TEXT), *page.select("table img")]
+    for tag in [*lost, *page.find_all("style")]:
+        tag.extract()
+    blocks = list(_pieces(page, caption))
+    return [*blocks, placeholder("An interactive output or a special format", _AS_PICTURE)] if lost else blocks
+
+
+def _pieces(parent: Tag, caption: str) -> Iterator[Block]:
+    """Tables in the report's own style, and the text around them as it is."""
+
+    def holds_table(node: Any) -> bool:
+        return isinstance(node, Tag) and (node.name == "table" or node.find("table") is not None)
+
+    for tabular, run in groupby(list(parent.children), holds_table):
+        nodes: list[Any] = list(run)
+        if tabular:
+            for node in nodes:
+                yield from tables_of(node, caption) if node.name == "table" else _pieces(node, caption)
+        elif text := "".join(node.decode() if isinstance(node, Tag) else node.output_ready() for node in nodes).strip():
+            yield {"kind": "html", "text": text}

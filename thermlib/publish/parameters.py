@@ -1,44 +1,51 @@
 """Between a campaign and a notebook's parameters, in both directions."""
 
-import json
 import os
+import pickle
 from collections.abc import Mapping
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import psutil
 
+from thermlib.campaign.loading import Campaign, campaign_from, load_campaign
+from thermlib.campaign.settings import CampaignSettings
+from thermlib.campaign.values import merged, plain
+from thermlib.campaign.yaml_file import parse_yaml
 from thermlib.errors import InputError
-from thermlib.inputs.campaign import Campaign, load_campaign
 from thermlib.inputs.files import read_bytes
-from thermlib.inputs.settings.campaign import CampaignSettings
 from thermlib.inputs.tables.layout import Content
-from thermlib.inputs.yaml_file import parse_yaml
 from thermlib.resources import example as example_file
+from thermlib.stats import memory
 
 KEYS = tuple(CampaignSettings.model_fields)
 
-prepared: Campaign | None = None
-"""In a kernel of `thermlib run`, the campaign as already read and analysed."""
+PREPARED = "THERMLIB_PREPARED"
+"""In a kernel of `thermlib run`, this variable names the file that `prepare` wrote."""
 
 
-def _plain(value: Any, as_typed: bool = False) -> Any:
-    if isinstance(value, dict):
-        return {str(key): _plain(item, as_typed) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item, as_typed) for item in value]
-    if isinstance(value, float):
-        return getattr(value, "typed", float(value)) if as_typed else float(value)
-    return value if value is None or isinstance(value, str | int) else str(value)
+def prepare(campaign: Campaign, path: Path) -> None:
+    """Spare the kernels from reading the files and running the simulations again."""
+    path.write_bytes(pickle.dumps((campaign, memory.outcomes)))
+
+
+@cache
+def prepared() -> Campaign | None:
+    if PREPARED not in os.environ:
+        return None
+    campaign, outcomes = pickle.loads(Path(os.environ[PREPARED]).read_bytes())
+    memory.outcomes.update(outcomes)
+    return campaign
 
 
 def parameters_of(campaign: Campaign) -> dict[str, Any]:
     """Every key, so that what a campaign omits is never inherited from a notebook."""
     assert campaign.folder
     return {"campaign_file": str(campaign.folder / campaign.name)} | {
-        key: _plain(campaign.values.get(key)) for key in KEYS
+        key: plain(campaign.values.get(key)) for key in KEYS
     }
 
 
@@ -57,7 +64,7 @@ def _papermill() -> tuple[list[str], Path] | None:
 
 
 def unattended() -> bool:
-    return prepared is not None or _papermill() is not None
+    return PREPARED in os.environ or _papermill() is not None
 
 
 def _papermill_file() -> Path | None:
@@ -68,38 +75,42 @@ def _papermill_file() -> Path | None:
     return next((folder / name for name in names if (folder / name).is_file()), None)
 
 
+def same(one: Any, other: Any) -> bool:
+    """Whether two plain values are equal. A DataFrame equals nothing, since no file holds one."""
+    if isinstance(one, dict) and isinstance(other, dict):
+        return one.keys() == other.keys() and all(same(one[key], other[key]) for key in one)
+    return not isinstance(one, pd.DataFrame) and not isinstance(other, pd.DataFrame) and bool(one == other)
+
+
 def campaign_of(namespace: Mapping[str, Any], example: str | None) -> Campaign:
-    given = {key: _plain(namespace[key]) for key in KEYS if namespace.get(key) is not None}
+    given = {key: plain(namespace[key], key) for key in KEYS if namespace.get(key) is not None}
     named = namespace.get("campaign_file")
-    if prepared is not None:
-        own = parameters_of(prepared)
-        if named in (None, own["campaign_file"]) and all(own[key] == value for key, value in given.items()):
-            return prepared
+    if ready := prepared():
+        own = parameters_of(ready)
+        if named in (None, own["campaign_file"]) and all(same(own[key], value) for key, value in given.items()):
+            return ready
+    if isinstance(named, Mapping):
+        return campaign_from(merged(plain(named), given), "parameters.yaml", Path.cwd())
     path = Path(named) if named else _papermill_file()
     if path is None and not given:
         if example is None:
             raise InputError("No campaign was given. Set campaign_file to its path.")
         return load_campaign(example_file(example))
     if path is None:
-        campaign = _changed({}, given, "parameters.yaml", Path.cwd())
-        names = campaign.data_files.values()
+        campaign = campaign_from(given, "parameters.yaml", Path.cwd())
+        names = [name for name in campaign.data_files.values() if name not in campaign.files]
         if names and all(not Path(name).exists() and Path("params", name).exists() for name in names):
             campaign.folder = Path.cwd() / "params"  # where a project keeps its campaigns
         return campaign
 
     source = Content(path.name, read_bytes(path))
     values, lines = parse_yaml(source.data, source.name)
-    passed = values
     if not named:  # papermill reads YAML 1.1, in which 1.10 is 1.1 and NO is false; the file itself is the authority
         from papermill.iorw import read_yaml_file
 
         passed = read_yaml_file(str(path.absolute()))
-    if changes := {key: value for key, value in given.items() if value != _plain(passed.get(key))}:
-        return _changed(values, changes, f"{path.stem}.changed.yaml", path.absolute().parent)
+        given = {key: value for key, value in given.items() if not same(value, plain(passed.get(key)))}
+    changes = {key: value for key, value in given.items() if not same(value, plain(values.get(key)))}
+    if not same(plain(changed := merged(values, changes)), plain(values)):
+        return campaign_from(changed, f"{path.stem}.changed.yaml", path.absolute().parent)
     return Campaign(values, path.absolute().parent, source, lines)
-
-
-def _changed(values: dict[str, Any], changes: dict[str, Any], name: str, folder: Path) -> Campaign:
-    """A campaign that no file holds is written out, so that its report can still be traced and verified."""
-    merged = _plain(values | changes, as_typed=True)
-    return Campaign(merged, folder, Content(name, json.dumps(merged, indent=2, ensure_ascii=False).encode()))

@@ -1,4 +1,4 @@
-"""Jobs in child processes that cannot outlive their parent, hang unnoticed, or share state."""
+"""Jobs in child processes that cannot outlive their parent or share state."""
 
 import contextlib
 import gc
@@ -8,7 +8,6 @@ import pickle
 import signal
 import sys
 import threading
-import time
 from collections.abc import Callable, Generator, Iterator, Mapping
 from multiprocessing.connection import Connection, wait
 from typing import Any, Literal, NamedTuple
@@ -82,14 +81,14 @@ def _child(job: Job | bytes, pipe: Connection) -> None:
     os._exit(0)
 
 
-def run_jobs(jobs: Mapping[str, Job], workers: int, timeout: float | None = None) -> Generator[Event, None, None]:
+def run_jobs(jobs: Mapping[str, Job], workers: int) -> Generator[Event, None, None]:
     """Run each job in a process of its own, `workers` at a time. Closing the iterator ends them all."""
     context: Any = multiprocessing.get_context(start_method())
     waiting = list(jobs)
-    running: dict[Any, tuple[str, Any, float]] = {}
+    running: dict[Any, tuple[str, Any]] = {}
 
     def end(pipe: Any) -> int:
-        _, process, _ = running.pop(pipe)
+        _, process = running.pop(pipe)
         _kill_descendants(process.pid)
         process.kill()
         process.join()
@@ -103,10 +102,10 @@ def run_jobs(jobs: Mapping[str, Job], workers: int, timeout: float | None = None
                 job = jobs[name] if start_method() == "fork" else pickle.dumps(jobs[name])
                 process = context.Process(target=_child, args=(job, sender))
                 process.start()
-                running[receiver] = name, process, time.monotonic()
+                running[receiver] = name, process
                 sender.close()
             wait(list(running), timeout=0.2)
-            for pipe, (name, process, started) in list(running.items()):
+            for pipe, (name, process) in list(running.items()):
                 alive = process.is_alive()
                 try:
                     event = Event(name, *pipe.recv()) if pipe.poll() else None
@@ -119,15 +118,6 @@ def run_jobs(jobs: Mapping[str, Job], workers: int, timeout: float | None = None
                         name,
                         "failed",
                         ReportError(f"its process died (exit code {end(pipe)}); it was killed, or ran out of memory"),
-                    )
-                elif timeout and time.monotonic() - started > timeout:
-                    end(pipe)
-                    event = Event(
-                        name,
-                        "failed",
-                        ReportError(
-                            f"it timed out after {timeout:g} s and was stopped; if it needs longer, raise 'timeout'"
-                        ),
                     )
                 if event:
                     yield event

@@ -2,18 +2,21 @@
 
 import base64
 import hashlib
+import io
 import json
 import re
 import zlib
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from thermlib.analyses import heading
-from thermlib.analyses.outcome import Result
-from thermlib.inputs.campaign import Campaign
+from PIL import Image
+
+from thermlib.campaign import edits
+from thermlib.campaign.loading import Campaign
+from thermlib.campaign.results import heading
 from thermlib.inputs.files import decode
-from thermlib.present.appendix import data_blocks, provenance_blocks
+from thermlib.life.outcome import Result
+from thermlib.publish.appendix import data_blocks, provenance_blocks
 
 
 def pack(content: bytes) -> str:
@@ -25,10 +28,19 @@ def unpack(text: str) -> bytes:
 
 
 def picture(content: bytes) -> dict[str, str] | None:
-    """An image's type and base64 data, or None if it is not a PNG, JPEG or SVG."""
+    """An image's type and base64 data, or None if it is none. All but PNG, JPEG and SVG become a PNG of one frame."""
     kinds = {"image/png": rb"\x89PNG", "image/jpeg": rb"\xff\xd8\xff", "image/svg+xml": rb"(?s).{0,2000}<svg[\s>]"}
     kind = next((kind for kind, start in kinds.items() if re.match(start, content)), None)
-    return {"type": kind, "data": base64.b64encode(content).decode()} if kind else None
+    if kind is None:
+        try:
+            converted = io.BytesIO()
+            Image.open(io.BytesIO(content), formats=["GIF", "WEBP", "BMP", "TIFF"]).convert("RGBA").save(
+                converted, "PNG"
+            )
+        except (OSError, ValueError, Image.DecompressionBombError):
+            return None
+        kind, content = "image/png", converted.getvalue()
+    return {"type": kind, "data": base64.b64encode(content).decode()}
 
 
 def front_matter(campaign: Campaign) -> dict[str, Any]:
@@ -69,12 +81,15 @@ def _front_matter(campaign: Campaign) -> dict[str, Any]:
     }
 
 
-def result_record(result: Result) -> dict[str, Any]:
+def result_record(campaign: Campaign | None, result: Result) -> dict[str, Any]:
+    changes = edits.departures(campaign, result) if campaign else []
+    results = result.to_json() | ({} if changes is None else {"edited": changes})
     return {
         "kind": "result",
         "section": result.section,
-        "campaign": front_matter(result.campaign)["results"]["provenance"]["campaign"],
-        "results": json.dumps(result.to_json()),  # as text, because a notebook file sorts keys
-        "summary": import_module(f"thermlib.present.{result.section}").summary(result),
+        "campaign": front_matter(campaign)["results"]["provenance"]["campaign"] if campaign else None,
+        "confidence": result.confidence,
+        "results": json.dumps(results),  # as text, because a notebook file sorts keys
+        "summary": result.views().summary(result),
         "files": result.files(),
     }

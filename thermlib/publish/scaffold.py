@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from thermlib.campaign.loading import load_campaign
 from thermlib.errors import InputError
-from thermlib.inputs.campaign import load_campaign
 from thermlib.inputs.files import read_bytes
 from thermlib.inputs.life_reader import life_data
 from thermlib.inputs.settings.data import DataSettings

@@ -1,9 +1,11 @@
 """Which notebook runs for a name: the campaign's own, or else thermlib's."""
 
+from collections.abc import Iterator
+
 import nbformat
 from nbformat import NotebookNode
 
-from thermlib.inputs.campaign import Campaign
+from thermlib.campaign.loading import Campaign
 from thermlib.resources import NOTEBOOKS
 
 
@@ -25,3 +27,11 @@ def notebook_of(campaign: Campaign, name: str) -> NotebookNode:
         "kernelspec", nbformat.from_dict({"name": "python3", "display_name": "Python 3", "language": "python"})
     )
     return notebook
+
+
+def numbered(notebook: NotebookNode) -> Iterator[tuple[str, NotebookNode]]:
+    """Each cell, with words by which its author can find it. The cell that papermill adds is not counted."""
+    own = (cell for cell in notebook.cells if "injected-parameters" not in cell.metadata.get("tags", ()))
+    for number, cell in enumerate(own, 1):
+        start = cell.get("source", "").strip().partition("\n")[0]
+        yield f"cell {number} (“{start[:40]}{'…' if len(start) > 40 else ''}”)", cell

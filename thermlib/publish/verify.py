@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 from pypdf import PdfReader
 
 from thermlib import __version__
-from thermlib.analyses import FORMAT, combine, heading, result_of
+from thermlib.campaign.loading import parse_campaign
+from thermlib.campaign.questions import SECTIONS
+from thermlib.campaign.results import FORMAT, combine, heading
 from thermlib.errors import InputError
 from thermlib.inputs import limits
-from thermlib.inputs.campaign import parse_campaign
 from thermlib.inputs.files import read_bytes
-from thermlib.inputs.settings.campaign import SECTIONS
 from thermlib.inputs.tables.layout import Content
 from thermlib.publish.folder import digest
 
@@ -33,6 +33,8 @@ class Verification(NamedTuple):
     changed_versions: list[str]
     omitted: list[str]
     """Sections of the campaign that the report leaves out."""
+    edited: list[str]
+    """Sections that came from an edited notebook, and so cannot be recomputed."""
 
 
 def _attachments(path: Path) -> dict[str, bytes]:
@@ -77,13 +79,16 @@ def verify(path: Path, data: Sequence[Path] = ()) -> Verification:
         name: content.data
         for name, content in zip(dict.fromkeys(campaign.data_files.values()), found[1:], strict=False)
     }
-    fresh = combine(
-        heading(campaign), {name: result_of(campaign, name).to_json() for name in SECTIONS if name in stored}
-    )
-    now, (compared, differing) = (
-        fresh["provenance"]["versions"],
-        compare_results(stored, fresh, versions.get("thermlib") == __version__),
-    )
+    edited = [name for name in SECTIONS if isinstance(stored.get(name), dict) and "edited" in stored[name]]
+    sections = {
+        name: stored[name] if name in edited else campaign.result(name).to_json() for name in SECTIONS if name in stored
+    }
+    try:
+        fresh = combine(heading(campaign), sections)
+    except (KeyError, TypeError, ValueError, AttributeError):
+        raise InputError(f"The results attached to {path.name} are damaged. Ask for the original.") from None
+    checked, now = {key: value for key, value in stored.items() if key not in edited}, fresh["provenance"]["versions"]
+    compared, differing = compare_results(checked, fresh, versions.get("thermlib") == __version__)
     changed = [
         f"{name} {versions[name]} (now {now[name]})" for name in now if versions.get(name, now[name]) != now[name]
     ]
@@ -94,6 +99,7 @@ def verify(path: Path, data: Sequence[Path] = ()) -> Verification:
         differences + differing,
         changed,
         [name for name in campaign.sections if name not in stored],
+        edited,
     )
 
 

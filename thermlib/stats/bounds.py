@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 from scipy.interpolate import PchipInterpolator
 
+from thermlib.stats import memory
 from thermlib.stats.calibration import WIDENED, Calibration, Limit
 from thermlib.stats.profile_likelihood import constrain, estimate_of, first_zero, value_at_root
 from thermlib.stats.regression import Regression
@@ -17,6 +18,7 @@ from thermlib.stats.targets import Target
 
 Method = Literal["calibrated", "likelihood", "wald"]
 Sided = Literal["two", "lower", "upper"]
+OPPOSITE: dict[Sided, Sided] = {"two": "two", "lower": "upper", "upper": "lower"}
 _SIDES = {"two": (1, -1), "lower": (1,), "upper": (-1,)}
 
 
@@ -42,20 +44,22 @@ def student(estimate: float, error: float, df: float, confidence: float, sided: 
 
 
 class Bounds:
-    """Bounds for one fit. Limits are remembered, so tables, bands and verdicts share them."""
+    """Bounds for one fit. `limits` holds those that it has used."""
 
     def __init__(self, fit: Regression, seed: int) -> None:
         self.fit = fit
         self.calibration = Calibration(fit, seed)
-        self.limits: dict[tuple[bytes, float, int], Limit] = {}
+        self.limits: dict[bytes, Limit] = {}
+
+    def _key(self, target: Target, *more: float) -> bytes:
+        value, gradient = target(self.fit.parameters)
+        return memory.digest(self.fit.digest, np.append(gradient, value), *more)
 
     def _limit(self, target: Target, level: float, side: int, method: Method) -> Limit:
         if method != "calibrated":
             return Limit(side * float(special.ndtri(level)), "Wald" if method == "wald" else "likelihood ratio")
-        value, gradient = target(self.fit.parameters)
-        key = (np.append(gradient, value).tobytes(), level, side)
-        if key not in self.limits:
-            self.limits[key] = self.calibration.limit(target, level, side)
+        key = self._key(target, self.calibration.seed, level, side)
+        self.limits[key] = memory.remembered(key, lambda: self.calibration.limit(target, level, side))
         return self.limits[key]
 
     def _root(self, target: Target, value: float, method: Method) -> float:
@@ -74,7 +78,8 @@ class Bounds:
         for side in _SIDES[sided]:
             limit = self._limit(target, _level(confidence, sided), side, method)
             if method != "wald":
-                ends[side] = value_at_root(self.fit, target, limit.root), limit.method
+                solve = partial(value_at_root, self.fit, target, limit.root)
+                ends[side] = memory.remembered(self._key(target, limit.root), solve), limit.method
             elif is_sigma:
                 ends[side] = estimate * math.exp(-limit.root * error / estimate), limit.method
             else:

@@ -5,7 +5,7 @@ otherwise comes from repeats of the test, simulated as if the bound were the tru
 """
 
 import math
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -39,10 +39,7 @@ def widened_root(df: int, level: float) -> float:
 
 class Calibration:
     def __init__(self, fit: Regression, seed: int) -> None:
-        self.fit = fit
-        # The data joins the seed, so that analyses which share a seed do not share one simulation error.
-        self._seed = [seed, round(abs(fit.peak) * 100)]
-        self._pivotal: dict[int, Refits] = {}
+        self.fit, self.seed = fit, seed
 
     @cached_property
     def schedule(self) -> list[Batch] | None:
@@ -51,7 +48,8 @@ class Calibration:
     def repeats(self, parameters: np.ndarray, size: int) -> Refits:
         assert self.schedule is not None
         truth = Truth(self.fit.distribution, parameters[:-1], float(parameters[-1]))
-        return refit(truth, self.schedule, size, np.random.default_rng(self._seed))
+        # The data joins the seed, so that analyses which share a seed do not share one simulation error.
+        return refit(truth, self.schedule, size, np.random.default_rng([self.seed, round(abs(self.fit.peak) * 100)]))
 
     def limit(self, target: Target, level: float, side: int) -> Limit:
         """For a one-sided bound at confidence `level`: side 1 is the lower bound, side -1 the upper."""
@@ -67,9 +65,7 @@ class Calibration:
         size = max(999 if Truth.of(self.fit).columns(self.schedule) > 100 else 1999, round(25 / (1 - level)) - 1)
         if all(math.isinf(batch.end) and batch.inspections is None for batch in self.schedule):
             # Without time limits or inspections, one simulation serves whatever the truth is.
-            if size not in self._pivotal:
-                self._pivotal[size] = self.repeats(self.fit.parameters, 2 * size + 1)
-            repeats = self._pivotal[size]
+            repeats = _pivotal_repeats(self.fit, self.seed, 2 * size + 1)
             root = upper_quantile(side * repeats.roots(target(self.fit.parameters)[1]), level)
             return Limit(side * root, SIMULATED, repeats.attempted, repeats.unusable)
         if self.fit.spare_failures < 1:
@@ -107,3 +103,8 @@ class Calibration:
         if not math.isfinite(bound):
             return math.nan
         return constrain(fit, linear(gradient), bound).root
+
+
+@lru_cache(maxsize=8)
+def _pivotal_repeats(fit: Regression, seed: int, size: int) -> Refits:
+    return Calibration(fit, seed).repeats(fit.parameters, size)

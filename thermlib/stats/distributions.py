@@ -35,6 +35,13 @@ class Distribution:
         with np.errstate(over="ignore"):
             return -np.expm1(self.log_sf(z))
 
+    def log_hazard(self, z: float) -> tuple[float, float]:
+        """ln(density / survival), and its derivative in z."""
+        if not self.symmetric:  # the difference below would lose its digits in the extreme value's upper tail
+            return z, 1.0
+        density, survival = self.density(z), self.survival(z)
+        return float(density[0] - survival[0]), float(density[1] - survival[1])
+
     def __reduce__(self) -> tuple[Any, ...]:
         return _named, (self.name,)
 

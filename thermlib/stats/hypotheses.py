@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
+from thermlib.stats import memory
 from thermlib.stats.regression import Regression, regress
 from thermlib.stats.results import Significance
 from thermlib.stats.simulation import Truth, affordable_schedule, fit_all, simulate, upper_quantile
@@ -23,6 +24,11 @@ def likelihood_ratio(null: Regression, parts: Sequence[Part], alpha: float, seed
     The p-value comes from repeats of the test simulated under `null`. Without a seed, or where that is
     not practical, the statistic is referred to the F distribution that is exact for complete lognormal data.
     """
+    key = memory.digest(null.digest, *(array for part in parts for array in part), alpha, seed)
+    return memory.remembered(key, lambda: _likelihood_ratio(null, parts, alpha, seed))
+
+
+def _likelihood_ratio(null: Regression, parts: Sequence[Part], alpha: float, seed: int | None) -> Significance:
     rows, distribution = null.observations, null.distribution
     fits = [regress(rows.with_design(x).where(mask), distribution) for mask, x in parts]
     statistic = max(2 * (sum(fit.log_likelihood for fit in fits) - null.log_likelihood), 0.0)

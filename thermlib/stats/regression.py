@@ -7,6 +7,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from thermlib.errors import FitError
+from thermlib.stats import memory
 from thermlib.stats.distributions import Distribution
 from thermlib.stats.likelihood import Samples, covariance, maximize
 
@@ -78,6 +79,12 @@ class Regression:
     theta: np.ndarray
     peak: float
     """The log-likelihood of the scaled sample."""
+
+    @cached_property
+    def digest(self) -> bytes:
+        """The same for the same data, design and distribution."""
+        rows = self.observations
+        return memory.digest(rows.lower, rows.upper, rows.count, rows.x, rows.offset, self.distribution.name)
 
     @property
     def parameters(self) -> np.ndarray:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from thermlib import progress
 from thermlib.stats.distributions import Distribution
 from thermlib.stats.likelihood import Maximum, Samples, covariance, maximize
 from thermlib.stats.regression import Regression, Scaling
@@ -149,6 +150,7 @@ class Repeats:
 
 
 def simulate(truth: Truth, schedule: Sequence[Batch], size: int, rng: np.random.Generator) -> Repeats:
+    progress.report("Simulating the test")
     blocks = [
         (number, columns)
         for number, (batch, stream) in enumerate(zip(schedule, rng.spawn(len(schedule)), strict=True))

@@ -1,5 +1,6 @@
 """The quantities that bounds are put on, as functions of the parameters (coefficients, then sigma)."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -45,6 +46,31 @@ def log_mean_life(condition: Condition, distribution: Distribution) -> Target:
         mu, gradient = condition.location(parameters[:-1])
         shift, slope = distribution.log_mean(parameters[-1])
         return mu + shift, np.append(gradient, slope)
+
+    return target
+
+
+def log_remaining_hazard(condition: Condition, distribution: Distribution, age: float, time: float) -> Target:
+    """ln(-ln R), where R is the chance that a part which has reached `age` survives for `time` more."""
+
+    def target(parameters: np.ndarray) -> tuple[float, np.ndarray]:
+        (mu, gradient), sigma = condition.location(parameters[:-1]), parameters[-1]
+        z = np.clip((np.log([age, age + time]) - mu) / sigma, -600, 600)
+        log_survival, slope, _ = distribution.survival(z)
+        hazard = max(log_survival[0] - log_survival[1], 1e-300)
+        return math.log(hazard), np.append(gradient * (slope[1] - slope[0]), np.diff(slope * z)) / (sigma * hazard)
+
+    return target
+
+
+def log_failure_rate(condition: Condition, distribution: Distribution, time: float) -> Target:
+    """The log of the hazard rate at an age."""
+
+    def target(parameters: np.ndarray) -> tuple[float, np.ndarray]:
+        (mu, gradient), sigma = condition.location(parameters[:-1]), parameters[-1]
+        z = (math.log(time) - mu) / sigma
+        log_hazard, slope = distribution.log_hazard(z)
+        return log_hazard - math.log(sigma * time), -np.append(gradient * slope, z * slope + 1) / sigma
 
     return target
 

@@ -9,7 +9,7 @@ from thermlib import units
 from thermlib.errors import InputError
 from thermlib.inputs.settings.fields import (
     ANY_CASE,
-    FileName,
+    DataSource,
     Kelvin,
     Life,
     Settings,
@@ -35,7 +35,7 @@ def _unit(read: Callable[[str], str | None], choices: str) -> Any:
 
 
 class FileSettings(Settings):
-    file: FileName
+    file: DataSource
     """A CSV, text, xlsx, xls or ods file, relative to the campaign file."""
     sheet: Text | None = None
     """The sheet, when several hold data."""
@@ -128,3 +128,10 @@ class DataSettings(FileSettings):
     """For failures that were found at a check, not seen as they happened. A plain time stands for `every`."""
     exclude: list[Exclusion] = []
     """Specimens left out on purpose."""
+
+
+class DegradationSettings(FileSettings):
+    property: Text
+    """The header of the measured column, or the property's name when there is a column for each temperature."""
+    columns: SpecimenColumns = SpecimenColumns.model_construct()
+    exclude: list[Exclusion] = []

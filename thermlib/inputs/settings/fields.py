@@ -1,8 +1,10 @@
 """The kinds of value that campaign keys take. Validated values are in kelvin, hours, eV and fractions."""
 
+import os
 from collections.abc import Callable
 from typing import Annotated, Any, NamedTuple
 
+import pandas as pd
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, WithJsonSchema
 
 from thermlib import units
@@ -13,7 +15,12 @@ class Settings(BaseModel):
     """A frozen block of a campaign file, in which unknown keys are errors."""
 
     model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+        frozen=True,
+        arbitrary_types_allowed=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        use_attribute_docstrings=True,
+        defer_build=True,
     )
 
 
@@ -37,7 +44,8 @@ def _scalar_schema(examples: tuple[object, ...]) -> dict[str, Any]:
 def one_or_more(kind: Any) -> BeforeValidator:
     """Annotation for a list whose brackets may be left off a single item."""
     return BeforeValidator(
-        lambda value: value if isinstance(value, list | tuple) else [value], json_schema_input_type=list[kind] | kind
+        lambda value: list(value) if pd.api.types.is_list_like(value) and not isinstance(value, dict) else [value],
+        json_schema_input_type=list[kind] | kind,
     )
 
 
@@ -50,9 +58,15 @@ def shorthand(block: Any, key: str) -> BeforeValidator:
 
 
 def _as_typed(value: object) -> str:
-    if value is None or isinstance(value, dict | list):
+    if value is None or isinstance(value, dict | list | pd.DataFrame):
         raise InputError("This should be text. If it contains ': ' or starts with { or [, put it in quotes.")
     return str(value).lower() if isinstance(value, bool) else getattr(value, "typed", str(value))
+
+
+def _data_source(value: object) -> str | pd.DataFrame:
+    if isinstance(value, pd.DataFrame):
+        return value
+    return os.fspath(value) if isinstance(value, os.PathLike) else _as_typed(value).replace("\\", "/")
 
 
 def _lower(value: object) -> object:
@@ -62,6 +76,7 @@ def _lower(value: object) -> object:
 ANY_CASE = BeforeValidator(_lower)
 Text = Annotated[str, parsed(_as_typed, "text", 1)]
 FileName = Annotated[str, parsed(lambda value: _as_typed(value).replace("\\", "/"), "data/results.csv")]
+DataSource = Annotated[str | pd.DataFrame, parsed(_data_source, "data/results.csv")]
 Kelvin = Annotated[float, parsed(units.kelvin, "180 C")]
 KelvinDifference = Annotated[float, parsed(units.kelvin_difference, "2 K")]
 Hours = Annotated[float, parsed(units.hours, "2000 h", "15 years")]

@@ -1,7 +1,9 @@
 """The `use` section: what the product meets in service."""
 
+import os
 from typing import Annotated, Any, NamedTuple, Self
 
+import pandas as pd
 from pydantic import Field, model_validator
 
 from thermlib import units
@@ -45,9 +47,14 @@ class Logger(FileSettings):
 
 def _sorted_out(values: Any) -> Any:
     """`profile` holds either bands or a file; giving each its own field keeps the messages plain."""
-    if isinstance(values, dict) and isinstance(values.get("profile"), dict):
-        return {key: value for key, value in values.items() if key != "profile"} | {"profile ": values["profile"]}
-    return values
+    if not isinstance(values, dict):
+        return values
+    profile = values.get("profile")
+    if isinstance(profile, pd.DataFrame | os.PathLike):
+        profile = {"file": profile}
+    if not isinstance(profile, dict):
+        return values
+    return {key: value for key, value in values.items() if key != "profile"} | {"profile ": profile}
 
 
 class UseSettings(Settings):

@@ -22,15 +22,21 @@ _WORDING = {
 }
 
 
-def validate(model: type[Model], values: object, source: str = "", lines: Mapping[KeyPath, int] | None = None) -> Model:
+def validate(
+    model: type[Model], values: object, source: str = "", lines: Mapping[KeyPath, int] | None = None, under: str = ""
+) -> Model:
+    """`under` is the key at which the values stand, for the messages."""
     try:
         return model.model_validate(values)
     except ValidationError as error:
         problems = error.errors()
+    prefix = [under] if under else []
     # A misspelt key also shows as a missing one, which would only distract.
     misspelt = {problem["loc"][:-1] for problem in problems if problem["type"] == "extra_forbidden"}
     problems = [p for p in problems if not (p["type"] == "missing" and p["loc"][:-1] in misspelt)]
-    messages = [located(problem["loc"], _explain(model, problem), source, lines or {}) for problem in problems]
+    messages = [
+        located((*prefix, *problem["loc"]), _explain(model, problem), source, lines or {}) for problem in problems
+    ]
     raise InputError("\n".join(messages[:10]))
 
 

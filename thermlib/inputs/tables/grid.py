@@ -1,5 +1,9 @@
 """Cells before anyone knows what they mean."""
 
+import csv
+import datetime
+import io
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -42,3 +46,17 @@ def frame_grid(frame: pd.DataFrame) -> Grid:
     header = [[tidy(name) for name in frame.columns.get_level_values(i)] for i in range(frame.columns.nlevels)]
     body = frame.astype(object).where(frame.notna(), "").to_numpy().tolist()
     return Grid(header + [[tidy(cell) for cell in row] for row in body], "DataFrame", "DataFrame")
+
+
+def frame_as_csv(frame: pd.DataFrame) -> bytes:
+    """A file that reads as the DataFrame does."""
+
+    def written(cell: object) -> str:
+        if isinstance(cell, datetime.timedelta):
+            return f"{written(cell / datetime.timedelta(hours=1))} h"
+        text = text_of(cell)
+        return f"{text}0" if isinstance(cell, float) and re.search(r"\.\d{3}$", text) else text  # 1.234 is ambiguous
+
+    buffer = io.StringIO()
+    csv.writer(buffer, lineterminator="\n").writerows(map(written, row) for row in frame_grid(frame).rows)
+    return buffer.getvalue().encode()

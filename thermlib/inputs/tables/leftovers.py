@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from thermlib.errors import InputError
+from thermlib.inputs.reading import Reading
 from thermlib.inputs.tables.grid import text_of
 from thermlib.inputs.tables.numbers import mostly_numbers, plain_numbers
 from thermlib.inputs.tables.table import Column, Table
@@ -34,10 +35,21 @@ def _suspicion(column: Column, rows: int) -> str | None:
     return "a division into groups" if repeats and header.role != "remark" else None
 
 
+def _not_used(header: str) -> str:
+    return f"The column “{header}” was not used"
+
+
+def now_used(reading: Reading, header: str, meaning: str) -> Reading:
+    """The account of a file once a column that the reader passed over has been put to use."""
+    columns = (use._replace(meaning=meaning) if use.header == header else use for use in reading.columns)
+    findings = (finding for finding in reading.findings if not finding.message.startswith(_not_used(header)))
+    return replace(reading, columns=tuple(columns), findings=tuple(findings))
+
+
 def warn_of_unused(table: Table) -> None:
     for column in table.unused():
         if suspicion := _suspicion(column, len(table.rows)):
-            message = f"The column “{column.name}” was not used, but looks like {suspicion}."
+            message = f"{_not_used(column.name)}, but looks like {suspicion}."
             table.tell("warning", "unused_column", f"{message} If it matters, name it in the campaign.")
 
 

@@ -1,0 +1,211 @@
+"""A validated campaign, with the files that it names."""
+
+import copy
+import hashlib
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeVar
+
+from thermlib.campaign.questions import QUESTIONS, SECTIONS
+from thermlib.campaign.settings import CampaignSettings
+from thermlib.campaign.values import plain_values
+from thermlib.campaign.yaml_file import parse_yaml
+from thermlib.errors import Finding, InputError, SettingError, suggest
+from thermlib.inputs.degradation import DegradationData, degradation_data
+from thermlib.inputs.files import read_bytes
+from thermlib.inputs.life_data import LifeData
+from thermlib.inputs.life_reader import life_data
+from thermlib.inputs.reading import Reading
+from thermlib.inputs.service import Service, read_service
+from thermlib.inputs.settings.data import DegradationSettings, FileSettings
+from thermlib.inputs.settings.use import UseSettings
+from thermlib.inputs.settings.validation import KeyPath, located, validate
+from thermlib.inputs.tables.layout import Content
+from thermlib.life.materials import MODEL_KEYS, MaterialFits, fits_of
+from thermlib.life.outcome import Result
+from thermlib.life.settings import ModelSettings
+from thermlib.stats.mission import Mission
+
+Value = TypeVar("Value")
+
+
+@dataclass(eq=False, repr=False)
+class Campaign:
+    """Each file is read once and each result computed once, however many sections use them."""
+
+    values: dict[str, Any]
+    """The top-level keys, as written."""
+    folder: Path | None
+    """Where paths start. None for a campaign that may read nothing beyond `files`."""
+    source: Content
+    lines: Mapping[KeyPath, int] = field(default_factory=dict)
+    files: dict[str, bytes] = field(default_factory=dict)
+    results: dict[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.settings = validate(CampaignSettings, self.values, self.name, self.lines)
+
+    def __repr__(self) -> str:
+        return f"Campaign({self.settings.title!r}: {', '.join(self.sections)})"
+
+    @property
+    def name(self) -> str:
+        return self.source.name
+
+    @property
+    def sections(self) -> list[str]:
+        return [name for name in SECTIONS if getattr(self.settings, name) is not None]
+
+    @property
+    def confidence(self) -> float:
+        return self.settings.confidence
+
+    @property
+    def seed(self) -> int:
+        return self.settings.seed
+
+    def _keys(self, section: str) -> dict[str, Any]:
+        return copy.deepcopy(self.values.get(section) or {})
+
+    @property
+    def model(self) -> dict[str, Any]:
+        """The keywords of the life model. They stand under `fit`, and govern every section that uses the life data."""
+        return {key: value for key, value in self._keys("fit").items() if key in MODEL_KEYS}
+
+    def keywords(self, section: str) -> dict[str, Any]:
+        """A section's keys as its question takes them: a copy, without those of the life model or of a data file."""
+        if section not in SECTIONS:
+            raise InputError(f"There is no section named '{section}'. {suggest(section, SECTIONS)}")
+        keys, kind = self._keys(section), QUESTIONS[section].settings
+        if section not in self.sections and any(field.is_required() for field in kind.model_fields.values()):
+            raise self.error(section, "This section is needed for this notebook. Add it, as the manual shows.")
+        if section == "test_plan" and not keys.get("requirement"):
+            keys["requirement"] = self._keys("fit").get("requirement")
+        elsewhere = [block for block in (ModelSettings, DegradationSettings) if issubclass(kind, block)]
+        return {key: value for key, value in keys.items() if not any(key in block.model_fields for block in elsewhere)}
+
+    def result(self, section: str) -> Result:
+        return self.remembered(section, lambda: self._answer(section))
+
+    def _answer(self, section: str) -> Result:
+        keys = self.keywords(section) | {"confidence": self.confidence, "seed": self.seed}
+        try:
+            return QUESTIONS[section].answer(self, keys)
+        except SettingError as error:
+            shared = error.key.partition(".")[0] in ("use", "data")
+            raise self.error(error.key if shared else f"{section}.{error.key}".rstrip("."), error.problem) from None
+
+    def error(self, key: str, message: str) -> InputError:
+        return InputError(located(tuple(key.split(".")), message, self.name, self.lines))
+
+    def need(self, value: Value | None, key: str, purpose: str, example: str) -> Value:
+        if value is None:
+            raise self.error(key, f"This is needed {purpose}. Add it, like {example}.")
+        return value
+
+    def remembered(self, name: str, compute: Callable[[], Value]) -> Value:
+        if name not in self.results:
+            self.results[name] = compute()
+        return self.results[name]
+
+    def read(self, name: str, key: str) -> Content:
+        """A file that the campaign names under `key`."""
+        if name not in self.files:
+            if self.folder is None:
+                raise self.error(key, f"{name} is not attached to the report.")
+            try:
+                self.files[name] = read_bytes(self.folder / Path(name).expanduser())
+            except (InputError, RuntimeError) as error:
+                raise self.error(key, str(error)) from None
+        return Content(Path(name).name, self.files[name])
+
+    @property
+    def data_files(self) -> dict[str, str]:
+        """The name of each data file, by its key."""
+        settings = self.settings
+        blocks = {"data": settings.data, "use.profile": settings.use and settings.use.logger}
+        blocks |= {name: getattr(settings, name) for name in SECTIONS}
+        return {f"{key}.file": str(block.file) for key, block in blocks.items() if isinstance(block, FileSettings)}
+
+    def digests(self) -> dict[str, str]:
+        return {name: hashlib.sha256(self.read(name, key).data).hexdigest() for key, name in self.data_files.items()}
+
+    @cached_property
+    def life_data(self) -> LifeData:
+        settings = self.settings
+        data = self.need(settings.data, "data", "to analyse lives", "data: {file: results.csv}")
+        pairing = settings.profile and settings.profile.pairing_column
+        stresses = settings.fit.stresses if settings.fit else {}
+        return life_data(self.read(str(data.file), "data.file"), data, stresses, [pairing] if pairing else [])
+
+    @cached_property
+    def fits(self) -> MaterialFits:
+        return fits_of(self.life_data, self.model, self.seed)
+
+    @property
+    def any_fits(self) -> MaterialFits | None:
+        """For the questions that can do without life data."""
+        return self.fits if self.settings.data else None
+
+    @property
+    def sized_test(self) -> Any:
+        """The result of the `probabilistic_af` section, if there is one."""
+        return self.result("probabilistic_af") if self.settings.probabilistic_af else None
+
+    @cached_property
+    def degradation(self) -> DegradationData:
+        example = "endurance: {file: ageing.csv, property: strength, end_point: 50%}"
+        settings = self.need(self.settings.endurance, "endurance", "for this notebook", example)
+        return degradation_data(self.read(settings.file, "endurance.file"), settings)
+
+    @cached_property
+    def use(self) -> Service:
+        use = self.settings.use or UseSettings()
+        return read_service(use, self.read(str(use.logger.file), "use.profile.file") if use.logger else None)
+
+    @property
+    def mission(self) -> Mission | None:
+        return self.use.mission
+
+    @property
+    def readings(self) -> list[Reading]:
+        """How each data file was understood."""
+        found = [self.life_data.reading] if self.settings.data else []
+        found += [self.degradation.reading] if self.settings.endurance else []
+        return found + ([self.use.reading] if self.use.reading else [])
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        return tuple(finding for reading in self.readings for finding in reading.findings)
+
+
+def parse_campaign(source: Content, folder: Path | None) -> Campaign:
+    values, lines = parse_yaml(source.data, source.name)
+    return Campaign(values, folder, source, lines)
+
+
+def campaign_from(given: Mapping[str, Any], name: str, folder: Path) -> Campaign:
+    """A campaign that no file holds. It is written out, DataFrames too, so that its report can be verified."""
+    values, files = plain_values(given)
+    source = Content(name, json.dumps(values, indent=2, ensure_ascii=False).encode())
+    return Campaign(values, folder, source, files=files)
+
+
+def load_campaign(path: str | Path | Mapping[str, Any]) -> Campaign:
+    """Read and validate a campaign: a file, or a dict of its keys. Its data files are read when first needed.
+
+    In a dict, a DataFrame may stand for any data file, and paths start from the working folder.
+
+    >>> import thermlib
+    >>> thermlib.load_campaign(thermlib.example("motorettes")).life_data
+    LifeData(40 specimens, 17 failures, 4 temperatures)
+    """
+    if isinstance(path, Mapping):
+        return campaign_from(path, "campaign.yaml", Path.cwd())
+    if not isinstance(path, str | Path):
+        raise InputError(f"A campaign is a file's path or a dict, not a {type(path).__name__}. Data goes under 'data'.")
+    path = Path(path)
+    return parse_campaign(Content(path.name, read_bytes(path)), path.absolute().parent)

@@ -1,0 +1,24 @@
+"""The JSON Schema of campaign files."""
+
+from typing import Any
+
+from thermlib.campaign.settings import CampaignSettings
+
+
+def json_schema() -> dict[str, Any]:
+    schema = _tidied(CampaignSettings.model_json_schema())
+    use = schema["$defs"]["UseSettings"]["properties"]
+    use["profile"]["anyOf"].insert(1, use.pop("profile ")["anyOf"][0])
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "thermlib campaign"} | schema
+
+
+def _tidied(node: Any, holds_keys: bool = False) -> Any:
+    """Without titles, which repeat the keys, or defaults and limits, which are in thermlib's inner units."""
+    if isinstance(node, list):
+        return [_tidied(item) for item in node]
+    if not isinstance(node, dict):
+        return node
+    dropped = () if holds_keys else ("title", "default", "gt", "ge", "le")
+    return {
+        key: _tidied(value, key == "properties" and not holds_keys) for key, value in node.items() if key not in dropped
+    }

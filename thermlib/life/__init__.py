@@ -1,0 +1,1 @@
+"""What the questions share: the life fit and its checks, use conditions, and verdicts."""

@@ -1,0 +1,232 @@
+"""Whether the assumptions behind a life fit hold, in plain words."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from thermlib.errors import Finding, FitError
+from thermlib.life.fitted import LifeFit
+from thermlib.life.use import Use, distance_of_extrapolation
+from thermlib.stats.distributions import DISTRIBUTIONS
+from thermlib.stats.hypotheses import indicators, likelihood_ratio
+from thermlib.stats.regression import regress
+from thermlib.stats.results import Significance
+from thermlib.stats.schedule import level_index
+from thermlib.wording import about, amount, celsius, number, p_is, plain, plural, series
+
+ALPHA = 0.05
+_MOST_LEVELS = 20  # beyond this, a level holds too little to be examined alone
+
+
+@dataclass(frozen=True)
+class Check:
+    code: str
+    title: str
+    state: Literal["ok", "untested", "note", "warning", "critical"]
+    message: str
+    test: Significance | None = None
+
+
+@dataclass(frozen=True)
+class Checks:
+    material: str
+    items: tuple[Check, ...]
+
+    @property
+    def findings(self) -> list[Finding]:
+        return [
+            Finding(check.state, check.code, about(self.material, check.message))
+            for check in self.items
+            if check.state != "ok" and check.state != "untested"
+        ]
+
+    @property
+    def concerns(self) -> list[Finding]:
+        """The findings that travel to any section that builds on the fit."""
+        return [finding for finding in self.findings if finding.level != "note"]
+
+
+def checks_of(fit: LifeFit, use: Use | None) -> Checks:
+    checks = [
+        lack_of_fit(fit),
+        common_shape(fit),
+        *_missing_failures(fit),
+        _outliers(fit),
+        _failures(fit),
+        _energy(fit),
+    ]
+    if use:
+        checks += [_extrapolation(fit, use), *_stress_range(fit, use)]
+    return Checks(fit.name, tuple(checks))
+
+
+def lack_of_fit(fit: LifeFit) -> Check:
+    """Does each level with failures lie on the model? With very many levels: does the line bend?"""
+    code, title = "lack_of_fit", "One mechanism"
+    rows = fit.regression.observations
+    level = level_index(rows)
+    keep = np.isin(level, level[rows.failed])
+    rows, level, kelvin = rows.where(keep), level[keep], fit.data.kelvin[keep]
+    if len(np.unique(level)) <= _MOST_LEVELS:
+        richer = indicators(level)
+    else:
+        richer = np.column_stack([rows.x, (1000 / kelvin - np.mean(1000 / kelvin)) ** 2])
+    if richer.shape[1] <= rows.x.shape[1]:
+        message = "There are no more test conditions with failures than the model has terms, so a bend cannot be seen."
+        return Check(code, title, "note", f"{message} The extrapolation rests on the {fit.model.name} model alone.")
+    try:
+        null = regress(rows, fit.regression.distribution)
+        test = likelihood_ratio(null, [(np.ones(len(level), bool), richer)], ALPHA, fit.seed)
+    except FitError:
+        return Check(code, title, "untested", "There are too few distinct failures to test for a bend in the line.")
+    if not test.rejected:
+        return Check(
+            code, title, "ok", f"No departure from the {fit.model.name} model was found ({p_is(test.p_value)}).", test
+        )
+    message = (
+        f"The test conditions depart from the {fit.model.name} model ({p_is(test.p_value)}). The line may bend, "
+        "as when the failure mechanism changes with temperature, and extrapolation is then unsafe. "
+        "Examine the failed specimens and check the ovens."
+    )
+    return Check(code, title, "critical" if test.p_value < 0.01 else "warning", message, test)
+
+
+def common_shape(fit: LifeFit) -> Check:
+    code, title = "common_shape", "Same scatter at each level"
+    rows, distribution = fit.regression.observations, fit.regression.distribution
+    if distribution.fixed_sigma:
+        return _constant_hazard(fit)
+    level, ones = level_index(rows), np.ones((len(rows.lower), 1))
+    usable = []
+    for candidate in np.unique(level) if level.max() < _MOST_LEVELS else ():
+        part = rows.with_design(ones).where(level == candidate)
+        try:
+            if part.failures >= 2 and regress(part, distribution):
+                usable.append(candidate)
+        except FitError:
+            continue
+    if len(usable) < 2:
+        return Check(code, title, "untested", "Fewer than two levels have enough failures to compare their scatter.")
+    keep = np.isin(level, usable)
+    level = level[keep]
+    null = regress(rows.where(keep).with_design(indicators(level)), distribution)
+    test = likelihood_ratio(null, [(level == each, ones[keep]) for each in usable], ALPHA, fit.seed)
+    if not test.rejected:
+        return Check(
+            code, title, "ok", f"No difference in scatter between the levels was found ({p_is(test.p_value)}).", test
+        )
+    message = (
+        f"The scatter differs between the levels ({p_is(test.p_value)}), though the model assumes that it does not. "
+        "Early lives such as B1 and B10 are less certain than their bounds suggest."
+    )
+    return Check(code, title, "critical" if test.p_value < 0.001 else "warning", message, test)
+
+
+def _constant_hazard(fit: LifeFit) -> Check:
+    code, title = "constant_hazard", "Constant failure rate"
+    try:
+        weibull = regress(fit.regression.observations, DISTRIBUTIONS["weibull"])
+    except FitError:
+        return Check(code, title, "untested", "There are too few failures to test for a constant failure rate.")
+    test = Significance.chi_square(2 * (weibull.log_likelihood - fit.log_likelihood), 1, ALPHA, "likelihood ratio")
+    if not test.rejected:
+        return Check(code, title, "ok", f"The data does not contradict it ({p_is(test.p_value)}).", test)
+    message = (
+        f"The data contradicts the constant failure rate of an exponential life ({p_is(test.p_value)}; "
+        f"the Weibull shape is {number(1 / weibull.sigma, 2)}, not 1). Choose another distribution."
+    )
+    return Check(code, title, "critical" if test.p_value < 0.01 else "warning", message, test)
+
+
+def _missing_failures(fit: LifeFit) -> list[Check]:
+    """Levels without failures take no part in the test for lack of fit, yet can contradict the model."""
+    rows = fit.regression.observations
+    level = level_index(rows)
+    none = ~np.isin(level, level[rows.failed])
+    log_survival = rows.count[none] * fit.regression.distribution.log_sf(fit.regression.standardized(rows.lower)[none])
+    odd = none & (np.bincount(level[none], log_survival, level.max() + 1) < math.log(0.01))[level]
+    if not odd.any():
+        return []
+    where = series(map(celsius, np.unique(fit.data.kelvin[odd])))
+    message = f"No specimen failed at {where}, where the model expects failures. The line may bend."
+    return [Check("missing_failures", "Levels without failures", "warning", message)]
+
+
+def _outliers(fit: LifeFit) -> Check:
+    """The earliest and the latest failure, each tested by giving it a life of its own."""
+    code, title = "outlier", "Outliers"
+    regression, rows = fit.regression, fit.regression.observations
+    single = np.flatnonzero(rows.failed & (rows.lower > 0) & (rows.count <= max(1, rows.failures / 20)))
+    if rows.failures < len(regression.coefficients) + 4 or not len(single):
+        return Check(code, title, "untested", "There are too few separate failures to look for outliers.")
+    z = regression.standardized(np.exp(rows.typical_log_time))[single]
+    found = []
+    for index, word in ((single[z.argmin()], "earlier"), (single[z.argmax()], "later")):
+        own = np.column_stack([rows.x, np.arange(len(rows.lower)) == index])
+        try:
+            test = likelihood_ratio(regression, [(np.ones(len(own), bool), own)], ALPHA, None)
+        except FitError:
+            continue
+        if test.p_value * rows.failures < 0.02:
+            found.append(f"row {fit.data.row[index]} ({celsius(fit.data.kelvin[index])}) is far {word} than the rest")
+    if not found:
+        return Check(code, title, "ok", "No failure lies unusually far from the rest.")
+    return Check(
+        code, title, "warning", f"The failure in {series(found)}. It was kept; check the record and the specimen."
+    )
+
+
+def _failures(fit: LifeFit) -> Check:
+    code, title, count = "few_failures", "Enough failures", fit.data.failures
+    if count >= max(10, 2 * fit.regression.parameter_count):
+        return Check(code, title, "ok", f"{plural(count, 'failure')} among {plural(fit.data.units, 'specimen')}.")
+    critical = count < max(5, fit.regression.parameter_count + 2)
+    message = f"The fit rests on only {plural(count, 'failure')}, "
+    message += "too few to check its assumptions." if critical else "so its assumptions can hardly be checked."
+    return Check(code, title, "critical" if critical else "warning", f"{message} Test longer, or more specimens.")
+
+
+def _energy(fit: LifeFit) -> Check:
+    code, title, energy = "activation_energy", "Plausible activation energy", fit.activation_energy_ev
+    stated = amount(energy, "eV")
+    if fit.model.fixed_energy is not None:
+        message = f"The activation energy was fixed at {stated}, not measured. The bounds leave out any error in it."
+        return Check("activation_energy_fixed", title, "warning", message)
+    if energy <= 0:
+        message = (
+            f"The activation energy is negative ({stated}): life rises with temperature. Check the data's columns."
+        )
+        return Check("negative_activation_energy", title, "warning", message)
+    if 0.2 <= energy <= 2:
+        return Check(code, title, "ok", f"{stated} is within the usual range of 0.2 to 2 eV.")
+    message = f"The activation energy of {stated} is outside the usual range of 0.2 to 2 eV."
+    return Check(
+        code, title, "critical" if energy > 3 else "warning", f"{message} Check the units and the failure mechanism."
+    )
+
+
+def _extrapolation(fit: LifeFit, use: Use) -> Check:
+    kelvin = fit.data.kelvin
+    state, message = distance_of_extrapolation(
+        use, fit.activation_energy_ev, kelvin, kelvin[fit.data.failed].min(), "with failures"
+    )
+    return Check("extrapolation", "Distance of extrapolation", state, message)
+
+
+def _stress_range(fit: LifeFit, use: Use) -> list[Check]:
+    checks = []
+    for name, level in use.stresses.items():
+        tested = fit.data.stresses[name]
+        spans_away = max(tested.min() - level, level - tested.max()) / np.ptp(tested)
+        if spans_away > 0:
+            message = (
+                f"The level of {name} in use, {plain(level)}, is outside the tested "
+                f"{plain(tested.min())} to {plain(tested.max())}."
+            )
+            state: Literal["note", "warning", "critical"] = (
+                "critical" if spans_away > 10 else "warning" if spans_away > 1 or level > tested.max() else "note"
+            )
+            checks.append(Check("stress_extrapolation", f"Range of {name}", state, message))
+    return checks

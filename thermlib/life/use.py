@@ -1,0 +1,86 @@
+"""The conditions at which life is wanted."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from thermlib.errors import SettingError, needed, suggest
+from thermlib.inputs.life_data import LifeData
+from thermlib.inputs.service import Service
+from thermlib.inputs.tables.headers import key, read_header
+from thermlib.stats.mission import Mission
+from thermlib.wording import celsius, fixed, series, stress_levels
+
+
+@dataclass(frozen=True, eq=False)
+class Use:
+    mission: Mission
+    stresses: dict[str, float]
+
+    def __str__(self) -> str:
+        """To follow 'life': 'at 130 °C', or 'under the mission profile'."""
+        levels = stress_levels(self.stresses)
+        if self.mission.constant:
+            return f"at {series([celsius(self.mission.low[0]), *levels])}"
+        return f"under the mission profile at {series(levels)}" if levels else "under the mission profile"
+
+
+def use_of(service: Service, data: LifeData, modelled: Mapping[str, str]) -> Use | None:
+    """The use conditions, with a level for each stress that is `modelled`."""
+    if service.mission is None:
+        return None
+    levels = {}
+    for name, (amount, unit) in service.settings.stresses.items():
+        if name not in modelled:
+            hint = suggest(name, modelled) if modelled else f"Add 'stresses: {{{name}: power}}' under 'fit'."
+            raise SettingError(f"use.stresses.{name}", f"'{name}' is not a stress of the model. {hint}")
+        column = data.stresses[name]
+        if unit == "%" and column.max() <= 1:  # the column holds fractions
+            amount /= 100
+        elif unit and unit[0] != "%" and not _is_unit_of(data, name, unit):
+            raise SettingError(
+                f"use.stresses.{name}",
+                f"'{unit}' cannot be checked against the column's header. Give a plain number in the column's own"
+                " unit.",
+            )
+        if amount <= 0 and modelled[name] != "exponential":
+            raise SettingError(f"use.stresses.{name}", f"A {modelled[name]} relation needs a level above zero.")
+        levels[name] = amount
+    for name in modelled.keys() - levels.keys():
+        raise SettingError("use", f"The level of '{name}' in service is needed. Add 'stresses: {{{name}: …}}'.")
+    return Use(service.mission, {name: levels[name] for name in modelled})
+
+
+def _is_unit_of(data: LifeData, name: str, unit: str) -> bool:
+    headers = [read_header(column.header) for column in data.reading.columns]
+    header = next(header for header in headers if header.text == name or header.is_named(name))
+    if header.bracket:
+        return header.bracket.lower() == unit.lower()
+    return key(unit) in header.words or (unit == "V" and header.words[0].startswith("volt") and len(header.words) == 1)
+
+
+def needed_use(use: Use | None, purpose: str) -> Use:
+    return needed(use, "use.temperature", purpose, "use: {temperature: 130 C}")
+
+
+def distance_of_extrapolation(
+    use: Use, energy: float, tested: np.ndarray, coolest_informative: float, which: str
+) -> tuple[Literal["ok", "note", "warning", "critical"], str]:
+    """How far use lies from the tests. `which` describes the informative temperatures: 'with failures'."""
+    kelvin = use.mission.equivalent_temperature(energy)
+    below, untested, above = coolest_informative - kelvin, tested.min() - kelvin, kelvin - tested.max()
+    subject = "Use" if use.mission.constant else f"The mission, equivalent to {celsius(kelvin, 0)},"
+    if above > 0.5:
+        message = f"{subject} is {fixed(above, 0)} K hotter than any test, where a faster mechanism may take over."
+        return "critical" if above > 25 else "warning", message
+    if below < 0.5:
+        return "ok", f"{subject} lies within the temperatures {which}."
+    message = f"{subject} is {fixed(below, 0)} K below the coolest temperature {which}"
+    if 0.5 < untested < below:
+        message += f" and {fixed(untested, 0)} K below the coolest tested"
+    if untested <= 25.001 and below <= 50.001:  # survivors in a cool oven vouch for only so much
+        return "ok" if below <= 25.001 else "note", f"{message}."
+    message += ". A different mechanism could govern there, and the bounds cannot allow for that."
+    return "critical" if untested > 100.001 or below > 150.001 else "warning", message

@@ -1,0 +1,48 @@
+"""The ways in which one question's result is shown."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from thermlib.errors import InputError, suggest
+from thermlib.present.blocks import flatten
+from thermlib.present.figures import PerMaterial
+
+
+@dataclass(frozen=True)
+class Views:
+    summary: Callable[[Any], list[list[str]]]
+    """The rows for page one."""
+    plots: Mapping[str, Callable[..., Any]]
+    """By kind, the main one first."""
+    panel: Callable[[Any], Any]
+
+    def plot(self, result: Any, kind: str | None, ax: Axes | None, material: str | None) -> Axes | list[Axes]:
+        kind = next(iter(self.plots)) if kind is None else kind
+        if kind not in self.plots:
+            raise InputError(f"There is no plot of the kind '{kind}'. {suggest(kind, self.plots)}")
+        draw = self.plots[kind]
+        if material is not None and not isinstance(draw, PerMaterial):
+            raise InputError(f"The '{kind}' plot is not drawn for one material at a time. Remove material=….")
+        figures = flatten([draw(result, ax=ax) if material is None else draw(result, material, ax)])
+        if not figures:
+            raise InputError(f"This result has nothing to draw as '{kind}'. {_NEEDS}")
+        axes = [figure.ax for figure in figures]
+        for each in axes if ax is None else ():
+            _hand_to_pyplot(each)
+        return axes[0] if len(axes) == 1 else axes
+
+
+_NEEDS = "The manual's Python page says what each plot needs."
+
+
+def _hand_to_pyplot(ax: Axes) -> None:
+    """So that it shows in a notebook, or at `plt.show()`, as any other plot would."""
+    from matplotlib import pyplot
+
+    def existing(*_: object, **__: object) -> Any:
+        return ax.figure
+
+    pyplot.figure(FigureClass=existing)  # type: ignore[arg-type]

@@ -1,0 +1,157 @@
+"""The trail from a report back to its data: how each file was read, the rows, and the provenance."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from thermlib.campaign.loading import Campaign
+from thermlib.inputs.degradation import DegradationData
+from thermlib.inputs.life_data import LifeData
+from thermlib.present.blocks import Block, Callout, Table, Text, flatten, table
+from thermlib.wording import band_name, capital, degrees, given, percent, plain, stated_percent
+
+_MOST_ROWS = 200
+
+
+def how_read(campaign: Campaign) -> list[Block]:
+    """How each column was read, and what was left out."""
+    blocks: list[Block | None] = []
+    for reading in campaign.readings:
+        rows = ([column.header, column.meaning] for column in reading.columns)
+        blocks.append(table(f"How {reading.source} was read ({reading.form}).", ["<Column", "~Read as"], rows))
+        left_out = (
+            [entry.row, entry.content if campaign.settings.document.attach_data else "", entry.reason]
+            for entry in reading.left_out
+        )
+        blocks.append(
+            table(
+                f"Rows of {reading.source} that were left out on purpose.",
+                ["Row", "~Content", "~Reason"],
+                left_out,
+                most=_MOST_ROWS,
+            )
+        )
+        blocks += [Callout(finding.level, finding.message) for finding in reading.findings]
+    return flatten(blocks)
+
+
+def _lives(data: LifeData) -> Table | None:
+    names = data.stresses_in_use
+    frame = pd.DataFrame(
+        dict(
+            enumerate(
+                [
+                    pd.factorize(data.material)[0],
+                    data.kelvin,
+                    *(data.stresses[n] for n in names),
+                    data.upper,
+                    data.lower,
+                ]
+            )
+        )
+    )
+    groups = (
+        frame.assign(count=data.count, first=np.arange(len(frame)))
+        .groupby(list(frame))
+        .agg({"count": "sum", "first": "first"})
+    )
+    rows = []
+    for count, row in groups.to_numpy()[:_MOST_ROWS]:
+        lower, upper = data.lower[row], data.upper[row]
+        time, outcome = plain(lower), "failed" if lower == upper else "survived"
+        if lower < upper < np.inf:
+            time, outcome = (
+                (f"{time} to {plain(upper)}", "failed between checks")
+                if lower
+                else (plain(upper), "failed by the first check")
+            )
+        rows.append(
+            [
+                data.material[row],
+                degrees(data.kelvin[row]),
+                *(plain(data.stresses[n][row]) for n in names),
+                time,
+                outcome,
+                f"{count:,}",
+            ]
+        )
+    note = ""
+    if len(groups) > _MOST_ROWS:
+        note = f"Only the first {_MOST_ROWS} of {len(groups):,} rows are shown; the attached file has them all."
+    header = ["<Material", "Temperature (°C)", *names, f"Time ({data.unit})", "<Outcome", "Specimens"]
+    return table("The life data, with equal rows gathered.", header, rows, note, _MOST_ROWS)
+
+
+def _readings(data: DegradationData) -> Table | None:
+    frame = pd.DataFrame(
+        {"material": data.material, "kelvin": np.nan_to_num(data.kelvin), "hours": data.hours, "value": data.value}
+    )
+    rows = (
+        [
+            material,
+            degrees(kelvin) if kelvin else "unaged",
+            plain(hours),
+            "; ".join(map(plain, values[:30])) + (f"; and {len(values) - 30:,} more" if len(values) > 30 else ""),
+        ]
+        for (material, kelvin, hours), values in (
+            frame.groupby(["material", "kelvin", "hours"])["value"].agg(list).items()
+        )
+    )
+    return table(
+        "The readings.", ["<Material", "Temperature (°C)", "Time (h)", f"~{capital(data.name)}"], rows, most=_MOST_ROWS
+    )
+
+
+def _mission(campaign: Campaign) -> list[Block | None]:
+    """The use conditions, unless the section on test duration shows them."""
+    use, mission = campaign.settings.use, campaign.mission
+    if not (use and mission) or campaign.settings.probabilistic_af:
+        return []
+    rows = ([band_name(low, high), percent(share)] for low, high, share, _ in mission.summary(0))
+    heating = Text(f"The temperatures in use include {given(use.self_heating, 'K')} of self-heating.")
+    return [
+        None if mission.constant else table("The mission profile.", ["Temperature (°C)", "Share of time"], rows),
+        heating if use.self_heating else None,
+    ]
+
+
+def data_blocks(campaign: Campaign) -> list[Block]:
+    settings = campaign.settings
+    raw: list[Block | None] = []
+    if settings.document.attach_data:
+        raw = [
+            _lives(campaign.life_data) if settings.data else None,
+            _readings(campaign.degradation) if settings.endurance else None,
+        ]
+    elif campaign.readings:
+        raw = [Text("The raw data is withheld from this report. The digests under Provenance identify it.")]
+    return flatten([how_read(campaign), _mission(campaign), raw])
+
+
+def provenance_blocks(provenance: Mapping[str, Any], notebooks: list[dict[str, str]]) -> list[Block]:
+    """`notebooks` are the user's own, each with its file and digest."""
+    files = [provenance["campaign"], *provenance["data"], *notebooks]
+    constants = provenance["constants"]
+    rows = [
+        ["Software", ", ".join(f"{name} {version}" for name, version in provenance["versions"].items())],
+        [
+            "Constants",
+            (
+                f"k = {constants['boltzmann_ev_per_k'] * 1e5:.9f} × 10⁻⁵ eV/K; 0 °C = {constants['zero_celsius_k']} K;"
+                f" a year is {plain(constants['hours_per_year'])} h"
+            ),
+        ],
+        ["Confidence", stated_percent(provenance["confidence"])],
+        ["Seed", str(provenance["seed"])],
+    ]
+    if notebooks:
+        rows.append(["Edited or added notebooks", ", ".join(entry["file"] for entry in notebooks)])
+    digests = table(
+        "The inputs, and their digests.", ["<File", "<SHA-256"], ([entry["file"], entry["sha256"]] for entry in files)
+    )
+    return flatten(
+        [digests and replace(digests, align="wm"), table("How the results were computed.", ["<Item", "~Value"], rows)]
+    )

@@ -1,0 +1,307 @@
+"""The figures of the fit report. Each takes `ax`, with `material` when there are several."""
+
+from collections.abc import Callable
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from thermlib.life.fitted import LifeFit
+from thermlib.present.cells import two_sided
+from thermlib.present.figures import (
+    BLUE,
+    GREY,
+    INK,
+    RED,
+    Figure,
+    arrhenius_axis,
+    dots,
+    drawing,
+    linear_axis,
+    log_axis,
+    mark_shown,
+    named,
+    padded,
+    per_material,
+    shade,
+    stroke,
+    thinned,
+    tick_label,
+)
+from thermlib.present.specimens import carried_to, lives, reference_stresses, specimens
+from thermlib.questions.fit.analysis import FitResult
+from thermlib.questions.fit.group import Group
+from thermlib.stats import targets
+from thermlib.stats.mission import Mission
+from thermlib.stats.positions import plotting_positions
+from thermlib.units import ZERO_CELSIUS
+from thermlib.wording import (
+    about,
+    capital,
+    celsius,
+    distribution_name,
+    life_name,
+    series,
+    stated_percent,
+    stress_levels,
+)
+
+_MOST_SERIES = 8
+
+
+def _use_kelvin(result: FitResult, fit: LifeFit) -> list[float]:
+    return [result.use.mission.equivalent_temperature(fit.activation_energy_ev)] if result.use else []
+
+
+def _percentile_lines(
+    ax: Axes, result: FitResult, x: np.ndarray, life: Callable[[float], np.ndarray], band: np.ndarray
+) -> None:
+    key = result.key_fraction
+    ax.plot(x, band[0], color=BLUE, label=capital(life_name(key)))
+    shade(ax, x, band[1], band[2], label=f"Its {stated_percent(result.confidence)} bounds")
+    for fraction, dashes in ((0.5, "--"), (0.9, ":")):
+        if fraction != key:
+            ax.plot(x, life(fraction), color=INK, linestyle=dashes, linewidth=0.9, label=capital(life_name(fraction)))
+
+
+def _use_point(ax: Axes, result: FitResult, group: Group, x: float) -> None:
+    ax.axvline(x, color=GREY, linewidth=0.7)
+    ax.plot(x, group.lives[result.key_fraction].estimate, "*", color=INK, markersize=10, label="Use")
+    if result.requirement:
+        ax.plot(x, result.requirement.life.amount, "X", color=RED, markersize=7, label="Required")
+
+
+def _life_axis(ax: Axes, fit: LifeFit, centre: np.ndarray) -> None:
+    ax.set_yscale("log")
+    low, high = ax.get_ylim()
+    log_axis(ax, "y", f"Life ({fit.data.unit})", (max(low, centre.min() / 1e3), min(high, centre.max() * 1e4)))
+
+
+@per_material("groups")
+def arrhenius_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure:
+    """Life against temperature: the specimens, the percentile lines and the band."""
+    fit, in_use = group.fit, _use_kelvin(result, group.fit)
+    stresses = reference_stresses(fit, result.use)
+    grid, tested = padded([*fit.data.kelvin, *in_use]), np.unique(fit.data.kelvin)
+    nodes = [*(in_use or [grid[0]]), *np.linspace(tested[0], tested[-1], 3), *([grid[-1]] if len(tested) < 2 else [])]
+    band = fit.band(
+        lambda k: fit.target(result.key_fraction, Mission.at(k), stresses), grid, nodes, result.confidence, group.method
+    )
+    with drawing(ax, 3.5) as ax:
+        specimens(ax, fit.data.kelvin - ZERO_CELSIUS, fit.data, carried_to(fit, fit.data.kelvin, stresses))
+        z = np.linspace(fit.regression.distribution.quantile(0.005), fit.regression.distribution.quantile(0.995), 40)
+        density = np.exp(fit.regression.distribution.density(z)[0])
+        for number, kelvin in enumerate(tested if len(tested) <= _MOST_SERIES else ()):
+            y = lives(fit, 0.5, np.array([kelvin]), stresses) * np.exp(
+                fit.sigma * (z - fit.regression.distribution.quantile(0.5))
+            )
+            x = kelvin - ZERO_CELSIUS
+            ax.fill_betweenx(
+                y,
+                x,
+                x + 0.045 * np.ptp(grid) * density / density.max(),
+                color=GREY,
+                alpha=0.3,
+                linewidth=0,
+                label=None if number else "Fitted scatter",
+            )
+        _percentile_lines(ax, result, grid - ZERO_CELSIUS, lambda fraction: lives(fit, fraction, grid, stresses), band)
+        for kelvin in in_use:
+            _use_point(ax, result, group, kelvin - ZERO_CELSIUS)
+        arrhenius_axis(ax, grid)
+        _life_axis(ax, fit, band[0])
+    caption = f"Life against temperature. The band gives {two_sided(result)} on the {life_name(result.key_fraction)}."
+    if stresses:
+        caption += f" The specimens are carried to {series(stress_levels(stresses))}."
+    if result.use and not result.use.mission.constant:
+        caption += f" The mission stands at its equivalent temperature, {celsius(in_use[0], 0)}."
+    return Figure(
+        ax,
+        about(group.name, caption),
+        "Arrhenius plot of log life against reciprocal temperature, with the specimens and the fitted lines",
+    )
+
+
+@per_material("groups")
+def probability_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure:
+    """Each level on the distribution's own paper, where the model is a set of parallel straight lines."""
+    fit, data, distribution = group.fit, group.fit.data, group.fit.regression.distribution
+    paper, extent, pooled = distribution.quantile, [0.01, 0.99], len(group.conditions) > _MOST_SERIES
+    with drawing(ax, 3.3) as ax:
+        lines = []
+        for index, level in enumerate(group.conditions[:1] if pooled else group.conditions):
+            where = np.full(len(data.kelvin), level.kelvin)
+            own = level.rows_of(data) | pooled
+            scale = carried_to(fit, where, level.stresses)[own] if pooled else 1
+            times, fractions = plotting_positions(data.lower[own] * scale, data.upper[own] * scale, data.count[own])
+            shown = thinned(len(times), 80)
+            label = ", ".join([celsius(level.kelvin), *stress_levels(level.stresses)])
+            marks = dots(index) if len(times) else {"color": dots(index)["color"], "linewidth": 0.9}
+            ax.plot(
+                times[shown], paper(fractions[shown]), **marks, label=label + ("" if len(times) else ", no failures")
+            )
+            lines.append(
+                (
+                    fit.condition(Mission.at(level.kelvin), level.stresses),
+                    {"color": dots(index)["color"], "linewidth": 0.9},
+                )
+            )
+            extent += fractions.tolist()
+        if result.use:
+            lines.append(
+                (
+                    fit.condition(result.use.mission, result.use.stresses),
+                    {"color": INK, "linestyle": "--", "label": "Use"},
+                )
+            )
+        z = paper(np.array([0.7 * min(extent), 1 - 0.7 * (1 - max(extent))]))
+        for condition, style in lines:
+            ax.plot(
+                np.exp(np.clip(condition.location(fit.regression.coefficients)[0] + fit.sigma * z, -300, 300)),
+                z,
+                **style,
+            )
+        ticks: list[float] = []
+        for tick in (0.5, 0.1, 0.01, 0.9, 0.99, 1e-3, 1e-4, 1e-5, 0.999, 0.05, 0.2, 0.02, 0.7, 0.3):
+            if z[0] <= paper(tick) <= z[1] and all(
+                abs(paper(tick) - paper(other)) > 0.06 * np.ptp(z) for other in ticks
+            ):
+                ticks.append(tick)
+        ax.set_yticks(paper(np.array(ticks)), [tick_label(100 * tick) for tick in ticks])
+        ax.set(ylim=z, ylabel="Failed (%)")
+        log_axis(ax, "x", f"Life ({data.unit})")
+    method = "Kaplan–Meier" if np.all((data.lower == data.upper) | ~data.failed) else "Turnbull"
+    caption = (
+        f"{capital(distribution_name(fit.distribution))} probability plot, with {method} positions. If the model holds,"
+        " the points follow their lines."
+    )
+    if pooled:
+        caption += " All specimens are carried to one level."
+    return Figure(
+        ax, about(group.name, caption), "Probability plot of the fraction failed against life at each test level"
+    )
+
+
+@per_material("groups")
+def residual_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure:
+    """Each life's distance from the fitted median, in units of the fitted scatter."""
+    fit, data = group.fit, group.fit.data
+    middle = fit.regression.distribution.quantile(0.5)
+    with drawing(ax, 2.2) as ax:
+        median = lives(fit, 0.5, data.kelvin, dict(data.stresses))
+        specimens(ax, data.kelvin - ZERO_CELSIUS, data, 1 / median, transform=lambda ratio: np.log(ratio) / fit.sigma)
+        ax.axhline(0, color=INK, linewidth=0.9, label="Fitted median")
+        for fraction in (0.025, 0.975):
+            ax.axhline(
+                fit.regression.distribution.quantile(fraction) - middle,
+                color=INK,
+                linewidth=0.8,
+                linestyle=":",
+                label="95% of lives" if fraction < 0.5 else None,
+            )
+        arrhenius_axis(ax, padded(data.kelvin))
+        linear_axis(ax, "y", "Residual (in σ)")
+    caption = "Residuals of ln life. A curve or a funnel would speak against the model."
+    if not data.failed.all():
+        caption += " A survivor's true residual lies above its mark."
+    return Figure(ax, about(group.name, caption), "Standardized residuals against temperature")
+
+
+@per_material("groups")
+def reliability_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure | None:
+    """The share that survives, against time at use conditions."""
+    fit, use = group.fit, result.use
+    if use is None:
+        return None
+    distribution, condition = fit.regression.distribution, fit.condition(use.mission, use.stresses)
+    nodes = distribution.quantile(np.array([*group.lives, 0.95]))
+    z = np.linspace(distribution.quantile(min(0.001, result.key_fraction)), distribution.quantile(0.995), 80)
+    band = fit.band(lambda each: targets.log_life(condition, each), z, nodes, result.confidence, group.method)
+    surviving = 100 * (1 - distribution.cdf(z))
+    with drawing(ax, 2.7) as ax:
+        ax.plot(band[0], surviving, color=BLUE, label="Estimate")
+        if np.isfinite(band).all():
+            ax.fill_betweenx(
+                surviving,
+                band[1],
+                band[2],
+                color=BLUE,
+                alpha=0.17,
+                linewidth=0,
+                label=f"{stated_percent(result.confidence)} bounds",
+            )
+        if (required := result.requirement) and group.key_life:
+            ax.plot(required.life.amount, 100 * required.reliability, "X", color=RED, markersize=7, label="Required")
+            if group.key_life.lower:
+                mark_shown(ax, group.key_life.lower, 100 * required.reliability)
+        ax.set_ylim(0, 102)
+        linear_axis(ax, "y", "Reliability (%)")
+        log_axis(ax, "x", f"Time in use ({fit.data.unit})")
+    caption = f"Reliability {use}, with {two_sided(result)}."
+    if result.requirement:
+        caption += " The requirement is met if the cross lies left of the diamond."
+    return Figure(ax, about(group.name, caption), "Reliability falling with time in use, with a confidence band")
+
+
+@per_material("groups")
+def stress_plots(result: FitResult, group: Group, ax: Axes | None) -> list[Figure]:
+    """Life against each further stress; with `ax`, against the first only."""
+    return [_stress_plot(result, group, name, ax) for name in list(group.fit.model.relations)[: 1 if ax else None]]
+
+
+def _stress_plot(result: FitResult, group: Group, name: str, ax: Axes | None) -> Figure:
+    fit, values = group.fit, group.fit.data.stresses[name]
+    held = reference_stresses(fit, result.use)
+    kelvin = (_use_kelvin(result, fit) or [fit.data.kelvin.min()])[0]
+    low, high = min(values.min(), held[name]), max(values.max(), held[name])
+    relation, margin = fit.model.relations[name], 0.04 * (high - low)
+    grid = (
+        np.linspace(low - margin, high + margin, 60)
+        if relation == "exponential"
+        else np.geomspace(low * (low / high) ** 0.04, high * (high / low) ** 0.04, 60)
+    )
+    band = fit.band(
+        lambda level: fit.target(result.key_fraction, Mission.at(kelvin), held | {name: level}),
+        grid,
+        [held[name], values.min(), np.median(values), values.max()],
+        result.confidence,
+        group.method,
+    )
+    with drawing(ax, 2.9) as ax:
+        specimens(ax, values, fit.data, carried_to(fit, np.full(len(values), kelvin), held | {name: values}))
+        _percentile_lines(
+            ax,
+            result,
+            grid,
+            lambda fraction: lives(fit, fraction, np.full(len(grid), kelvin), held | {name: grid}),
+            band,
+        )
+        if result.use:
+            _use_point(ax, result, group, held[name])
+        (log_axis if relation == "power" else linear_axis)(ax, "x", name)
+        ax.set_xlim(grid[0], grid[-1])
+        _life_axis(ax, fit, band[0])
+    others = series(
+        [celsius(kelvin, 0), *stress_levels({other: level for other, level in held.items() if other != name})]
+    )
+    caption = f"Life against {name}, by the {relation} relation. The specimens are carried to {others}."
+    return Figure(ax, about(group.name, caption), f"Life against {name}, with the specimens and the fitted lines")
+
+
+def shown_plot(result: FitResult, ax: Axes | None = None) -> Figure:
+    """Every material's key life against temperature, with what is shown and required in use. It is quick to draw."""
+    in_use = [_use_kelvin(result, group.fit) for group in result.groups]
+    grid = padded([*result.fits.data.kelvin, *np.concatenate(in_use)])
+    with drawing(ax, 2.7) as ax:
+        for index, (group, kelvin) in enumerate(zip(result.groups, in_use, strict=True)):
+            fit, stresses = group.fit, reference_stresses(group.fit, result.use)
+            scale = carried_to(fit, fit.data.kelvin, stresses)
+            specimens(ax, fit.data.kelvin - ZERO_CELSIUS, fit.data, scale, index, label=None)
+            label = named(fit.name) if fit.name else capital(life_name(group.key_fraction))
+            ax.plot(grid - ZERO_CELSIUS, lives(fit, group.key_fraction, grid, stresses), **stroke(index), label=label)
+            if group.key_life and group.key_life.lower:
+                mark_shown(ax, kelvin[0] - ZERO_CELSIUS, group.key_life.lower, labelled=index == 0)
+        if result.requirement:
+            ax.axhline(result.requirement.life.amount, color=RED, linestyle="--", label="Required")
+        arrhenius_axis(ax, grid)
+        log_axis(ax, "y", f"Life ({result.fits.data.unit})")
+    return Figure(ax, "", "Life against temperature, with the life that is shown in use")

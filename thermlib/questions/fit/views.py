@@ -1,0 +1,16 @@
+"""How a result is shown."""
+
+from thermlib.present.views import Views
+from thermlib.questions.fit import panel, plots, report
+
+VIEWS = Views(
+    report.summary,
+    {
+        "arrhenius": plots.arrhenius_plot,
+        "probability": plots.probability_plot,
+        "reliability": plots.reliability_plot,
+        "residuals": plots.residual_plot,
+        "stress": plots.stress_plots,
+    },
+    panel.panel,
+)

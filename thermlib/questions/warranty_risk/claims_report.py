@@ -1,0 +1,125 @@
+"""The part of the warranty report that predicts claims from the life fit."""
+
+from thermlib.present.blocks import Block, Table, Text, table
+from thermlib.questions.warranty_risk.analysis import WarrantyResult
+from thermlib.units import HOURS_PER_YEAR
+from thermlib.wording import DOWN, NEAREST, UP, amount, capital, fixed, given, number, stated_percent
+
+
+def calendar_time(hours: float) -> str:
+    years = hours / HOURS_PER_YEAR
+    return (
+        given(years, "year" if years == 1 else "years")
+        if years >= 1
+        else given(round(years * 12, 2), "month" if round(years * 12, 2) == 1 else "months")
+    )
+
+
+def claim_count(value: float, rounding: str = NEAREST) -> str:
+    if 0 < value < 0.1:
+        return "< 0.1"
+    return (
+        fixed(value, 0)
+        if value < 1000 and float(value).is_integer()
+        else number(value, 2 if value < 100 else 3, rounding)
+    )
+
+
+def money(value: float, rounding: str = NEAREST) -> str:
+    return fixed(value, 0, rounding) if value < 1000 else number(value, 3, rounding)
+
+
+def claims(result: WarrantyResult) -> list[Block | None]:
+    """The fleet's claims and cost, predicted from the life fit."""
+    predicted, settings, confidence = result.forecast, result.settings, stated_percent(result.test.confidence)
+    if predicted is None:
+        return []
+    cost = settings.cost_per_claim
+    text = (
+        f"The fleet is {settings.fleet_size:,} units{f' of {predicted.material}' if predicted.material else ''}. In a"
+        f" warranty of {calendar_time(settings.warranty)}, each operates for {amount(predicted.operating_hours)}."
+    )
+    doubts = []
+    if settings.temperature_uncertainty:
+        doubts.append(f"{given(settings.temperature_uncertainty, 'K')} in temperature")
+    if settings.usage_uncertainty:
+        doubts.append(f"{stated_percent(settings.usage_uncertainty)} in operating time")
+    text += (
+        f" The mission is uncertain by {' and '.join(doubts)} (standard deviations)."
+        if doubts
+        else " The mission is taken as exact."
+    )
+    figures = [
+        ("If the fit and the mission were exact", predicted.best_estimate, NEAREST),
+        ("Expected, over all that is uncertain", predicted.claims.estimate, NEAREST),
+        (f"{confidence} prediction interval, lower end", predicted.claims.lower or 0, DOWN),
+        (f"{confidence} prediction interval, upper end", predicted.claims.upper or 0, UP),
+        (f"Reserve, enough with {confidence} confidence", predicted.reserve_claims, UP),
+    ]
+    rows = (
+        [label, claim_count(value, rounding), money(value * cost.amount, rounding) if cost else ""]
+        for label, value, rounding in figures
+    )
+    note = (
+        f"From {len(predicted.drawn):,} simulated futures; the simulation error of the expected claims is"
+        f" {number(predicted.mean_error, 1)}."
+    )
+    after = []
+    if predicted.claims.estimate > 3 * max(predicted.best_estimate, 0.1):
+        after.append(
+            "The expected claims far exceed the best estimate because they average in the unlikely futures in which"
+            " many units fail."
+        )
+    if settings.budget and cost:
+        over, error = predicted.exceeds(settings.budget.amount / cost.amount)
+        after.append(
+            f"The chance of exceeding the budget is {fixed(100 * over, 1)}%, with a simulation error of"
+            f" {number(100 * error, 1)} percentage points."
+        )
+    widths = (
+        [capital(source), claim_count(low, DOWN), claim_count(high, UP)]
+        for source, (low, high) in predicted.widths.items()
+    )
+    return [
+        Text(text),
+        table(
+            "Warranty claims predicted from the life fit.",
+            ["<Quantity", "Claims", f"Cost ({cost.currency if cost else ''})"],
+            rows,
+            note,
+        ),
+        Text(" ".join(after)) if after else None,
+        table(
+            f"The {confidence} prediction interval for claims, as each uncertainty is added.",
+            ["<Allowing for", "Lower", "Upper"],
+            widths,
+        ),
+    ]
+
+
+def periods(result: WarrantyResult) -> Table | None:
+    """Claims in each period of the shipment schedule."""
+    plan, cost = result.settings.shipments, result.settings.cost_per_claim
+    if not (plan and result.forecast):
+        return None
+    rows = (
+        [
+            index + 1,
+            f"{plan.units[index]:,}" if index < len(plan.units) else "–",
+            claim_count(each.estimate),
+            claim_count(each.lower or 0, DOWN),
+            claim_count(each.upper or 0, UP),
+            money(each.estimate * cost.amount) if cost else "",
+        ]
+        for index, each in enumerate(result.forecast.periods)
+    )
+    caption = (
+        f"Claims in each period of {calendar_time(plan.period)}, "
+        f"with {stated_percent(result.test.confidence)} prediction"
+        " intervals."
+    )
+    return table(
+        caption,
+        ["Period", "Shipped", "Expected claims", "Lower", "Upper", f"Expected cost ({cost.currency if cost else ''})"],
+        rows,
+    )

@@ -1,0 +1,185 @@
+"""The report on demonstration tests and warranty cost."""
+
+from collections.abc import Sequence
+
+from thermlib.present.blocks import Block, Table, Text, table
+from thermlib.questions.probabilistic_af.report import METHODS
+from thermlib.questions.warranty_risk.analysis import Reading, WarrantyResult
+from thermlib.questions.warranty_risk.claims_report import calendar_time, claim_count, money
+from thermlib.wording import (
+    DOWN,
+    NEAREST,
+    UP,
+    about,
+    amount,
+    duration,
+    given,
+    number,
+    percent,
+    plain,
+    plural,
+    stated_percent,
+)
+
+
+def _name(result: WarrantyResult, key: str) -> str:
+    if key == "at_confidence" and result.sized is None:
+        return "One life"
+    return METHODS.get(key, key.capitalize())
+
+
+def summary(result: WarrantyResult) -> list[list[str]]:
+    """The rows for the first page."""
+    test, cost, sure = (
+        result.test,
+        result.settings.cost_per_claim,
+        f"with {stated_percent(result.test.confidence)} confidence",
+    )
+    rows = [
+        [
+            f"Reliability that {plural(test.specimens, 'specimen')} would show in {duration(test.hours)}",
+            percent(test.reliability_shown, 3, DOWN),
+            sure,
+        ]
+    ]
+    if predicted := result.forecast:
+        reserve = (
+            amount(predicted.reserve_claims * cost.amount, cost.currency, UP)
+            if cost
+            else f"{claim_count(predicted.reserve_claims, UP)} claims"
+        )
+        rows.append([about(predicted.material, "Warranty reserve"), reserve, sure])
+    else:
+        target = result.scenarios()[0].relative
+        rows.append(
+            [
+                f"Warranty claims at a reliability of {percent(target.reliability)}",
+                percent(target.warranty_fraction),
+                amount(target.cost, cost.currency) if cost and target.cost else "",
+            ]
+        )
+    return rows
+
+
+def demonstration(result: WarrantyResult) -> list[Block | None]:
+    """The demonstration test, solved for each of its four quantities in turn."""
+    test = result.test
+    allowed = "no failure" if not test.failures else f"at most {plural(test.failures, 'failure')}"
+    text = (
+        f"One life, {calendar_time(result.life)} with {given(result.operating_hours, 'h')} of operation, takes"
+        f" {duration(test.one_life)} on the bench. The test allows {allowed}, and the Weibull shape is taken as"
+        f" {plain(float(f'{test.shape:.3g}'))}."
+    )
+    given_cells = [
+        number(test.hours, 4),
+        f"{test.specimens:,}",
+        percent(test.reliability),
+        stated_percent(test.confidence),
+    ]
+    solved = [
+        number(test.hours_needed, 4, UP),
+        f"{test.specimens_needed:,}" if test.specimens_needed else "too many",
+        percent(test.reliability_shown, 3, DOWN),
+        percent(test.confidence_reached, 3, DOWN),
+    ]
+    header = ["Duration (h)", "Specimens", "Reliability", "Confidence"]
+    rows = (
+        [
+            name.partition(" ")[0],
+            *(f"▸ {solved[column]}" if column == row else cell for column, cell in enumerate(given_cells)),
+        ]
+        for row, name in enumerate(header)
+    )
+    rate = (
+        f"If passed, the test also bounds the failure rate at {number(result.fit_rate, 3, UP)} FIT (failures in 10⁹"
+        f" operating hours), with {stated_percent(test.confidence)} confidence. FIT assumes a constant failure rate"
+    )
+    rate += (
+        "."
+        if test.shape == 1
+        else ", which a shape other than 1 contradicts; quote it only where a specification demands it."
+    )
+    return [
+        Text(text),
+        table(
+            "The demonstration test, solved for each quantity (▸) from the other three.", ["<Solved for", *header], rows
+        ),
+        Text(rate),
+    ]
+
+
+def _chain_table(
+    result: WarrantyResult,
+    caption: str,
+    readings: Sequence[tuple[str, float | None, Reading]],
+    extra: tuple[str, list[str]] = ("", []),
+    note: str = "",
+    rounding: str = NEAREST,
+) -> Table | None:
+    cost = result.settings.cost_per_claim
+    rows = (
+        [
+            _name(result, name),
+            number(hours, 4) if hours else "–",
+            percent(reading.reliability, 3, rounding),
+            number(reading.eta_years),
+            percent(reading.warranty_fraction),
+            money(reading.cost) if reading.cost is not None else "",
+            extra[1][row] if extra[1] else "",
+        ]
+        for row, (name, hours, reading) in enumerate(readings)
+    )
+    header = [
+        "<Scenario",
+        "Test (h)",
+        "Reliability",
+        "η (years)",
+        "Warranty claims",
+        f"Cost ({cost.currency if cost else ''})",
+        extra[0],
+    ]
+    return table(caption, header, rows, note)
+
+
+def relative(result: WarrantyResult) -> Table | None:
+    """What a shorter or longer test implies, if one duration is taken to meet the target."""
+    anchor = f"the {_name(result, result.anchor).lower()} duration of {duration(result.durations[result.anchor])}"
+    fleet = result.settings.fleet_size
+    note = f"The warranty is {calendar_time(result.settings.warranty)}" + (
+        f", and the fleet {fleet:,} units." if fleet else "."
+    )
+    return _chain_table(
+        result,
+        f"The relative reading: {anchor} is taken to meet the target.",
+        [(s.name, s.test_hours, s.relative) for s in result.scenarios()],
+        note=note,
+    )
+
+
+def absolute(result: WarrantyResult) -> Table | None:
+    """What the specimens show by themselves."""
+    test, scenarios = result.test, result.scenarios()
+    readings = [(s.name, test.hours_needed if s.name == "target" else s.test_hours, s.absolute) for s in scenarios]
+    extra, note = ("", list[str]()), "Reliability is a lower bound, so claims and cost are upper bounds."
+    if result.anchor != "at_confidence":
+        extra = (
+            "Reliability †",
+            ["–" if s.name == "target" else percent(s.absolute_if_anchor.reliability, 3, DOWN) for s in scenarios],
+        )
+        note += f" † If one life were the published {duration(result.durations[result.anchor])}."
+    caption = (
+        f"The absolute reading: what {plural(test.specimens, 'specimen')} show with {stated_percent(test.confidence)}"
+        f" confidence, when one life is {duration(test.one_life)}."
+    )
+    return _chain_table(result, caption, readings, extra, note, DOWN)
+
+
+def shape_sensitivity(result: WarrantyResult) -> Table | None:
+    """The warranty claims of each scenario under other Weibull shapes."""
+    columns = [result.scenarios(shape) for shape in result.other_shapes]
+    rows = (
+        [_name(result, row[0].name), *(percent(s.relative.warranty_fraction) for s in row)]
+        for row in zip(*columns, strict=True)
+    )
+    header = ["<Scenario", *(f"β = {plain(float(f'{shape:.3g}'))}" for shape in result.other_shapes)]
+    return table("Warranty claims in the relative reading, by the assumed shape.", header, rows)

@@ -1,0 +1,6 @@
+from thermlib.campaign.loading import Campaign
+from thermlib.life.outcome import Result
+
+
+def analyze(campaign: Campaign) -> Result:
+    return campaign.result("endurance")
