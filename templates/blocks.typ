@@ -1,16 +1,16 @@
 // The blocks of a report in Typst. Their arguments are strings, which are never read as markup.
 #let tones = (
-  pass: rgb("#1a7045"), fail: rgb("#b3261e"), critical: rgb("#b3261e"),
+  planned: rgb("#1f5fa8"), pass: rgb("#1a7045"), fail: rgb("#b3261e"), critical: rgb("#b3261e"),
   inconclusive: rgb("#9a6200"), warning: rgb("#9a6200"), note: rgb("#666677"), "none": rgb("#666677"),
 )
 #let muted = luma(85)
 #let horizontalrule = line(length: 100%, stroke: 0.4pt + muted)
 #let divider() = horizontalrule
 
-#let callout(tone, message) = block(
+#let callout(tone, message, label: none) = block(
   width: 100%, breakable: false, above: 0.55em, below: 0.55em, fill: luma(247),
   inset: (left: 8pt, right: 6pt, y: 4.5pt), stroke: (left: 2.5pt + tones.at(tone)),
-  text(size: 0.95em)[#text(fill: tones.at(tone), weight: "bold")[#upper(tone.first())#tone.slice(1).] #message],
+  text(size: 0.95em)[#text(fill: tones.at(tone), weight: "bold")[#if label in (none, "") { upper(tone.first()) + tone.slice(1) } else { label }.] #message],
 )
 
 #let verdict-box(tone, word, line) = block(

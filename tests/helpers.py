@@ -16,6 +16,7 @@ from thermlib.errors import DataWarning
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT / "params" / "data"
 MOTORETTES, INSULATIONS = DATA / "class_b_motorettes.csv", DATA / "two_insulations.csv"
+CASES = ROOT / "tests" / "verdicts" / "cases"
 REFERENCE = ROOT / "tests" / "stats" / "reference"
 R = json.loads((REFERENCE / "survreg.json").read_text())
 K = 8.617333262e-5

@@ -3,7 +3,6 @@
 import ast
 import doctest
 import inspect
-import json
 import re
 import tomllib
 from importlib import import_module
@@ -18,7 +17,6 @@ import thermlib
 from thermlib.campaign.questions import SECTIONS
 from thermlib.campaign.settings import CampaignSettings
 from thermlib.inputs.settings.validation import blocks_in, keys_of
-from thermlib.publish.verify import compare_results
 
 SOURCES = sorted((ROOT / "thermlib").rglob("*.py"))
 LAYERS = ["stats", "inputs", "life", "present", "questions", "campaign", "publish", "released"]
@@ -114,13 +112,6 @@ def test_the_links_in_the_docs_lead_somewhere():
     for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
             assert (page.parent / target).exists(), (page.name, target)
-
-
-@pytest.mark.parametrize("stored", sorted((ROOT / "tests" / "stored").glob("*/*.json")), ids=lambda path: path.stem)
-def test_what_a_release_stored_still_holds(stored):
-    """A guard on the format and on unintended change. Correctness is tested against outside values elsewhere."""
-    fresh = thermlib.analyze(stored.with_suffix(".yaml"))
-    assert compare_results(json.loads(stored.read_bytes()), fresh)[1] == []
 
 
 def test_the_python_page_runs(tmp_path, monkeypatch):

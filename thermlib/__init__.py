@@ -11,7 +11,7 @@ from typing import Any
 
 from thermlib.resources import RELEASED
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __path__.append(str(RELEASED))
 
 # Names load on first use, so that the command line starts without numpy.

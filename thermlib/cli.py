@@ -150,12 +150,12 @@ def lab(campaign: Path, jupyter_options: tuple[str, ...]) -> None:
 @click.argument("report", type=_FILE)
 @click.option("--data", type=_FILE, multiple=True, help="A data file that the report does not carry.")
 def verify(report: Path, data: tuple[Path, ...]) -> None:
-    """Recompute a PDF's results from its attachments. Exits with 1 if they differ, or cannot all be recomputed."""
+    """Recompute a PDF's results from its attachments. Exits with 1 unless they all hold."""
     from thermlib.publish import verify
 
     found = verify.verify(report, data)
     console.show_verification(report, found)
-    sys.exit(1 if found.differences or found.edited else 0)
+    sys.exit(0 if found.holds else 1)
 
 
 @commands.command()

@@ -2,13 +2,14 @@
 
 import re
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import click
 
 from thermlib.errors import ThermlibError
+from thermlib.wording import about, celsius, plural, verdict_word
 
 if TYPE_CHECKING:
     from thermlib.campaign.loading import Campaign
@@ -23,6 +24,8 @@ _COLOURS = {
     "Error": "red",
     "inconclusive": "yellow",
     "warning": "yellow",
+    "plan adequate": "blue",
+    "plan not adequate": "yellow",
 }
 _MOST_LINES = 40
 
@@ -39,7 +42,11 @@ def show_error(error: ThermlibError, campaign: str = "") -> None:
 
 def show_findings(findings: Iterable[Mapping[str, str]]) -> None:
     for finding in findings:
-        _say(finding["message"], finding["level"], "  ")
+        if reason := finding.get("accepted"):
+            _say(f"{finding['message']} Accepted because: {reason}", f"{finding['level']}, accepted", "  ")
+        else:  # the code is what `accept` takes
+            code = f" [{finding['code']}]" if finding["level"] == "critical" else ""
+            _say(finding["message"] + code, finding["level"], "  ")
 
 
 def show_warnings(messages: Iterable[str]) -> None:
@@ -48,8 +55,6 @@ def show_warnings(messages: Iterable[str]) -> None:
 
 
 def show_reading(campaign: "Campaign") -> None:
-    from thermlib.wording import about, celsius, plural
-
     for reading in campaign.readings:
         _say(f"{reading.source} ({reading.form})")
         width = min(max(len(column.header) for column in reading.columns), 40)
@@ -67,17 +72,25 @@ def show_reading(campaign: "Campaign") -> None:
                 _say(f"  {about(name, celsius(kelvin))}: {level.failures:,} of {level.units:,} failed")
 
 
+def _list(lines: Sequence[str]) -> None:
+    for line in lines[:_MOST_LINES]:
+        _say(f"  {line}")
+    if len(lines) > _MOST_LINES:
+        _say(f"  and {len(lines) - _MOST_LINES:,} more")
+
+
 def show_verification(report: Path, found: "Verification") -> None:
     if found.differences:
-        _say(f"{report}: the attached results do not hold. These differ:")
-        for line in found.differences[:_MOST_LINES]:
-            _say(f"  {line}")
-        if len(found.differences) > _MOST_LINES:
-            _say(f"  and {len(found.differences) - _MOST_LINES:,} more")
+        _say(f"{report}: the attached results do not hold. These never followed from the attached data:")
+        _list(found.differences)
+    elif found.corrections:
+        _say(f"{report}: this release corrects the attached results, so build the report again.")
+        _list(found.corrections)
     elif found.edited:
         _say(f"{report}: verified only in part. No difference was found in what could be recomputed.")
     else:
-        _say(f"{report}: the attached results hold. All {found.compared:,} values were recomputed and agree.")
+        how = "agree" if found.exact else "agree within simulation error"
+        _say(f"{report}: the attached results hold. All {found.compared:,} values were recomputed and {how}.")
         _say(f"  {found.title}; verdict: {found.verdict}")
     if found.edited:
         _say(
@@ -144,7 +157,9 @@ class Progress:
         else:
             count = f"[{self.done}/{self.total}] " if self.total > 1 else ""
             where = out / outcome["folder"] / f"report.{max(request.formats)}"
-            verdict = "done" if outcome["verdict"] == "none" else outcome["verdict"]
+            verdict = (
+                "done" if outcome["verdict"] == "none" else verdict_word(outcome["verdict"], outcome["basis"]).lower()
+            )
             _say(f"{where} (up to date)" if "unchanged" in outcome else str(where), verdict, count)
             if outcome["folder"] != request.campaign.stem:
                 _say(

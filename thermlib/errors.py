@@ -73,11 +73,13 @@ class DataWarning(UserWarning):
 
 @dataclass(frozen=True)
 class Finding:
-    """Something the reader of a result should know. A critical finding prevents a plain pass."""
+    """Something the reader of a result should know. A critical finding prevents a pass until it is accepted."""
 
     level: Level
     code: str
     message: str
+    accepted: str | None = None
+    """The engineer's reason for letting it stand."""
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:

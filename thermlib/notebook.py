@@ -57,8 +57,10 @@ def record(result: Result) -> None:
         raise InputError(
             "Only a judged result can be recorded. Pass what `judge`, or a function like assess_life, gives."
         )
+    origin = parameters.prepared() or _loaded
+    result = result.accepting(origin.accept) if origin else result
     show(conclusions(result))
-    display({MIME: result_record(parameters.prepared() or _loaded, result), "text/plain": ""}, raw=True)
+    display({MIME: result_record(origin, result), "text/plain": ""}, raw=True)
 
 
 def what_if(result: Result) -> None:

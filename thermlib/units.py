@@ -11,6 +11,8 @@ BOLTZMANN_EV = 8.617333262e-5
 ZERO_CELSIUS = 273.15
 KJ_PER_MOL_PER_EV = 96.48533212
 HOURS_PER_YEAR = 8760.0
+COLDEST_PLAUSIBLE = 190.0
+"""In kelvin. Below it, a temperature is more likely a swing, or degrees Celsius under the wrong unit."""
 
 # Kelvin is scale * reading + shift.
 TEMPERATURE_SCALES = {"C": (1.0, ZERO_CELSIUS), "K": (1.0, 0.0), "F": (5 / 9, 459.67 * 5 / 9)}
@@ -63,17 +65,36 @@ def time_unit(word: str) -> str | None:
     return _TIME_WORDS.get(word.strip().lower().rstrip("."))
 
 
+def _ambiguous(value: object, digits: str, mark: str) -> InputError:
+    whole, _, decimals = digits.partition(mark)
+    small = f"{whole}.{decimals.rstrip('0')}".rstrip(".") if decimals.endswith("0") else f"{whole}.{decimals}0"
+    return InputError(
+        f"'{value}' is ambiguous: the {'comma' if mark == ',' else 'point'} could mark thousands or decimals. "
+        f"Write {whole}{decimals} for the one, or {small} for the other."
+    )
+
+
+def refuse_point_of_thousands(value: object) -> None:
+    """For times, counts and money, which are often in the thousands, and which much of the world writes as 20.000."""
+    if isinstance(value, float) and not hasattr(value, "typed"):  # a number from Python, not from text
+        return
+    text = str(getattr(value, "typed", value)).strip()
+    if match := re.match(r"\D{0,4}?\s*([1-9]\d{0,2}\.\d{3})(?![\d.,]|[eE][-+]?\d)", text):
+        raise _ambiguous(text, match[1], ".")
+
+
 def split_quantity(value: object, example: str) -> tuple[float, str]:
     """The number and the unit's text (perhaps empty) in something like '1e5 h'."""
-    match = _QUANTITY.fullmatch(re.sub(r"\s", " ", str(value)).replace("−", "-").strip())
+    text = re.sub(r"\s", " ", str(value)).replace("−", "-").strip()
+    if grouped := re.match(r"[1-9]\d{0,2}(\.\d{3}){2,}(,\d+)?|[1-9]\d{0,2}\.\d{3},\d+", text):  # 1.000.000 or 1.250,50
+        whole, _, decimals = grouped[0].replace(".", "").partition(",")
+        text = f"{whole}.{decimals}{text[grouped.end() :]}"
+    match = _QUANTITY.fullmatch(text)
     if not match:
         raise InputError(f"'{value}' does not start with a number. Write it like {example}.")
     digits, unit = match[1].replace(" ", ""), match[2]
     if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", digits):
-        raise InputError(
-            f"The comma in '{value}' could mark thousands or decimals. "
-            f"Write {digits.replace(',', '')} or {digits.replace(',', '.')}."
-        )
+        raise _ambiguous(value, digits, ",")
     if re.fullmatch(r"[-+]?\d+,\d+([eE][-+]?\d+)?", digits):
         digits = digits.replace(",", ".")
     elif re.fullmatch(r"[-+]?\d{1,3}(,\d{3})+(\.\d*)?", digits):
@@ -127,6 +148,8 @@ def life(value: object) -> tuple[float, str]:
     unit = time_unit(word)
     if unit is None:
         raise _unit_error(value, word, "the time in s, min, h, days, weeks, months or years, like 2000 h")
+    if unit not in ("weeks", "months", "years"):  # of which nobody means thousands
+        refuse_point_of_thousands(value)
     if not 0 < number < 1e15:
         raise InputError(f"'{value}' must be above zero and below 1e15.")
     return number * HOURS_PER_UNIT[unit], "cycles" if unit == "cycles" else "h"

@@ -113,12 +113,12 @@ def distribution_name(name: str) -> str:
     return "Weibull" if name == "weibull" else name
 
 
-def series(items: Iterable[object], most: int = 8) -> str:
+def series(items: Iterable[object], most: int = 8, word: str = "and") -> str:
     """'a, b and c', cut short when there are many."""
     words = [str(item) for item in items]
     if len(words) > most:
         words = [*words[: most - 1], f"{len(words) - most + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    return f" {word} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def plural(count: float, noun: str) -> str:
@@ -132,3 +132,12 @@ def capital(text: str) -> str:
 def about(material: str, sentence: str) -> str:
     """A sentence, headed by its material's name if it has one."""
     return f"{material}: {sentence}" if material else sentence
+
+
+def verdict_word(outcome: str, basis: str | None) -> str:
+    """A test that has not been run is never said to pass or fail."""
+    if outcome == "none":
+        return "No verdict"
+    if basis == "planned":
+        return "Plan adequate" if outcome == "pass" else "Plan not adequate"
+    return capital(outcome)

@@ -61,7 +61,7 @@ def compare_complete(rng):
 
 def compare_censored(rng):
     one, other = (fit_life(read(censored(rng)), "weibull") for _ in range(2))
-    return compared(LikelihoodComparison(one.bounds, other.bounds, one.condition, 0.0, "calibrated", True, 1))
+    return compared(LikelihoodComparison([one.bounds], [other.bounds], one.condition, 0.1, "calibrated", True))
 
 
 def profile_complete(rng):

@@ -16,7 +16,7 @@ from thermlib import wording
 from thermlib.campaign.questions import SECTIONS
 from thermlib.present import fit as fit_report
 from thermlib.present.blocks import flatten
-from thermlib.present.cells import bounded
+from thermlib.present.cells import bounded, conclusions
 from thermlib.publish.records import front_matter
 
 RNG = np.random.default_rng(1)
@@ -92,7 +92,7 @@ def test_everything_can_be_shown(tmp_path, case):
     for section in campaign.sections:
         result, report = campaign.result(section), import_module(f"thermlib.present.{section}")
         blocks = flatten(getattr(report, name)(result) for name in report.__all__ if name != "summary")
-        shown += [report.summary(result), result.findings, result.verdicts, *(block.to_json() for block in blocks)]
+        shown += [report.summary(result), *map(str, conclusions(result)), *(block.to_json() for block in blocks)]
         assert result.to_frame().estimate.notna().any()
         assert "<svg" in result.views().panel(result).children[-1].value
     text = re.sub(r"test=None|'\w+': None", "", str(shown))

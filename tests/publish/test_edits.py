@@ -102,6 +102,22 @@ def test_a_users_plot_gives_the_same_bytes_and_a_picture_added_later_is_noticed(
     assert ("up to date" in said, "warning" in said, b'alt="Oven"' in second) == (False, False, True)
 
 
+def test_two_results_for_one_section_cannot_pass(tmp_path):
+    [copy] = working_copies(write_campaign(tmp_path, **KEYS | {"use": {"temperature": "160 C"}}))
+    edit(
+        copy,
+        "notebook.record(result)",
+        'notebook.record(result)\nnotebook.record(thermlib.assess_life(fits, use="130 C", **keys))',
+    )
+    path = write_campaign(tmp_path, **KEYS | {"use": {"temperature": "160 C"}}, notebooks=OWN)
+    done = command("run", path, "--strict", "--format", "html", cwd=tmp_path)
+    assert (done.returncode, "[several_results]" in done.stdout, "the verdict is “fail”" in done.stdout) == (
+        3,
+        True,
+        True,
+    )
+
+
 def test_only_a_judged_result_can_be_recorded(motorettes):
     from thermlib.notebook import record
     from thermlib.questions.fit import check

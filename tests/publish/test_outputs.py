@@ -98,6 +98,24 @@ def test_a_wide_dataframe_is_cut_into_parts_that_lose_nothing(tmp_path):
     assert text.count("north") == len(page.select("figure table")) == 3
 
 
+@pytest.mark.parametrize(
+    ("item", "said"),
+    [
+        (pd.DataFrame({"a": range(100)}), "pandas shortened"),
+        (pd.DataFrame({"note": ["cracked " * 12]}), "pandas shortened"),
+        (pd.DataFrame({"a": [1, 2]}).style.highlight_max(), "colours"),
+    ],
+)
+def test_what_a_table_loses_is_named(tmp_path, item, said):
+    [warning] = exported(tmp_path, showing(item))[2]
+    assert said in warning
+
+
+def test_a_heading_over_several_columns_stays_with_each(tmp_path):
+    frame = pd.DataFrame([[1, 2]], columns=pd.MultiIndex.from_product([["mean"], ["failed", "suspended"]]))
+    assert "mean failed mean suspended" in exported(tmp_path, showing(frame))[0]
+
+
 def test_warnings_stay_out_of_the_report_but_are_mentioned(tmp_path):
     outputs = [
         new_output("stream", name=name, text=text)

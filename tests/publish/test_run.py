@@ -73,7 +73,8 @@ def test_the_same_inputs_give_the_same_bytes_even_without_fork(built, tmp_path):
 def test_a_replaced_notebook_cannot_lose_the_verdict(tmp_path):
     path = write_campaign(tmp_path, **QUICK, notebooks={"fit": notebook(tmp_path / "mine.ipynb", "print('mine')")})
     done = command("run", path, "--strict", "--format", "html", cwd=tmp_path)
-    assert (done.returncode, "records no 'fit' result" in done.stdout) == (3, True)
+    assert (done.returncode, "records no result" in done.stdout) == (3, True)
+    assert "records no result" in (tmp_path / "reports" / "campaign" / "report.html").read_text("utf-8")
 
 
 def test_any_change_makes_a_report_stale(tmp_path):

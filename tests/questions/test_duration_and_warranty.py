@@ -29,7 +29,11 @@ def test_the_sensor_case(analyzed):
     assert scenarios["constant"]["warranty_fraction"] == pytest.approx(0.0034727, rel=1e-4)  # from rounded hours
     assert scenarios["planned"]["absolute_if_anchor"]["reliability"] == pytest.approx(0.92250, abs=1e-5)
     assert scenarios["at_confidence"]["absolute"]["reliability"] == pytest.approx(0.76472, abs=1e-5)
-    assert (results["verdict"], codes(results)) == ("pass", {"target_not_demonstrated"})
+    assert (results["verdict"], codes(results)) == ("inconclusive", {"target_not_demonstrated", "idle_hours"})
+    assert [(each["verdict"], each["basis"]) for each in results["requirements"]] == [
+        ("pass", "planned"),
+        ("inconclusive", "planned"),
+    ]
 
 
 @pytest.mark.parametrize(("confidence", "hours"), [(0.9, 1220.19), ("95%", 1464.53)])
@@ -41,7 +45,7 @@ def test_other_confidences(analyzed, confidence, hours):
 @pytest.mark.parametrize(("planned", "verdict"), [("995 h", "pass"), ("908 h", "inconclusive"), ("400 h", "fail")])
 def test_the_verdict_on_a_planned_test(analyzed, planned, verdict):
     section = SENSOR["probabilistic_af"] | {"planned_test": planned}
-    assert analyzed(**SENSOR | {"probabilistic_af": section})["verdict"] == verdict
+    assert analyzed(**SENSOR | {"probabilistic_af": section})["probabilistic_af"]["verdict"] == verdict
 
 
 def test_with_nothing_uncertain_the_methods_agree(analyzed):

@@ -54,7 +54,7 @@ def asked(example, section):
 )
 def test_a_function_gives_what_its_section_does_and_draws_it(example, section):
     result, stored = asked(example, section), thermlib.analyze(thermlib.example(example), [section])[section]
-    assert {key: result.to_json()[key] for key in stored} == stored
+    assert result.to_json() == stored
     drawn = np.ravel(result.plot())
     assert all(ax.lines and pyplot.fignum_exists(ax.figure.number) for ax in drawn)
     pyplot.close("all")
@@ -63,7 +63,7 @@ def test_a_function_gives_what_its_section_does_and_draws_it(example, section):
 
 
 def test_a_campaign_as_a_dict_takes_dataframes_for_its_files():
-    log = pd.DataFrame({"Elapsed (h)": [0, 1, 2, 3], "Temp (C)": [120.125, 120.125, 140.0, 140.0]})
+    log = pd.DataFrame({"Temp (C)": [120.125, 120.125, 140.0, 140.0]}, pd.date_range("2025-03-31", periods=4, freq="h"))
     frame = pd.DataFrame(
         {"Temp (C)": [200] * 3 + [250] * 3, "Life": pd.to_timedelta([900, 1.344, 700, 40, 90, 65], "h")}
     )
@@ -96,6 +96,22 @@ def test_failure_rate_and_reliability_at_an_age_follow_the_distribution(name, la
     assert 1 - step.lower == pytest.approx(
         fit.failure_rate("2 years", "130 C", sided="upper", method="likelihood").upper, rel=1e-3
     )
+
+
+def test_a_fit_warns_of_a_far_temperature_and_of_idle_hours(motorettes):
+    with pytest.warns(UserWarning, match="below the coolest"):
+        motorettes.life(0.1, "130 K", method="wald")
+    with pytest.warns(UserWarning, match="operating time, not calendar"):
+        motorettes.reliability("10 years", {"temperature": "130 C", "life": "10 years", "operating_time": "1 h/day"})
+    table = motorettes.reliability("1 year", "130 C", age=["0 h", "1 year"], method="wald")
+    assert table.estimate.prod() == pytest.approx(motorettes.reliability("2 years", "130 C", method="wald").estimate)
+
+
+def test_the_advice_on_status_codes_works():
+    frame = pd.DataFrame({"Temp (C)": 150, "Hours": [5, 9], "Status": [True, False]})
+    with pytest.raises(InputError, match="true: failed, false: suspended"):
+        thermlib.read_life_data(frame)
+    assert thermlib.read_life_data(frame, status_codes={"true": "failed", "false": "suspended"}).failures == 1
 
 
 def test_acceleration_factors(motorettes):

@@ -84,7 +84,7 @@ def test_reliability_stays_in_range(motorettes, method, time):
 
 def test_the_band_passes_through_the_tabulated_bounds(motorettes):
     grid = np.array([403.15, 420, 450])
-    band = motorettes.band(lambda k: motorettes.target(0.1, Mission.at(k)), grid, [403.15, 450], 0.95, "calibrated")
+    band = motorettes.band(lambda fit, k: fit.target(0.1, Mission.at(k)), grid, [403.15, 450], 0.95, "calibrated")
     b10 = motorettes.life(0.1, "130 C")
     assert band[:, 0] == pytest.approx([b10.estimate, b10.lower, b10.upper])
 

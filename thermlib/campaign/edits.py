@@ -11,7 +11,7 @@ from thermlib.inputs.degradation import DegradationData
 from thermlib.inputs.life_data import LifeData
 from thermlib.inputs.settings.fields import Settings
 from thermlib.life.outcome import Result
-from thermlib.wording import celsius, series, stated_percent
+from thermlib.wording import celsius, series, stated_percent, verdict_word
 
 
 def departures(campaign: Campaign, result: Result) -> list[str] | None:
@@ -25,12 +25,15 @@ def departures(campaign: Campaign, result: Result) -> list[str] | None:
     return list(dict.fromkeys(_changes(own, result)))
 
 
-def finding(section: str, changes: list[str]) -> Finding:
+def finding(section: str, changes: list[str], alone: bool) -> Finding:
     message = (
         f"The notebook of the “{section}” section was edited, so that section's results do not follow from the"
         " campaign file alone"
     )
-    return Finding("warning", "notebook_overrides", f"{message}: {'; '.join(changes)}." if changes else f"{message}.")
+    message += f": {'; '.join(changes)}." if changes else "."
+    if not alone:
+        message += " The change is not carried into the other sections."
+    return Finding("warning", "notebook_overrides", message)
 
 
 def _changes(own: Result, edited: Result) -> Iterator[str]:
@@ -38,11 +41,17 @@ def _changes(own: Result, edited: Result) -> Iterator[str]:
         if type(before) is type(after):
             yield from _of_settings(before, after) if isinstance(before, Settings) else _of_data(before, after)
     if not own.terms.service.is_like(edited.terms.service):
-        yield "the use conditions were changed"
+        yield (
+            f"use is at {edited.terms.service}, not {own.terms.service}"
+            if str(own.terms.service) != str(edited.terms.service)
+            else "the use conditions were changed"
+        )
     if own.confidence != edited.confidence:
         yield f"the confidence is {stated_percent(edited.confidence)}, not {stated_percent(own.confidence)}"
     if own.terms.seed != edited.terms.seed:
         yield f"the seed is {edited.terms.seed}, not {own.terms.seed}"
+    if own.verdict != edited.verdict:
+        yield f"without the edit, the verdict is “{verdict_word(own.verdict, own.basis).lower()}”"
 
 
 def _of_settings(before: Settings, after: Settings) -> Iterator[str]:

@@ -4,7 +4,7 @@ import copy
 import hashlib
 import json
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
@@ -27,6 +27,7 @@ from thermlib.inputs.tables.layout import Content
 from thermlib.life.materials import MODEL_KEYS, MaterialFits, fits_of
 from thermlib.life.outcome import Result
 from thermlib.life.settings import ModelSettings
+from thermlib.life.use_checks import unused_keys
 from thermlib.stats.mission import Mission
 
 Value = TypeVar("Value")
@@ -67,6 +68,14 @@ class Campaign:
     def seed(self) -> int:
         return self.settings.seed
 
+    @property
+    def accept(self) -> dict[str, str]:
+        """The reason for letting each finding stand, by its code."""
+        reasons: dict[str, list[str]] = {}
+        for entry in self.settings.accept:
+            reasons.setdefault(entry.finding.strip().lower(), []).append(entry.reason)
+        return {code: " ".join(texts) for code, texts in reasons.items()}
+
     def _keys(self, section: str) -> dict[str, Any]:
         return copy.deepcopy(self.values.get(section) or {})
 
@@ -82,8 +91,8 @@ class Campaign:
         keys, kind = self._keys(section), QUESTIONS[section].settings
         if section not in self.sections and any(field.is_required() for field in kind.model_fields.values()):
             raise self.error(section, "This section is needed for this notebook. Add it, as the manual shows.")
-        if section == "test_plan" and not keys.get("requirement"):
-            keys["requirement"] = self._keys("fit").get("requirement")
+        if section == "test_plan" and (requirement := self._keys("fit").get("requirement")):
+            keys["fit_requirement"] = requirement
         elsewhere = [block for block in (ModelSettings, DegradationSettings) if issubclass(kind, block)]
         return {key: value for key, value in keys.items() if not any(key in block.model_fields for block in elsewhere)}
 
@@ -93,7 +102,7 @@ class Campaign:
     def _answer(self, section: str) -> Result:
         keys = self.keywords(section) | {"confidence": self.confidence, "seed": self.seed}
         try:
-            return QUESTIONS[section].answer(self, keys)
+            return QUESTIONS[section].answer(self, keys).accepting(self.accept)
         except SettingError as error:
             shared = error.key.partition(".")[0] in ("use", "data")
             raise self.error(error.key if shared else f"{section}.{error.key}".rstrip("."), error.problem) from None
@@ -179,7 +188,29 @@ class Campaign:
 
     @property
     def findings(self) -> tuple[Finding, ...]:
-        return tuple(finding for reading in self.readings for finding in reading.findings)
+        """Those on the files, and on keys that no section takes."""
+        found = [finding for reading in self.readings for finding in reading.findings] + self._unused()
+        return tuple(replace(finding, accepted=self.accept.get(finding.code)) for finding in found)
+
+    def _unused(self) -> list[Finding]:
+        sections, use = set(self.sections), self.settings.use
+        if not sections or self.settings.notebooks.keys() - set(
+            SECTIONS
+        ):  # a notebook of the user's own may take any key
+            return []
+        on_lives = sections - {"endurance"}
+        findings = unused_keys(
+            self.settings, {"data": None if on_lives else "no section works on life data"}, "warning"
+        )
+        if sections <= {"profile"}:
+            return findings + unused_keys(self.settings, {"use": "a profile makes no prediction"})
+        required = any(
+            getattr(getattr(self.settings, name), "requirement", None) for name in sections & {"fit", "endurance"}
+        )
+        if use and not (required or use.idle_temperature or sections & {"probabilistic_af", "warranty_risk"}):
+            reason = "nothing here is judged against the length of service"
+            findings += unused_keys(use, dict.fromkeys(["life", "operating_time", "profile_period"], reason))
+        return findings
 
 
 def parse_campaign(source: Content, folder: Path | None) -> Campaign:

@@ -11,9 +11,10 @@ from thermlib import __version__, units
 from thermlib.campaign import edits
 from thermlib.campaign.loading import Campaign, load_campaign
 from thermlib.campaign.questions import SECTIONS
-from thermlib.errors import LEVELS, InputError, suggest
+from thermlib.errors import LEVELS, Finding, InputError, suggest
 from thermlib.life.outcome import jsonable
-from thermlib.life.verdicts import overall
+from thermlib.life.verdicts import overall, overall_basis
+from thermlib.wording import series
 
 FORMAT = 1
 
@@ -56,28 +57,53 @@ def provenance(campaign: Campaign) -> dict[str, Any]:
 def heading(campaign: Campaign) -> dict[str, Any]:
     """The part of results.json that belongs to no section."""
     return jsonable(
-        {"title": campaign.settings.title, "provenance": provenance(campaign), "findings": campaign.findings}
+        {
+            "title": campaign.settings.title,
+            "provenance": provenance(campaign),
+            "findings": campaign.findings,
+            "accept": list(campaign.accept),
+        }
     )
 
 
 def combine(head: Mapping[str, Any], sections: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
     """results.json, from its heading and the JSON of each section."""
-    edited = [edits.finding(name, part["edited"]) for name, part in sections.items() if "edited" in part]
+    edited = [
+        edits.finding(name, part["edited"], len(sections) == 1) for name, part in sections.items() if "edited" in part
+    ]
     found = [*jsonable(edited), *(finding for part in (head, *sections.values()) for finding in part["findings"])]
-    unique = {tuple(finding.values()): finding for finding in found}
+    found += jsonable(_idle_acceptances(head.get("accept", []), found))
+    unique = {(finding["level"], finding["code"], finding["message"]): finding for finding in found}
     findings = sorted(unique.values(), key=lambda finding: LEVELS.index(finding["level"]))
-    critical = any(finding["level"] == "critical" for finding in findings)
+    critical = any(finding["level"] == "critical" and not finding.get("accepted") for finding in findings)
+    requirements = [_requirement(name, verdict) for name, part in sections.items() for verdict in part["verdicts"]]
     return {
         "format": FORMAT,
         "title": head["title"],
         "verdict": overall([section["verdict"] for section in sections.values()], critical),
+        "basis": overall_basis([(each["verdict"], each["basis"]) for each in requirements]),
+        "requirements": requirements,
         "findings": findings,
-        **{
-            name: {k: v for k, v in part.items() if k != "findings" or "edited" in part}
-            for name, part in sections.items()
-        },
+        **sections,
         "provenance": head["provenance"],
     }
+
+
+def _requirement(section: str, verdict: Mapping[str, Any]) -> dict[str, Any]:
+    """A notebook that 0.1.0 executed has only each verdict's outcome and reason."""
+    stated = {key: verdict.get(key) for key in ("name", "material", "required", "shown", "unit")}
+    judged = {"verdict": verdict["outcome"], "basis": verdict.get("basis", "tested")}
+    return {"section": section} | stated | judged | {"overturned_by": verdict.get("overturned_by")}
+
+
+def _idle_acceptances(accepted: list[str], findings: list[dict[str, Any]]) -> list[Finding]:
+    critical = sorted({each["code"] for each in findings if each["level"] == "critical" and not each.get("accepted")})
+    standing = f" The critical findings are {series(critical)}." if critical else ""
+    return [
+        Finding("warning", "nothing_to_accept", f"“{code}” is accepted, but this report has no such finding.{standing}")
+        for code in accepted
+        if not any(finding["code"] == code for finding in findings)
+    ]
 
 
 def analyze(campaign: str | Path | Mapping[str, Any] | Campaign, only: Iterable[str] = ()) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """The top level of a campaign file, whose keys are also the notebooks' parameters."""
 
 import re
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, create_model, model_validator
 
@@ -9,7 +9,7 @@ from thermlib.campaign.document import DocumentSettings
 from thermlib.campaign.questions import QUESTIONS, SECTIONS
 from thermlib.errors import InputError
 from thermlib.inputs.settings.data import DataSettings
-from thermlib.inputs.settings.fields import FileName, Hours, Settings, Text, shorthand
+from thermlib.inputs.settings.fields import ANY_CASE, FileName, Hours, Settings, Text, one_or_more, shorthand
 from thermlib.inputs.settings.use import UseSettings
 from thermlib.life.settings import StatisticalSettings
 
@@ -25,12 +25,27 @@ def _notebook_name(name: str) -> str:
     return name
 
 
+class Acceptance(Settings):
+    finding: Annotated[Text, ANY_CASE]
+    """The finding's code, as `check` prints it in brackets."""
+    reason: Text
+    """Printed on page one, beside the finding."""
+
+    @model_validator(mode="after")
+    def _reasoned(self) -> Self:
+        if not self.reason.strip():
+            raise InputError("Give the reason for letting this finding stand. It is printed on page one.")
+        return self
+
+
 class CampaignSettings(StatisticalSettings, _Sections):
     title: Annotated[Text, Field(max_length=300)] = "Thermal life test report"
     document: DocumentSettings = DocumentSettings.model_construct()
     data: Annotated[DataSettings, shorthand(DataSettings, "file")] | None = None
     """The life data. A plain file name stands for `file`."""
     use: UseSettings | None = None
+    accept: Annotated[list[Acceptance], one_or_more(Acceptance)] = []
+    """Findings that may stand without blocking a pass."""
     notebooks: dict[Annotated[Text, AfterValidator(_notebook_name)], FileName] = {}
     """Your own notebooks. A section's name replaces its notebook; any other name adds one at the end."""
     timeout: Hours = 1 / 6

@@ -9,6 +9,7 @@ import pandas as pd
 
 from thermlib.inputs import limits
 from thermlib.inputs.reading import Reading
+from thermlib.inputs.repeats import doubt_repeats
 from thermlib.inputs.selection import Names, remaining
 from thermlib.inputs.settings.data import DegradationSettings
 from thermlib.inputs.settings.validation import validate
@@ -97,6 +98,7 @@ def degradation_data(source: Source, settings: DegradationSettings) -> Degradati
         raise table.error("the temperature is missing. Fill it in.", index=missing.argmax())
     limits.enforce(len(np.unique(kelvin)), 50, table.grid.place, "temperatures", "Give the ovens' set points.")
     material = read_materials(table, kelvin)
+    doubt_repeats(table, hours, kelvin, material, value)
     warn_of_unused(table)
     name = settings.property if stacked else measured.name
     return DegradationData(hours, kelvin, value, material, name, measured.header.bracket, table.reading())

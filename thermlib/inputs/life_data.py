@@ -35,6 +35,8 @@ class LifeData:
     """Further stresses, under the names by which they were asked for."""
     labels: Mapping[str, np.ndarray] = field(default_factory=dict)
     """Text columns that were asked for, such as a pairing."""
+    temperature_uncertainty: float = 0.0
+    """The standard deviation of each oven's error, in kelvin."""
 
     @property
     def failed(self) -> np.ndarray:

@@ -76,7 +76,17 @@ def life_data(
         table.tell("note", "zero_counts", f"{(count == 0).sum()} row(s) with a count of zero stand for no specimen.")
     further = other_numbers(table, settings.decimal) | further
     data = LifeData(
-        lives.lower, lives.upper, count, kelvin, material, table.rows, table.reading(), lives.unit, further, texts
+        lives.lower,
+        lives.upper,
+        count,
+        kelvin,
+        material,
+        table.rows,
+        table.reading(),
+        lives.unit,
+        further,
+        texts,
+        settings.temperature_uncertainty,
     )
     return data.where(count > 0)
 

@@ -19,7 +19,7 @@ from thermlib.wording import celsius
 class Service:
     settings: UseSettings
     mission: Mission | None
-    """The temperatures, self-heating included."""
+    """The temperatures, self-heating and idle hours included."""
     reading: Reading | None = None
     """How a logger's file was understood."""
 
@@ -36,11 +36,14 @@ class Service:
         )
         return bands, self.settings.stresses, self.settings.operating_hours
 
-    def __repr__(self) -> str:
+    def __str__(self) -> str:
         if self.mission is None:
-            return "Service(no temperature)"
+            return "no stated temperature"
         coolest, hottest = celsius(self.mission.low.min()), celsius(self.mission.high.max())
-        return f"Service({coolest})" if self.mission.constant else f"Service({coolest} to {hottest})"
+        return coolest if self.mission.constant else f"{coolest} to {hottest}"
+
+    def __repr__(self) -> str:
+        return f"Service({self})"
 
 
 UseLike: TypeAlias = str | Mapping[str, Any] | Service | None
@@ -62,9 +65,12 @@ def read_service(settings: UseSettings, log: Source | None) -> Service:
     elif settings.temperature:
         mission = Mission.at(settings.temperature)
     elif settings.profile:
-        bands = [(b.low or b.temperature, b.high or b.temperature, b.share or b.time or 0) for b in settings.profile]
+        bands = [(b.low or b.temperature, b.high or b.temperature, settings.weight(b)) for b in settings.profile]
         low, high, share = np.array([band for band in bands if band[2]], float).T
         mission = Mission(low, high, share / share.sum())
     else:
         return Service(settings, None)
-    return Service(settings, mission.shifted(settings.self_heating), reading)
+    mission = mission.shifted(settings.self_heating)
+    if settings.idle_temperature and settings.idle_hours:
+        mission = mission.with_idle(settings.idle_temperature, settings.idle_hours / (settings.operating_hours or 1))
+    return Service(settings, mission, reading)

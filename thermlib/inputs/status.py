@@ -76,7 +76,8 @@ def read_status(table: Table, codes: Mapping[str, str]) -> tuple[np.ndarray, Col
                 problem = (
                     "'{}' is ambiguous: under this header it means failed in some tools and survived in others. Say"
                 )
-            cure = " what the codes mean in the campaign, like status_codes: {1: failed, 0: suspended}."
+            first, second = [*sorted(set(unknown), reverse=True), "…"][:2]
+            cure = f" what the codes mean in the campaign, like status_codes: {{{first}: failed, {second}: suspended}}."
             table.refuse(index == words.index(unknown[0]), column, problem + cure)
         outcomes.append(np.array([meanings[word] for word in words], object)[index])
         table.refuse(

@@ -7,8 +7,10 @@ from typing import Literal
 import numpy as np
 
 from thermlib.errors import Finding, FitError
+from thermlib.life.extrapolation import State, distance_of_extrapolation
 from thermlib.life.fitted import LifeFit
-from thermlib.life.use import Use, distance_of_extrapolation
+from thermlib.life.model import RELATIONS
+from thermlib.life.use import Use
 from thermlib.stats.distributions import DISTRIBUTIONS
 from thermlib.stats.hypotheses import indicators, likelihood_ratio
 from thermlib.stats.regression import regress
@@ -17,6 +19,8 @@ from thermlib.stats.schedule import level_index
 from thermlib.wording import about, amount, celsius, number, p_is, plain, plural, series
 
 ALPHA = 0.05
+SEED = 1
+"""A check can withhold a pass, so it is simulated alike whatever the user's seed."""
 _MOST_LEVELS = 20  # beyond this, a level holds too little to be examined alone
 
 
@@ -78,7 +82,7 @@ def lack_of_fit(fit: LifeFit) -> Check:
         return Check(code, title, "note", f"{message} The extrapolation rests on the {fit.model.name} model alone.")
     try:
         null = regress(rows, fit.regression.distribution)
-        test = likelihood_ratio(null, [(np.ones(len(level), bool), richer)], ALPHA, fit.seed)
+        test = likelihood_ratio(null, [(np.ones(len(level), bool), richer)], ALPHA, SEED)
     except FitError:
         return Check(code, title, "untested", "There are too few distinct failures to test for a bend in the line.")
     if not test.rejected:
@@ -112,7 +116,7 @@ def common_shape(fit: LifeFit) -> Check:
     keep = np.isin(level, usable)
     level = level[keep]
     null = regress(rows.where(keep).with_design(indicators(level)), distribution)
-    test = likelihood_ratio(null, [(level == each, ones[keep]) for each in usable], ALPHA, fit.seed)
+    test = likelihood_ratio(null, [(level == each, ones[keep]) for each in usable], ALPHA, SEED)
     if not test.rejected:
         return Check(
             code, title, "ok", f"No difference in scatter between the levels was found ({p_is(test.p_value)}).", test
@@ -210,7 +214,7 @@ def _energy(fit: LifeFit) -> Check:
 def _extrapolation(fit: LifeFit, use: Use) -> Check:
     kelvin = fit.data.kelvin
     state, message = distance_of_extrapolation(
-        use, fit.activation_energy_ev, kelvin, kelvin[fit.data.failed].min(), "with failures"
+        use.mission, fit.activation_energy_ev, kelvin, kelvin[fit.data.failed].min(), "with failures"
     )
     return Check("extrapolation", "Distance of extrapolation", state, message)
 
@@ -218,15 +222,16 @@ def _extrapolation(fit: LifeFit, use: Use) -> Check:
 def _stress_range(fit: LifeFit, use: Use) -> list[Check]:
     checks = []
     for name, level in use.stresses.items():
-        tested = fit.data.stresses[name]
-        spans_away = max(tested.min() - level, level - tested.max()) / np.ptp(tested)
-        if spans_away > 0:
+        tested = fit.data.stresses[name][fit.data.failed]
+        scale = RELATIONS[fit.model.relations[name]]  # a line is extrapolated in this, not in the level itself
+        scaled, at = scale(tested), float(scale(np.array(float(level))))
+        spans_away = max(scaled.min() - at, at - scaled.max()) / np.ptp(scaled)
+        if spans_away > 1e-9:
             message = (
-                f"The level of {name} in use, {plain(level)}, is outside the tested "
-                f"{plain(tested.min())} to {plain(tested.max())}."
+                f"The level of {name} in use, {plain(level)}, is outside the {plain(tested.min())} to"
+                f" {plain(tested.max())} at which specimens failed: by {number(spans_away, 2)} times that span, on"
+                f" the scale of its {fit.model.relations[name]} law."
             )
-            state: Literal["note", "warning", "critical"] = (
-                "critical" if spans_away > 10 else "warning" if spans_away > 1 or level > tested.max() else "note"
-            )
+            state: State = "critical" if spans_away > 10 else "warning"
             checks.append(Check("stress_extrapolation", f"Range of {name}", state, message))
     return checks

@@ -2,9 +2,10 @@
 
 import html
 import math
+import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any, get_args
 
 import numpy as np
@@ -12,21 +13,25 @@ import pandas as pd
 
 import thermlib
 from thermlib import units
-from thermlib.errors import InputError, suggest
+from thermlib.errors import DataWarning, InputError, suggest
 from thermlib.inputs.life_data import LifeData
 from thermlib.inputs.service import Service, UseLike, service_of
 from thermlib.inputs.settings.fields import Span
+from thermlib.life.extrapolation import distance_of_extrapolation
 from thermlib.life.grid import for_each
 from thermlib.life.model import LifeModel
+from thermlib.life.ordering import in_order
 from thermlib.life.settings import ModelSettings
-from thermlib.life.use import needed_use, use_of
+from thermlib.life.use import Use, needed_use, use_of
 from thermlib.stats import targets
-from thermlib.stats.bounds import OPPOSITE, Bounds, Method, Sided, band
+from thermlib.stats.bounds import FEW_SPARE_FAILURES, OPPOSITE, Bounds, Method, Sided, band, envelope
+from thermlib.stats.calibration import SETTLED
 from thermlib.stats.mission import Mission
+from thermlib.stats.ovens import parameter_shifts
 from thermlib.stats.profile_likelihood import estimate_of
-from thermlib.stats.regression import Regression
+from thermlib.stats.regression import Regression, regress
 from thermlib.stats.results import Estimate
-from thermlib.wording import about, distribution_name, plural
+from thermlib.wording import about, distribution_name, given, plural
 
 Temperature = str | Mission | Mapping[str, Any] | Service
 """'130 C', or a campaign's `use` block."""
@@ -48,6 +53,8 @@ class LifeFit:
     Each question takes `confidence`; `sided` ('two', 'lower' or 'upper'); and `method`
     ('calibrated', 'likelihood' or 'wald'). Temperatures and times carry their unit, like '130 C'.
     With lists of fractions, times or temperatures, the answer is a DataFrame.
+
+    If the distribution was left to `auto`, each bound is the most cautious among those that the data allows.
     """
 
     data: LifeData
@@ -55,6 +62,10 @@ class LifeFit:
     regression: Regression
     settings: ModelSettings
     seed: int
+    others: tuple[Regression, ...] = ()
+    """The other distributions that the data allows, when the choice was ours."""
+    settled: frozenset[str] = frozenset()
+    """The distributions whose bounds come from the longer simulation."""
 
     @property
     def name(self) -> str:
@@ -80,23 +91,83 @@ class LifeFit:
 
     @cached_property
     def bounds(self) -> Bounds:
-        return Bounds(self.regression, self.seed)
+        shifts, sd = None, self.data.temperature_uncertainty
+        if sd:
+            shifts = parameter_shifts(lambda kelvin: self.refitted(kelvin).parameters, self.data.kelvin, sd)
+        return Bounds(self.regression, SETTLED if self.distribution in self.settled else self.seed, shifts)
+
+    def refitted(self, kelvin: np.ndarray) -> Regression:
+        """The same specimens, had they been at other temperatures."""
+        x, offset = self.model.design(kelvin, self.data.stresses)
+        return regress(replace(self.regression.observations, x=x, offset=offset), self.regression.distribution)
+
+    def under(self, regression: Regression) -> "LifeFit":
+        """With one distribution taken as given."""
+        return (
+            self
+            if regression is self.regression and not self.others
+            else replace(self, regression=regression, others=())
+        )
+
+    @cached_property
+    def members(self) -> list["LifeFit"]:
+        """A fit for each distribution that the bounds allow for, this one's first."""
+        return [self.under(regression) for regression in (self.regression, *self.others)]
+
+    def _cautious(self, answer: Callable[["LifeFit"], Estimate]) -> Estimate:
+        return envelope([answer(member) for member in self.members])
+
+    def settled_for(self, fraction_failed: float, use: Use, required: float, confidence: float) -> "LifeFit":
+        """The fit on which to judge a required life, so that the verdict does not hang on the seed."""
+        if self.settings.bounds != "calibrated":
+            return self
+        close = frozenset(
+            member.distribution
+            for member in self.members
+            if member.bounds.too_close(
+                member.target(fraction_failed, use.mission, use.stresses), math.log(required), confidence
+            )
+        )
+        return replace(self, settled=close) if close else self
+
+    def settled_throughout(self) -> "LifeFit":
+        return replace(self, settled=frozenset(member.distribution for member in self.members))
 
     def condition(self, temperature: Temperature, stresses: Stresses = None) -> targets.Condition:
         if isinstance(temperature, Mission):
             return self.model.condition(temperature, stresses or {})
-        if not isinstance(temperature, Mapping | Service):
-            return self.model.condition(Mission.at(units.kelvin(temperature)), stresses or {})
-        service = service_of(temperature)
-        if stresses and service.settings.stresses:
+        service = service_of(temperature, "temperature") if isinstance(temperature, Mapping | Service) else None
+        if service is None:
+            use = Use(Mission.at(units.kelvin(temperature)), {})
+        elif stresses and service.settings.stresses:
             raise InputError("The stresses are given twice. Keep either those in `use` or `stresses`.")
-        use = needed_use(use_of(service, self.data, {} if stresses else self.model.relations), "for a prediction")
+        else:
+            use = needed_use(use_of(service, self.data, {} if stresses else self.model.relations), "for a prediction")
+        if not isinstance(temperature, Service):  # a campaign's own conditions get its findings instead
+            self._warn_of(use.mission, service)
         return self.model.condition(use.mission, stresses or use.stresses)
+
+    def _warn_of(self, mission: Mission, service: Service | None) -> None:
+        tested, energy = self.data.kelvin, self.activation_energy_ev
+        state, message = distance_of_extrapolation(
+            mission, energy, tested, tested[self.data.failed].min(), "with failures"
+        )
+        if state == "critical":
+            warnings.warn(message, DataWarning, stacklevel=2)
+        if service and service.settings.idle_hours:
+            hours = given(service.settings.operating_hours or 0, "h")
+            warnings.warn(
+                f"Times here are operating time, not calendar time. One life is {hours} of it.",
+                DataWarning,
+                stacklevel=2,
+            )
 
     def target(self, fraction_failed: float, temperature: Temperature, stresses: Stresses = None) -> targets.Target:
         """ln life, as the engine takes it."""
-        z = float(self.regression.distribution.quantile(units.probability(fraction_failed)))
-        return targets.log_life(self.condition(temperature, stresses), z)
+        return self.target_at(self.condition(temperature, stresses), units.probability(fraction_failed))
+
+    def target_at(self, condition: targets.Condition, fraction_failed: float) -> targets.Target:
+        return targets.log_life(condition, float(self.regression.distribution.quantile(fraction_failed)))
 
     def _amount(self, time: Time) -> float:
         amount, unit = time if isinstance(time, Span) else units.life(time)
@@ -121,11 +192,19 @@ class LifeFit:
         (22797, 13317, 37637)
         """
         choices = _choices(confidence, sided, method)
-        return for_each(
-            lambda fraction, where: self.bounds.on(self.target(fraction, where, stresses), *choices).exp(),
-            fraction_failed=fraction_failed,
-            temperature=temperature,
-        )
+
+        def answer(fraction: float, where: Temperature) -> Estimate:
+            life = partial(self._life, self.condition(where, stresses), choices)
+            return self._in_order(life, units.probability(fraction), method)
+
+        return for_each(answer, fraction_failed=fraction_failed, temperature=temperature)
+
+    def _life(self, condition: targets.Condition, choices: tuple[float, Sided, Method], fraction: float) -> Estimate:
+        return self._cautious(lambda fit: fit.bounds.on(fit.target_at(condition, fraction), *choices)).exp()
+
+    def _in_order(self, life: Callable[[float], Estimate], fraction: float, method: Method) -> Estimate:
+        erratic = method == "calibrated" and self.regression.spare_failures < FEW_SPARE_FAILURES
+        return in_order(life, fraction) if erratic else life(fraction)
 
     def mean_life(
         self,
@@ -144,8 +223,12 @@ class LifeFit:
         choices = _choices(confidence, sided, method)
 
         def answer(where: Temperature) -> Estimate:
-            target = targets.log_mean_life(self.condition(where, stresses), self.regression.distribution)
-            return self.bounds.on(target, *choices).exp()
+            target = partial(targets.log_mean_life, self.condition(where, stresses))
+            found = [fit.bounds.on(target(fit.regression.distribution), *choices) for fit in self.members]
+            # A mean that does not exist is infinite, which lowers no bound.
+            return envelope(
+                [found[0], *(replace(e, lower=found[0].lower) if math.isinf(e.estimate) else e for e in found[1:])]
+            ).exp()
 
         return for_each(answer, temperature=temperature)
 
@@ -165,12 +248,12 @@ class LifeFit:
         22.8
         """
         choices, in_use = _choices(confidence, sided, method), self.condition(use, stresses)
-        return for_each(
-            lambda where: self.bounds.on(
-                targets.log_life_ratio(in_use, self.condition(where, stresses)), *choices
-            ).exp(),
-            test=test,
-        )
+
+        def answer(where: Temperature) -> Estimate:
+            target = targets.log_life_ratio(in_use, self.condition(where, stresses))
+            return self._cautious(lambda fit: fit.bounds.on(target, *choices)).exp()
+
+        return for_each(answer, test=test)
 
     def failure_rate(
         self,
@@ -191,8 +274,8 @@ class LifeFit:
 
         def answer(age: Time, where: Temperature) -> Estimate:
             condition = self.condition(where, stresses)
-            target = targets.log_failure_rate(condition, self.regression.distribution, self._amount(age))
-            return self.bounds.on(target, *choices).exp()
+            target = partial(targets.log_failure_rate, condition, time=self._amount(age))
+            return self._cautious(lambda fit: fit.bounds.on(target(fit.regression.distribution), *choices)).exp()
 
         return for_each(answer, time=time, temperature=temperature)
 
@@ -201,7 +284,7 @@ class LifeFit:
         time: Time | Sequence[Time],
         temperature: Temperature | Sequence[Temperature],
         *,
-        age: Time | None = None,
+        age: Time | Sequence[Time] | None = None,
         stresses: Stresses = None,
         confidence: float = 0.95,
         sided: Sided = "two",
@@ -216,15 +299,14 @@ class LifeFit:
         0.9
         """
         choices = _choices(confidence, sided, method)
-        new = age is None or (isinstance(age, str) and units.split_quantity(age, "2 years")[0] == 0)
 
-        def answer(span: Time, where: Temperature) -> Estimate:
-            condition = self.condition(where, stresses)
-            if age is None or new:
-                return self._surviving(condition, self._amount(span), near, *choices)
-            return self._surviving_longer(condition, self._amount(age), self._amount(span), *choices)
+        def answer(span: Time, where: Temperature, reached: Time | None = None) -> Estimate:
+            condition, more = self.condition(where, stresses), self._amount(span)
+            if reached is None or (isinstance(reached, str) and units.split_quantity(reached, "2 years")[0] == 0):
+                return self._cautious(lambda fit: fit._surviving(condition, more, near, *choices))
+            return self._cautious(lambda fit: fit._surviving_longer(condition, self._amount(reached), more, *choices))
 
-        return for_each(answer, time=time, temperature=temperature)
+        return for_each(answer, time=time, temperature=temperature, **({} if age is None else {"age": age}))
 
     def _surviving(
         self,
@@ -276,6 +358,18 @@ class LifeFit:
         >>> round(motorettes.temperature_for("22797 h", 0.10).estimate, 1)
         130.0
         """
+        choices = _choices(confidence, sided, method)
+        own, *others = (fit._temperature_for(time, fraction_failed, stresses, near, choices) for fit in self.members)
+        return envelope([own, *(each or replace(own, lower=None, upper=None) for each in others)]) if own else None
+
+    def _temperature_for(
+        self,
+        time: Time,
+        fraction_failed: float,
+        stresses: Stresses,
+        near: Temperature | None,
+        choices: tuple[float, Sided, Method],
+    ) -> Estimate | None:
         if self.activation_energy_ev <= 0:
             return None
         anchor = near.equivalent_temperature(self.activation_energy_ev) if isinstance(near, Mission) else None
@@ -286,7 +380,7 @@ class LifeFit:
             math.log(self._amount(time)),
             -anchor,
             span,
-            *_choices(confidence, sided, method),
+            *choices,
         )
         return None if found.estimate in span else found.map(lambda u: -u - units.ZERO_CELSIUS, decreasing=True)
 
@@ -306,15 +400,23 @@ class LifeFit:
         weights, constant = np.eye(len(self.regression.parameters))[columns[name]], 0.0
         if name == "activation_energy_ev" and self.model.fixed_energy is not None:
             weights, constant = 0 * weights, self.model.fixed_energy
-        return self.bounds.on(targets.linear(weights, constant), *_choices(confidence, sided, method))
+        target, choices = targets.linear(weights, constant), _choices(confidence, sided, method)
+        if name in ("intercept", "sigma"):  # these mean something else under another distribution
+            return self.members[0].bounds.on(target, *choices)
+        return self._cautious(lambda fit: fit.bounds.on(target, *choices))
 
     def band(
-        self, family: Callable[[float], targets.Target], grid: np.ndarray, nodes: Any, confidence: float, method: Method
+        self,
+        family: Callable[["LifeFit", float], targets.Target],
+        grid: np.ndarray,
+        nodes: Any,
+        confidence: float,
+        method: Method,
     ) -> np.ndarray:
         """Rows of lives, lower and upper bounds along a family of targets, for drawing."""
         logs = band(
-            lambda u: estimate_of(self.regression, family(u)),
-            lambda u: self.bounds.on(family(u), confidence, "two", method),
+            lambda u: estimate_of(self.regression, family(self, u)),
+            lambda u: self._cautious(lambda fit: fit.bounds.on(family(fit, u), confidence, "two", method)),
             grid,
             np.asarray(nodes),
         )

@@ -1,7 +1,6 @@
 """From life data to a fit."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 from thermlib.errors import FitError, InputError
 from thermlib.inputs.life_data import LifeData
@@ -13,6 +12,7 @@ from thermlib.life.model import LifeModel, with_stresses
 from thermlib.life.settings import ModelSettings, StatisticalSettings
 from thermlib.stats.distributions import DISTRIBUTIONS
 from thermlib.stats.regression import Observations, Regression, regress
+from thermlib.stats.results import PLAUSIBLE
 from thermlib.wording import about, series
 
 AUTOMATIC = ("weibull", "lognormal", "loglogistic")
@@ -36,10 +36,12 @@ def fit_with(data: LifeData, settings: ModelSettings, seed: int) -> LifeFit:
     model, data = LifeModel.of(settings), with_stresses(data, settings.stresses)
     rows = model.observations(data)
     try:
-        best = rank(rows, AUTOMATIC if settings.distribution == "auto" else (settings.distribution,))[0]
+        best, *others = rank(rows, AUTOMATIC if settings.distribution == "auto" else (settings.distribution,))
     except FitError as error:
         raise FitError(about(data.materials[0], str(error))) from None
-    return LifeFit(data, model, best, settings, seed)
+    return LifeFit(
+        data, model, best, settings, seed, tuple(each for each in others if each.aicc <= best.aicc + PLAUSIBLE)
+    )
 
 
 def common_distribution(fits: Sequence[LifeFit], name: str) -> list[LifeFit]:
@@ -50,10 +52,7 @@ def common_distribution(fits: Sequence[LifeFit], name: str) -> list[LifeFit]:
     if not shared:
         raise FitError("No one distribution can be fitted to every material. Test longer, or inspect more often.")
     best = max(shared, key=lambda name: sum(found[name].log_likelihood for found in each))
-    return [
-        fit if fit.distribution == best else replace(fit, regression=found[best])
-        for fit, found in zip(fits, each, strict=True)
-    ]
+    return [fit.under(found[best]) for fit, found in zip(fits, each, strict=True)]
 
 
 def fit_life(

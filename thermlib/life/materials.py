@@ -1,7 +1,7 @@
 """A life fit for each material, which several questions start from."""
 
 import html
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -99,6 +99,8 @@ def split_model_keys(keys: Mapping[str, Any], own: tuple[str, ...] = ()) -> tupl
 
 def fits_of(data: Lives, model: Mapping[str, Any], seed: int | None) -> MaterialFits:
     """Without a seed, fits keep their own."""
+    if isinstance(data, list | tuple):
+        raise InputError("Put the materials in one table, with a material column. fit_materials fits them all.")
     if isinstance(data, LifeFit):
         data = MaterialFits(data.data, data.settings, data.seed)
     if seed is not None:
@@ -136,21 +138,18 @@ def material_named(data: LifeData, name: str, key: str) -> str:
         raise SettingError(key, str(error)) from None
 
 
-def borrowed_fit(
-    fits: MaterialFits, service: Service, material: str | None, merit: Callable[[LifeFit], float]
-) -> tuple[LifeFit, list[Finding]]:
-    """The fit that another question builds on, with the findings that go with it.
-
-    Among several materials, the one named, or else the one of least `merit`.
-    """
-    findings = []
+def borrowed_fits(fits: MaterialFits, material: str | None) -> list[LifeFit]:
+    """The fits that another question builds on: the one named, or else all, each of which it must judge."""
     if fits.data.unit != "h":
         raise SettingError("", "This works in hours, but the life data is in cycles. Convert the data.")
-    if material is not None:
-        fit = fits[material_named(fits.data, material, "material")]
-    else:
-        fit = min(fits, key=merit)
-        if len(fits) > 1:
-            message = f"No material was named, so the least favourable, {fit.name}, was carried forward."
-            findings.append(Finding("note", "material_chosen", message))
-    return fit, findings + checks_of(fit, fits.use(service)).concerns
+    return fits.each if material is None else [fits[material_named(fits.data, material, "material")]]
+
+
+def concerns_of(fits: Iterable[LifeFit], service: Service) -> list[Finding]:
+    """The findings that go with borrowed fits."""
+    return [each for fit in fits for each in checks_of(fit, use_of(service, fit.data, fit.model.relations)).concerns]
+
+
+def least_favourable(fits: Sequence[LifeFit], shown: LifeFit) -> list[Finding]:
+    message = f"No material was named, so each was judged. The tables are for the least favourable, {shown.name}."
+    return [Finding("note", "material_chosen", message)] if len(fits) > 1 else []

@@ -3,21 +3,21 @@
 import dataclasses
 import html
 import math
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
 
-from thermlib.errors import Finding
+from thermlib.errors import Finding, InputError
 from thermlib.inputs.reading import Reading
 from thermlib.inputs.service import Service, UseLike, service_of
 from thermlib.inputs.settings.fields import Settings
 from thermlib.inputs.settings.validation import validate
 from thermlib.life.settings import StatisticalSettings
-from thermlib.life.verdicts import Outcome, Verdict, overall
-from thermlib.wording import capital, plural
+from thermlib.life.verdicts import Basis, Outcome, Verdict, overall, overall_basis
+from thermlib.wording import capital, plural, verdict_word
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +27,8 @@ class Terms:
     service: Service
     confidence: float
     seed: int
+    accepted: Mapping[str, str] = field(default_factory=dict)
+    """The reason for letting a finding stand, by its code."""
 
     @classmethod
     def of(cls, use: UseLike, confidence: float | str, seed: int) -> "Terms":
@@ -57,6 +59,11 @@ class Result:
     def verdict(self) -> Outcome:
         return overall([verdict.outcome for verdict in self.verdicts])
 
+    @property
+    def basis(self) -> Basis | None:
+        """'planned' if the verdict is on a test that is yet to be run."""
+        return overall_basis([(verdict.outcome, verdict.basis) for verdict in self.verdicts])
+
     def inputs(self) -> list[Any]:
         """The data and the life model that the result rests on."""
         return []
@@ -77,6 +84,19 @@ class Result:
             findings=tuple(dict.fromkeys([*doubts, *findings])),
             verdicts=tuple(verdict.despite(doubts) for verdict in verdicts),
             judged=True,
+        ).accepting(self.terms.accepted)
+
+    def accepting(self, reasons: Mapping[str, str]) -> Self:
+        """Let findings stand without blocking a pass: `reasons` has one for each code. No bound changes."""
+        if not (
+            isinstance(reasons, Mapping) and all(isinstance(text, str) and text.strip() for text in reasons.values())
+        ):
+            raise InputError('Give a reason for each finding, like {"extrapolation": "Field returns agree"}.')
+        return replace(
+            self,
+            terms=replace(self.terms, accepted={**self.terms.accepted, **reasons}),
+            findings=tuple(replace(each, accepted=reasons.get(each.code, each.accepted)) for each in self.findings),
+            verdicts=tuple(replace(each, withheld_by=each.withheld_by - set(reasons)) for each in self.verdicts),
         )
 
     def views(self) -> Any:
@@ -96,9 +116,11 @@ class Result:
         return {}
 
     def to_json(self) -> dict[str, Any]:
-        """The section of results.json, with the findings that belong to it."""
+        """The section of results.json."""
+        verdicts = [verdict.numbers() for verdict in self.verdicts]
         return jsonable(
-            self.numbers() | {"verdict": self.verdict, "verdicts": self.verdicts, "findings": self.findings}
+            self.numbers()
+            | {"verdict": self.verdict, "basis": self.basis, "verdicts": verdicts, "findings": self.findings}
         )
 
     def to_frame(self) -> pd.DataFrame:
@@ -108,11 +130,15 @@ class Result:
         ).set_index("quantity")
 
     def __repr__(self) -> str:
-        state = f"{self.verdict}, {plural(len(self.findings), 'finding')}" if self.judged else "not yet judged"
+        state = (
+            f"{verdict_word(self.verdict, self.basis).lower()}, {plural(len(self.findings), 'finding')}"
+            if self.judged
+            else "not yet judged"
+        )
         return f"{type(self).__name__}({state})"
 
     def _repr_html_(self) -> str:
-        said: list[tuple[str, str]] = [(verdict.outcome, verdict.reason) for verdict in self.verdicts]
+        said = [(verdict_word(verdict.outcome, verdict.basis), verdict.reason) for verdict in self.verdicts]
         said += [(finding.level, finding.message) for finding in self.findings]
         lines = "".join(f"<p><b>{capital(word)}.</b> {html.escape(text)}</p>" for word, text in said)
         return f"<p>{self!r}</p>{lines}{self.to_frame().to_html(max_rows=30, na_rep='', float_format='{:.4g}'.format)}"

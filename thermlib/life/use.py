@@ -2,16 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
-
-import numpy as np
 
 from thermlib.errors import SettingError, needed, suggest
 from thermlib.inputs.life_data import LifeData
 from thermlib.inputs.service import Service
 from thermlib.inputs.tables.headers import key, read_header
 from thermlib.stats.mission import Mission
-from thermlib.wording import celsius, fixed, series, stress_levels
+from thermlib.wording import celsius, series, stress_levels
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,24 +60,3 @@ def _is_unit_of(data: LifeData, name: str, unit: str) -> bool:
 
 def needed_use(use: Use | None, purpose: str) -> Use:
     return needed(use, "use.temperature", purpose, "use: {temperature: 130 C}")
-
-
-def distance_of_extrapolation(
-    use: Use, energy: float, tested: np.ndarray, coolest_informative: float, which: str
-) -> tuple[Literal["ok", "note", "warning", "critical"], str]:
-    """How far use lies from the tests. `which` describes the informative temperatures: 'with failures'."""
-    kelvin = use.mission.equivalent_temperature(energy)
-    below, untested, above = coolest_informative - kelvin, tested.min() - kelvin, kelvin - tested.max()
-    subject = "Use" if use.mission.constant else f"The mission, equivalent to {celsius(kelvin, 0)},"
-    if above > 0.5:
-        message = f"{subject} is {fixed(above, 0)} K hotter than any test, where a faster mechanism may take over."
-        return "critical" if above > 25 else "warning", message
-    if below < 0.5:
-        return "ok", f"{subject} lies within the temperatures {which}."
-    message = f"{subject} is {fixed(below, 0)} K below the coolest temperature {which}"
-    if 0.5 < untested < below:
-        message += f" and {fixed(untested, 0)} K below the coolest tested"
-    if untested <= 25.001 and below <= 50.001:  # survivors in a cool oven vouch for only so much
-        return "ok" if below <= 25.001 else "note", f"{message}."
-    message += ". A different mechanism could govern there, and the bounds cannot allow for that."
-    return "critical" if untested > 100.001 or below > 150.001 else "warning", message

@@ -1,26 +1,42 @@
-"""Verdicts, which a critical finding can withhold."""
+"""The verdict on one requirement, which a critical finding can withhold."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 from thermlib.errors import Finding
+from thermlib.life.margins import Margins
 from thermlib.stats.results import Estimate
 from thermlib.wording import DOWN, NEAREST, UP, about, capital, stated_percent
 
 Outcome = Literal["pass", "fail", "inconclusive", "none"]
+Basis = Literal["tested", "planned"]
 
 
 @dataclass(frozen=True)
 class Verdict:
-    outcome: Outcome
-    reason: str
+    merit: Outcome
+    """What the bounds alone say."""
+    argument: str
+    name: str
+    required: float
+    shown: float | None
+    """The one-sided bound that a pass rests on."""
+    unit: str = ""
+    basis: Basis = "tested"
+    material: str = ""
+    margins: Margins | None = None
+    bearing: str = ""
+    """The margins in words."""
+    withheld_by: frozenset[str] = frozenset()
+    """The codes of the critical findings that bear on it."""
 
     @classmethod
     def on(
         cls,
         found: Estimate,
         required: float,
+        unit: str,
         subject: str,
         wanted: str,
         say: Callable[[float, str], str],
@@ -32,23 +48,45 @@ class Verdict:
             f"With {stated_percent(confidence)} confidence",
         )
         if outcome == "pass" and found.lower is not None:
-            return cls(outcome, f"{sure}, {subject} is at least {say(found.lower, DOWN)}; {wanted} is required.")
-        if outcome == "fail" and found.upper is not None:
-            return cls(outcome, f"{sure}, {subject} is at most {say(found.upper, UP)}; {wanted} is required.")
-        shown = "no lower bound can be given" if found.lower is None else f"only {say(found.lower, DOWN)} is shown"
-        return cls(
-            outcome,
-            f"{capital(subject)} is estimated at {say(found.estimate, NEAREST)}, and {wanted} is required. "
-            f"{sure}, {shown}, yet a shortfall is not shown either.",
-        )
+            argument = f"{sure}, {subject} is at least {say(found.lower, DOWN)}; {wanted} is required."
+        elif outcome == "fail" and found.upper is not None:
+            argument = f"{sure}, {subject} is at most {say(found.upper, UP)}; {wanted} is required."
+        else:
+            shown = "no lower bound can be given" if found.lower is None else f"only {say(found.lower, DOWN)} is shown"
+            argument = (
+                f"{capital(subject)} is estimated at {say(found.estimate, NEAREST)}, and {wanted} is required. "
+                f"{sure}, {shown}, yet a shortfall is not shown either."
+            )
+        return cls(outcome, argument, capital(subject.removeprefix("the ")), required, found.lower, unit)
+
+    @property
+    def outcome(self) -> Outcome:
+        return "inconclusive" if self.merit == "pass" and self.withheld_by else self.merit
+
+    @property
+    def reason(self) -> str:
+        if self.outcome == self.merit:
+            return self.argument
+        effect = "prevents a pass" if self.basis == "tested" else "stands against the plan"
+        return f"{self.argument} But a critical finding {effect}."
 
     def about(self, material: str) -> "Verdict":
-        return Verdict(self.outcome, about(material, self.reason))
+        return replace(self, argument=about(material, self.argument), material=material)
+
+    def bearing_up_to(self, margins: Margins, bearing: str = "") -> "Verdict":
+        return replace(self, margins=margins, bearing=bearing or margins.sentence())
 
     def despite(self, findings: Iterable[Finding]) -> "Verdict":
-        if self.outcome == "pass" and any(finding.level == "critical" for finding in findings):
-            return Verdict("inconclusive", f"{self.reason} But a critical finding prevents a pass.")
-        return self
+        return replace(
+            self, withheld_by=self.withheld_by | {each.code for each in findings if each.level == "critical"}
+        )
+
+    def numbers(self) -> dict[str, Any]:
+        passed = self.outcome == "pass"
+        return {
+            name: getattr(self, name)
+            for name in ("outcome", "reason", "name", "material", "required", "shown", "unit", "basis")
+        } | {"overturned_by": self.margins if passed else None, "bearing": self.bearing if passed else ""}
 
 
 def outcome_of(lower: float | None, upper: float | None, required: float) -> Outcome:
@@ -58,7 +96,18 @@ def outcome_of(lower: float | None, upper: float | None, required: float) -> Out
     return "fail" if upper is not None and upper < required else "inconclusive"
 
 
-def overall(outcomes: list[Outcome], critical: bool = False) -> Outcome:
+def overall(outcomes: Sequence[Outcome], critical: bool = False) -> Outcome:
     order: tuple[Outcome, ...] = ("fail", "inconclusive", "pass")
     worst: Outcome = next((outcome for outcome in order if outcome in outcomes), "none")
     return "inconclusive" if critical and worst == "pass" else worst
+
+
+def overall_basis(verdicts: Sequence[tuple[Outcome, Basis]]) -> Basis | None:
+    """A pass is only planned if any part of it is. A shortfall is tested if a test shows it."""
+    if not verdicts:
+        return None
+    worst = overall([outcome for outcome, _ in verdicts])
+    bases = {basis for outcome, basis in verdicts if outcome == worst}
+    if worst == "pass":
+        return "planned" if "planned" in bases else "tested"
+    return "tested" if "tested" in bases else "planned"

@@ -47,9 +47,11 @@ class Callout(Block):
 
     tone: str
     text: str
+    label: str = ""
+    """The word that leads it, if not the tone's own."""
 
     def __str__(self) -> str:
-        return f"{self.tone.capitalize()}: {self.text}"
+        return f"{self.label or self.tone.capitalize()}: {self.text}"
 
 
 def _is_long(rows: list[list[str]]) -> bool:

@@ -1,12 +1,26 @@
 """Estimates, tests and conclusions as table cells and callouts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
 from thermlib.errors import LEVELS
 from thermlib.life.outcome import Result
-from thermlib.present.blocks import Callout
+from thermlib.present.blocks import Callout, sentences
 from thermlib.stats.results import Estimate, Significance
-from thermlib.wording import DOWN, NEAREST, UP, fixed, number, p_value, percent, plain, stated_percent
+from thermlib.wording import (
+    DOWN,
+    NEAREST,
+    UP,
+    capital,
+    fixed,
+    given,
+    number,
+    p_value,
+    percent,
+    plain,
+    stated_percent,
+    verdict_word,
+)
 
 Format = Callable[[float, str], str]
 BOUNDS = ["Estimate", "Lower", "Upper", "<Method"]
@@ -52,13 +66,34 @@ def tested(test: Significance) -> list[str]:
     ]
 
 
+def oven_allowance(sd: float) -> str:
+    return f"The bounds allow for an error in each oven's temperature, with a standard deviation of {given(sd, 'K')}."
+
+
 def two_sided(result: Result) -> str:
     return f"two-sided {stated_percent(result.confidence)} bounds"
 
 
+def verdict_callout(verdict: Mapping[str, Any]) -> Callout:
+    """From a verdict as results.json has it. An adequate plan is not green."""
+    basis, outcome = verdict.get("basis"), verdict["outcome"]
+    tone = "planned" if (outcome, basis) == ("pass", "planned") else outcome
+    return Callout(tone, sentences(verdict["reason"], verdict.get("bearing")), verdict_word(outcome, basis))
+
+
+def finding_callout(finding: Mapping[str, Any]) -> Callout:
+    if reason := finding.get("accepted"):
+        label = f"{capital(finding['level'])}, accepted"
+        return Callout("warning", f"{finding['message']} Accepted because: {reason}", label)
+    return Callout(finding["level"], finding["message"])
+
+
 def conclusions(result: Result) -> list[Callout]:
-    """The section's verdicts, then its findings, the gravest first. Those on the files stand with the data."""
+    """The section's verdicts, then its findings, the gravest first. Warnings on the files stand with the data."""
+    minor = {finding.message for finding in result.doubts if finding.level != "critical"}
     findings = sorted(
-        (each for each in result.findings if each not in result.doubts), key=lambda finding: LEVELS.index(finding.level)
+        (each for each in result.findings if each.message not in minor), key=lambda each: LEVELS.index(each.level)
     )
-    return [Callout(v.outcome, v.reason) for v in result.verdicts] + [Callout(f.level, f.message) for f in findings]
+    return [verdict_callout(each.numbers()) for each in result.verdicts] + [
+        finding_callout(vars(each)) for each in findings
+    ]

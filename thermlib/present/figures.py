@@ -111,7 +111,7 @@ class PerMaterial:
     def __call__(self, result: Any, material: str | None = None, ax: Axes | None = None) -> list[Figure]:
         parts = {part.name: part for part in getattr(result, self.attribute)}
         if (material is not None or (ax is not None and len(parts) > 1)) and material not in parts:
-            raise InputError(f"Name one material to draw, with material=…. {suggest(material, parts)}")
+            raise InputError(f"Name one material to draw, with material=…. {suggest(material or '', parts)}")
         return flatten(self.draw(result, part, ax) for name, part in parts.items() if material in (None, name))
 
 

@@ -10,7 +10,8 @@ import pandas as pd
 from thermlib.campaign.loading import Campaign
 from thermlib.inputs.degradation import DegradationData
 from thermlib.inputs.life_data import LifeData
-from thermlib.present.blocks import Block, Callout, Table, Text, flatten, table
+from thermlib.present.blocks import Block, Table, Text, flatten, table
+from thermlib.present.cells import finding_callout
 from thermlib.wording import band_name, capital, degrees, given, percent, plain, stated_percent
 
 _MOST_ROWS = 200
@@ -34,7 +35,9 @@ def how_read(campaign: Campaign) -> list[Block]:
                 most=_MOST_ROWS,
             )
         )
-        blocks += [Callout(finding.level, finding.message) for finding in reading.findings]
+        blocks += [
+            finding_callout(vars(each) | {"accepted": campaign.accept.get(each.code)}) for each in reading.findings
+        ]
     return flatten(blocks)
 
 
@@ -115,6 +118,9 @@ def _mission(campaign: Campaign) -> list[Block | None]:
     return [
         None if mission.constant else table("The mission profile.", ["Temperature (°C)", "Share of time"], rows),
         heating if use.self_heating else None,
+        Text(f"The profile includes {given(use.idle_hours, 'h')} at rest. Lives are in hours of operation.")
+        if use.idle_temperature and use.idle_hours
+        else None,
     ]
 
 

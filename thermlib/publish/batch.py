@@ -10,6 +10,7 @@ from typing import Any
 from thermlib.errors import ThermlibError
 from thermlib.publish.folder import Request, read_stamp
 from thermlib.publish.processes import quick_imports, run_jobs, start_method
+from thermlib.wording import verdict_word
 
 Outcome = dict[str, Any] | ThermlibError
 _INDEX_MARK = '<meta name="generator" content="thermlib">'
@@ -85,6 +86,8 @@ def write_index(out: Path, outcomes: Sequence[tuple[Request, Outcome]]) -> Path 
         stamp["outcome"]
         | {
             "folder": folder.name,
+            "word": verdict_word(stamp["outcome"]["verdict"], stamp["outcome"].get("basis")).lower(),
+            "tone": "planned" if stamp["outcome"].get("basis") == "planned" else stamp["outcome"]["verdict"],
             "files": [name for name in ("report.pdf", "report.html", "results.json") if name in stamp["outputs"]],
             "stale": folder.resolve() in stale,
         }

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -42,14 +42,16 @@ def build(request: Request, progress: Progress) -> dict[str, Any]:
     notebooks = {name: notebook_of(campaign, name) for name in names}
     records = [front_matter(campaign)]
     progress("analysing")
-    records += [result_record(campaign, campaign.result(name)) for name in names if name in SECTIONS]
+    records += [
+        result_record(campaign, campaign.result(name)) | {"campaigns_own": True} for name in names if name in SECTIONS
+    ]
     with request.locked():
         if outcome := request.up_to_date():  # another run built it meanwhile
             return outcome
         files = _execute(request, campaign, notebooks, progress)
         whole = _joined(campaign, records, files)
         document = document_of(whole, request.campaign.stem, request.campaign.parent)
-        warnings = [*unused_edits(campaign, names), *_unrecorded(campaign, files)]
+        warnings = list(unused_edits(campaign, names))
         contents = dict(document.files)
         for kind in request.formats:
             progress(f"writing the {kind.upper()}")
@@ -68,6 +70,7 @@ def build(request: Request, progress: Progress) -> dict[str, Any]:
         outcome = {
             "title": document.title,
             "verdict": document.results["verdict"],
+            "basis": document.results["basis"],
             "findings": findings,
             "warnings": list(dict.fromkeys(warnings)),
         }
@@ -101,17 +104,6 @@ def _execute(
                         f"The notebook '{name}' failed in its kernel: {problem}. It is kept as {kept}."
                     ) from None
     return files
-
-
-def _unrecorded(campaign: Campaign, files: dict[str, Path]) -> Iterator[str]:
-    for name in files:
-        if name in SECTIONS and name in campaign.settings.notebooks:
-            outputs = (output for cell in nbformat.read(files[name], 4).cells for output in cell.get("outputs", ()))
-            if not any(output.get("data", {}).get(MIME, {}).get("section") == name for output in outputs):
-                yield (
-                    f"{campaign.settings.notebooks[name]} records no '{name}' result, so the verdict and"
-                    " results.json are the campaign's own. To use the notebook's, end it with notebook.record(result)."
-                )
 
 
 def _joined(campaign: Campaign, records: list[dict[str, Any]], files: dict[str, Path]) -> NotebookNode:

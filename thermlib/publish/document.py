@@ -37,7 +37,7 @@ class Document:
     body: list[Block] = field(default_factory=list)
     appendices: list[Block] = field(default_factory=list)
     results: dict[str, Any] | None = None
-    verdicts: list[dict[str, str]] = field(default_factory=list)
+    verdicts: list[dict[str, Any]] = field(default_factory=list)
     key_numbers: Block | None = None
     files: dict[str, bytes] = field(default_factory=dict)
     """What the results bring with them: results.json, and any data sheet."""
@@ -47,6 +47,8 @@ class Document:
     """The files that Markdown cells show, or would if they were there."""
     warnings: list[str] = field(default_factory=list)
     """For whoever builds the report."""
+    cautions: list[str] = field(default_factory=list)
+    """For page one."""
 
 
 def document_of(notebook: NotebookNode, name: str, folder: Path, root: Path | None = None) -> Document:
@@ -67,7 +69,7 @@ def document_of(notebook: NotebookNode, name: str, folder: Path, root: Path | No
     if not details["attach_data"]:
         document.body = [_without_raw_data(block) for block in document.body]
     if front:
-        _add_campaign(document, front, records)
+        _add_campaign(document, front, _recorded(blocks, document))
     _number(document)
     return document
 
@@ -159,12 +161,33 @@ def _image(block: Block, document: Document, address: str, description: str) -> 
     }
 
 
+def _recorded(blocks: list[Block], document: Document) -> dict[str, Block]:
+    """Each section's last record. The pages of a notebook that makes none, or several, may tell another story."""
+    records: dict[str, Block] = {}
+    for block in (block for block in blocks if block["kind"] == "result"):
+        before = records.get(block["section"])
+        if before and not before.get("campaigns_own") and before["results"] != block["results"]:
+            block = block | {"rival": True}
+        records[block["section"]] = block
+    for name in (name for name, record in records.items() if record.get("campaigns_own")):
+        caution = f"The notebook of the “{name}” section records no result, so the verdict is the campaign's own."
+        document.cautions.append(f"{caution} That section's pages may differ from it.")
+        document.warnings.append(f"{caution} To use the notebook's, end it with notebook.record(result).")
+    return records
+
+
 def _add_campaign(document: Document, front: Block, records: dict[str, Block]) -> None:
     head = front["results"]
     sections = {name: json.loads(record["results"]) for name, record in records.items()}
     for name, record in records.items():
         if record["campaign"] != head["provenance"]["campaign"]:
             sections[name].setdefault("edited", [])
+        if record.get("rival"):
+            sections[name].setdefault("edited", [])
+            message = (
+                f"Different results were recorded for the “{name}” section, and only the last is judged. Record one."
+            )
+            sections[name]["findings"].append({"level": "critical", "code": "several_results", "message": message})
     document.results = combine(head, sections)
     document.files["results.json"] = (
         json.dumps(document.results, indent=2, ensure_ascii=False, allow_nan=False) + "\n"

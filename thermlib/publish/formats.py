@@ -16,6 +16,7 @@ from thermlib.errors import ReportError
 from thermlib.present.templates import html_environment, typst_environment
 from thermlib.publish import markup, mending
 from thermlib.publish.document import Document
+from thermlib.publish.first_page import first_page, headline
 from thermlib.publish.fonts import CONTROLS, REPLACEMENT, fonts_for
 from thermlib.wording import series
 
@@ -34,6 +35,9 @@ def _context(document: Document, target: str) -> dict[str, Any]:
         "results": document.results,
         "verdicts": document.verdicts,
         "key_numbers": document.key_numbers,
+        "headline": document.results and headline(document.results, document.verdicts),
+        "first_page": document.results
+        and first_page(document.results, document.verdicts, document.key_numbers, document.cautions),
         "body": body,
         "appendices": document.appendices,
     }

@@ -31,6 +31,8 @@ def _cells(lines: list[Tag]) -> list[list[str]]:
                 (row + i, column + j): "" for i in range(_span(cell, "rowspan")) for j in range(_span(cell, "colspan"))
             }
             grid[row, column] = " ".join(cell.get_text(" " if cell.find(["td", "br", "p"]) else "").split())
+            if line.find_parent("thead"):  # a heading over several columns belongs to each
+                grid |= {(row, column + j): grid[row, column] for j in range(_span(cell, "colspan"))}
     width = max((column for _, column in grid), default=-1) + 1
     return [[grid.get((row, column), "") for column in range(width)] for row in range(len(lines))]
 

@@ -36,6 +36,7 @@ def _on_one_line(match: re.Match[str]) -> str:
     if match["code"]:
         return match[0]
     formula = re.sub(r"(?m)(?<!\\)%.*\n", "\n", match["display"] or match["bare"])
+    formula = re.sub(r"\\tag\{([^{}]*)\}", r"\\qquad\\text{(\1)}", formula).replace("{,}", r"\text{,}")
     return f"$${' '.join(formula.split())}$$"
 
 

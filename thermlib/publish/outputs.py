@@ -83,11 +83,27 @@ def _displayed(output: Mapping[str, Any], caption: str, drawn: bool) -> list[Blo
 
 def _html(html: str, caption: str) -> list[Block]:
     page = BeautifulSoup(html, "html.parser")
+    asides = [{"kind": "aside", "problem": problem} for problem in _losses(page)]
     lost = [*page.find_all(_NOT_TEXT), *page.select("table img")]
     for tag in [*lost, *page.find_all("style")]:
         tag.extract()
-    blocks = list(_pieces(page, caption))
+    blocks = [*_pieces(page, caption), *asides]
     return [*blocks, placeholder("An interactive output or a special format", _AS_PICTURE)] if lost else blocks
+
+
+def _losses(page: BeautifulSoup) -> Iterator[str]:
+    cells = (cell.get_text().strip() for cell in page.select("table.dataframe td"))
+    if any(text == "..." or (len(text) > 45 and text.endswith("...")) for text in cells):
+        yield (
+            "pandas shortened this table. To show it whole, first call pd.set_option('display.max_rows', None), and"
+            " likewise for display.max_columns and display.max_colwidth."
+        )
+    styles = [
+        *(tag.get_text() for tag in page.find_all("style")),
+        *(str(tag["style"]) for tag in page.select("[style]")),
+    ]
+    if page.find("input") or any(re.search(r"color|background|line-through", style) for style in styles):
+        yield "Its colours, strike-through and tick boxes are not in the report. Put what they mean into words."
 
 
 def _pieces(parent: Tag, caption: str) -> Iterator[Block]:

@@ -3,26 +3,23 @@
 import io
 import json
 import logging
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from pypdf import PdfReader
 
-from thermlib import __version__
-from thermlib.campaign.loading import parse_campaign
+from thermlib.campaign.loading import Campaign, parse_campaign
 from thermlib.campaign.questions import SECTIONS
 from thermlib.campaign.results import FORMAT, combine, heading
 from thermlib.errors import InputError
 from thermlib.inputs import limits
 from thermlib.inputs.files import read_bytes
 from thermlib.inputs.tables.layout import Content
+from thermlib.publish import first_release
+from thermlib.publish.differences import OTHER_DRAWS, compare_results
 from thermlib.publish.folder import digest
-
-TOLERANCE = 1e-5
-_WORDING = (".message", ".reason", ".title", ".subject", ".wanted", ".found", ".held")
-"""Sentences may be reworded between versions; the numbers and codes beside them are compared."""
+from thermlib.wording import verdict_word
 
 
 class Verification(NamedTuple):
@@ -30,11 +27,20 @@ class Verification(NamedTuple):
     verdict: str
     compared: int
     differences: list[str]
-    changed_versions: list[str]
-    omitted: list[str]
+    """What does not follow from the attached data."""
+    corrections: Sequence[str] = ()
+    """What did follow under the release that made the report, but is corrected in this one."""
+    exact: bool = True
+    """False if simulation error was allowed."""
+    changed_versions: Sequence[str] = ()
+    omitted: Sequence[str] = ()
     """Sections of the campaign that the report leaves out."""
-    edited: list[str]
+    edited: Sequence[str] = ()
     """Sections that came from an edited notebook, and so cannot be recomputed."""
+
+    @property
+    def holds(self) -> bool:
+        return not (self.differences or self.corrections or self.edited)
 
 
 def _attachments(path: Path) -> dict[str, bytes]:
@@ -74,61 +80,47 @@ def verify(path: Path, data: Sequence[Path] = ()) -> Verification:
         if expected not in by_digest:
             differences.append(f"{name} is not the file that the results were computed from: its SHA-256 differs")
         found.append(Content(name, by_digest.get(expected) or files[name]))
-    campaign = parse_campaign(found[0], None)
+    try:
+        campaign = parse_campaign(found[0], None)
+    except InputError as error:
+        if versions.get("thermlib") != first_release.VERSION or "is ambiguous" not in str(error):
+            raise
+        return Verification("", "", 0, differences, [f"The campaign is now refused. {error}"])
     campaign.files |= {
         name: content.data
         for name, content in zip(dict.fromkeys(campaign.data_files.values()), found[1:], strict=False)
     }
-    edited = [name for name in SECTIONS if isinstance(stored.get(name), dict) and "edited" in stored[name]]
-    sections = {
-        name: stored[name] if name in edited else campaign.result(name).to_json() for name in SECTIONS if name in stored
-    }
     try:
-        fresh = combine(heading(campaign), sections)
-    except (KeyError, TypeError, ValueError, AttributeError):
+        found_out = recomputed(stored, campaign, versions)
+    except (KeyError, TypeError, AttributeError):
         raise InputError(f"The results attached to {path.name} are damaged. Ask for the original.") from None
-    checked, now = {key: value for key, value in stored.items() if key not in edited}, fresh["provenance"]["versions"]
-    compared, differing = compare_results(checked, fresh, versions.get("thermlib") == __version__)
-    changed = [
-        f"{name} {versions[name]} (now {now[name]})" for name in now if versions.get(name, now[name]) != now[name]
-    ]
+    return found_out._replace(differences=differences + found_out.differences)
+
+
+def recomputed(stored: Mapping[str, Any], campaign: Campaign, versions: Mapping[str, str]) -> Verification:
+    names = [name for name in SECTIONS if name in stored]
+    edited = [name for name in names if "edited" in stored[name]]
+    fresh = combine(heading(campaign), {n: stored[n] if n in edited else campaign.result(n).to_json() for n in names})
+    now = fresh["provenance"]["versions"]
+    changed = {
+        name: f"{name} {versions[name]} (now {now[name]})" for name in now if versions.get(name, now[name]) != now[name]
+    }
+    same_draws, corrections = not changed.keys() & {"numpy", "scipy"}, []
+    if versions.get("thermlib") == first_release.VERSION:
+        compared, differences = first_release.unfounded(stored, campaign, names, same_draws)
+        corrections = [] if differences else first_release.corrected(stored, fresh, names)
+    else:
+        checked = {key: value for key, value in stored.items() if key not in edited}
+        wording = same_draws and "thermlib" not in changed
+        compared, differences = compare_results(checked, fresh, wording, 0.0 if same_draws else OTHER_DRAWS)
     return Verification(
         fresh["title"],
-        fresh["verdict"],
+        verdict_word(fresh["verdict"], fresh["basis"]).lower(),
         compared,
-        differences + differing,
-        changed,
+        differences,
+        corrections,
+        same_draws and "thermlib" not in changed,
+        list(changed.values()),
         [name for name in campaign.sections if name not in stored],
         edited,
     )
-
-
-def compare_results(stored: dict[str, Any], fresh: dict[str, Any], wording: bool = False) -> tuple[int, list[str]]:
-    """How many values were compared, and a line for each that differs. With `wording`, sentences count too."""
-    pairs = list(_leaves("", {key: value for key, value in stored.items() if key != "provenance"}, fresh))
-    pairs = [pair for pair in pairs if wording or not pair[0].endswith(_WORDING)]
-    return len(pairs), [
-        f"{where}: attached {json.dumps(old)}, recomputed {json.dumps(new)}"
-        for where, old, new in pairs
-        if not _same(old, new)
-    ]
-
-
-def _leaves(where: str, old: Any, new: Any) -> Iterator[tuple[str, Any, Any]]:
-    """Each stored value beside its recomputed one. Keys that only a later version adds are passed over."""
-    if isinstance(old, dict) and isinstance(new, dict):
-        for key, value in old.items():
-            yield from _leaves(f"{where}.{key}".lstrip("."), value, new.get(key))
-    elif isinstance(old, list) and isinstance(new, list):
-        if len(old) != len(new):
-            yield f"the number of {where}", len(old), len(new)
-        for index, (one, other) in enumerate(zip(old, new, strict=False)):
-            yield from _leaves(f"{where}[{index}]", one, other)
-    else:
-        yield where, old, new
-
-
-def _same(old: Any, new: Any) -> bool:
-    if isinstance(new, float) and isinstance(old, int | float):
-        return math.isclose(old, new, rel_tol=TOLERANCE, abs_tol=1e-9)
-    return bool(old == new)

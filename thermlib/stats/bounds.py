@@ -1,7 +1,7 @@
 """Confidence bounds on any quantity of a fit, by any of the three methods."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Literal
 
@@ -10,7 +10,8 @@ from scipy import special
 from scipy.interpolate import PchipInterpolator
 
 from thermlib.stats import memory
-from thermlib.stats.calibration import WIDENED, Calibration, Limit
+from thermlib.stats.calibration import EXACT, NORMAL_THEORY, SIMULATED, WIDENED, Calibration, Limit
+from thermlib.stats.ovens import oven_error, widened
 from thermlib.stats.profile_likelihood import constrain, estimate_of, first_zero, value_at_root
 from thermlib.stats.regression import Regression
 from thermlib.stats.results import Estimate
@@ -19,10 +20,14 @@ from thermlib.stats.targets import Target
 Method = Literal["calibrated", "likelihood", "wald"]
 Sided = Literal["two", "lower", "upper"]
 OPPOSITE: dict[Sided, Sided] = {"two": "two", "lower": "upper", "upper": "lower"}
+FEW_SPARE_FAILURES = 6
+"""With fewer, simulated limits are erratic: they jump between one percentile or seed and the next."""
+SEED_SWAY = 0.45
+"""Five times the simulation error of a limit."""
 _SIDES = {"two": (1, -1), "lower": (1,), "upper": (-1,)}
 
 
-def _level(confidence: float, sided: Sided) -> float:
+def level_of(confidence: float, sided: Sided) -> float:
     return (1 + confidence) / 2 if sided == "two" else confidence
 
 
@@ -38,16 +43,31 @@ def each_side(bounded: Callable[..., Estimate]) -> Estimate:
     return _assemble(lower.estimate, {1: (lower.lower, lower.method), -1: (upper.upper, upper.method)})
 
 
+def envelope(estimates: Sequence[Estimate]) -> Estimate:
+    """The first estimate, with the most cautious of the bounds."""
+    first = estimates[0]
+
+    def furthest(bounds: list[float | None], pick: Callable[..., float]) -> float | None:
+        return None if None in bounds else pick(bounds)
+
+    method = WIDENED if any(each.method == WIDENED for each in estimates) else first.method
+    if method in (EXACT, NORMAL_THEORY) and any(each.method == SIMULATED for each in estimates):
+        method = SIMULATED
+    lower, upper = furthest([each.lower for each in estimates], min), furthest([each.upper for each in estimates], max)
+    return Estimate(first.estimate, lower, upper, method)
+
+
 def student(estimate: float, error: float, df: float, confidence: float, sided: Sided, method: str) -> Estimate:
-    reach = float(special.stdtrit(df, _level(confidence, sided))) * error
+    reach = float(special.stdtrit(df, level_of(confidence, sided))) * error
     return _assemble(estimate, {side: (estimate - side * reach, method) for side in _SIDES[sided]})
 
 
 class Bounds:
     """Bounds for one fit. `limits` holds those that it has used."""
 
-    def __init__(self, fit: Regression, seed: int) -> None:
-        self.fit = fit
+    def __init__(self, fit: Regression, seed: int, oven_shifts: np.ndarray | None = None) -> None:
+        """With `oven_shifts`, every bound also allows for errors in the ovens' temperatures."""
+        self.fit, self.oven_shifts = fit, oven_shifts
         self.calibration = Calibration(fit, seed)
         self.limits: dict[bytes, Limit] = {}
 
@@ -62,11 +82,29 @@ class Bounds:
         self.limits[key] = memory.remembered(key, lambda: self.calibration.limit(target, level, side))
         return self.limits[key]
 
-    def _root(self, target: Target, value: float, method: Method) -> float:
-        if method == "wald":
-            estimate, error = estimate_of(self.fit, target)
-            return (estimate - value) / error
-        return constrain(self.fit, target, value).root
+    def _oven_reach(self, target: Target, level: float) -> float:
+        return float(special.ndtri(level)) * oven_error(self.oven_shifts, target(self.fit.parameters)[1])
+
+    def _root(self, target: Target, value: float, level: float, method: Method) -> float:
+        """The signed root for a value, less the part of its distance that the ovens account for at this level."""
+        estimate, error = estimate_of(self.fit, target)
+        if reach := self._oven_reach(target, level):
+            value = estimate + math.copysign(math.sqrt(max((value - estimate) ** 2 - reach**2, 0)), value - estimate)
+        return (estimate - value) / error if method == "wald" else constrain(self.fit, target, value).root
+
+    def too_close(self, target: Target, value: float, confidence: float) -> bool:
+        """Whether another seed could put a one-sided calibrated bound on the other side of `value`."""
+        if self.calibration.schedule is None or not estimate_of(self.fit, target)[1] > 1e-12:
+            return False
+        root = self._root(target, value, confidence, "calibrated")
+        if (
+            not abs(root) > special.ndtri(confidence) - 1.3
+        ):  # far from either bound; or so far out that there is no root
+            return False
+        limit = self._limit(target, confidence, 1 if root > 0 else -1, "calibrated")
+        if limit.method in (EXACT, NORMAL_THEORY):
+            return False
+        return self.fit.spare_failures < FEW_SPARE_FAILURES or abs(root - limit.root) < SEED_SWAY
 
     def on(self, target: Target, confidence: float, sided: Sided, method: Method) -> Estimate:
         estimate, error = estimate_of(self.fit, target)
@@ -76,7 +114,7 @@ class Bounds:
         is_sigma = not target(self.fit.parameters)[1][:-1].any()
         ends: dict[int, tuple[float | None, str]] = {}
         for side in _SIDES[sided]:
-            limit = self._limit(target, _level(confidence, sided), side, method)
+            limit = self._limit(target, level_of(confidence, sided), side, method)
             if method != "wald":
                 solve = partial(value_at_root, self.fit, target, limit.root)
                 ends[side] = memory.remembered(self._key(target, limit.root), solve), limit.method
@@ -84,6 +122,9 @@ class Bounds:
                 ends[side] = estimate * math.exp(-limit.root * error / estimate), limit.method
             else:
                 ends[side] = estimate - limit.root * error, limit.method
+            if not is_sigma:
+                reach = self._oven_reach(target, level_of(confidence, sided))
+                ends[side] = widened(estimate, ends[side][0], reach), limit.method
         return _assemble(estimate, ends)
 
     def crossing(
@@ -114,13 +155,13 @@ class Bounds:
             return estimate_of(self.fit, family(u))[0] - value
 
         def shortfall(root: float, u: float) -> float:
-            return self._root(family(u), value, method) - root
+            return self._root(family(u), value, level_of(confidence, sided), method) - root
 
         def bound(side: int) -> tuple[float | None, str]:
             found: float | None = None
             at = anchor
             for _ in range(3):
-                limit = self._limit(family(at), _level(confidence, sided), side, method)
+                limit = self._limit(family(at), level_of(confidence, sided), side, method)
                 gap = partial(shortfall, limit.root)
                 u = solve(gap)
                 if u is None and found is None and clip and gap(anchor) * gap(end(gap)) > 0:

@@ -22,6 +22,9 @@ NORMAL_THEORY = "calibrated (normal theory)"  # exact for the tangent of a curve
 SIMULATED = "calibrated (simulated)"
 WIDENED = "calibrated (widened likelihood ratio)"
 
+SETTLED = -1
+"""In place of a seed, for a verdict that is close: a longer simulation that owes nothing to the user's seed."""
+LONGER = 5
 _LEAST_USABLE_SHARE = 0.2
 
 
@@ -37,6 +40,15 @@ def widened_root(df: int, level: float) -> float:
     return float(special.stdtrit(df, level)) + 1 / math.sqrt(df)
 
 
+def generator(seed: int, stream: int) -> np.random.Generator:
+    return np.random.default_rng([2**40 if seed == SETTLED else seed, stream])
+
+
+def surely(level: float, size: int) -> float:
+    """The level at which a quantile of `size` draws is two simulation errors on the safe side."""
+    return level + 2 * math.sqrt(level * (1 - level) / size)
+
+
 class Calibration:
     def __init__(self, fit: Regression, seed: int) -> None:
         self.fit, self.seed = fit, seed
@@ -49,7 +61,7 @@ class Calibration:
         assert self.schedule is not None
         truth = Truth(self.fit.distribution, parameters[:-1], float(parameters[-1]))
         # The data joins the seed, so that analyses which share a seed do not share one simulation error.
-        return refit(truth, self.schedule, size, np.random.default_rng([self.seed, round(abs(self.fit.peak) * 100)]))
+        return refit(truth, self.schedule, size, generator(self.seed, round(abs(self.fit.peak) * 100)))
 
     def limit(self, target: Target, level: float, side: int) -> Limit:
         """For a one-sided bound at confidence `level`: side 1 is the lower bound, side -1 the upper."""
@@ -63,9 +75,12 @@ class Calibration:
         if self.schedule is None:
             return Limit(side * widened, WIDENED)
         size = max(999 if Truth.of(self.fit).columns(self.schedule) > 100 else 1999, round(25 / (1 - level)) - 1)
+        if self.seed == SETTLED:
+            size *= LONGER
+            level = surely(level, size)
         if all(math.isinf(batch.end) and batch.inspections is None for batch in self.schedule):
             # Without time limits or inspections, one simulation serves whatever the truth is.
-            repeats = _pivotal_repeats(self.fit, self.seed, 2 * size + 1)
+            repeats = _pivotal_repeats(self.fit, self.seed, size if self.seed == SETTLED else 2 * size + 1)
             root = upper_quantile(side * repeats.roots(target(self.fit.parameters)[1]), level)
             return Limit(side * root, SIMULATED, repeats.attempted, repeats.unusable)
         if self.fit.spare_failures < 1:

@@ -5,17 +5,17 @@ import math
 from scipy import special
 
 
-def _surviving_share(specimens: int, failures: int, confidence: float) -> float:
+def surviving_share(specimens: int, failures: int, confidence: float) -> float:
     """The exact binomial lower bound on the share that survives the test."""
     return float(special.betaincinv(specimens - failures, failures + 1, 1 - confidence))
 
 
 def reliability_shown(lives: float, specimens: int, confidence: float, shape: float, failures: int = 0) -> float:
-    return rescaled(_surviving_share(specimens, failures, confidence), 1 / lives, shape)
+    return rescaled(surviving_share(specimens, failures, confidence), 1 / lives, shape)
 
 
 def lives_needed(reliability: float, specimens: int, confidence: float, shape: float, failures: int = 0) -> float:
-    return (math.log(_surviving_share(specimens, failures, confidence)) / math.log(reliability)) ** (1 / shape)
+    return (math.log(surviving_share(specimens, failures, confidence)) / math.log(reliability)) ** (1 / shape)
 
 
 def confidence_reached(reliability: float, lives: float, specimens: int, shape: float, failures: int = 0) -> float:

@@ -13,7 +13,10 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
 
 @dataclass(frozen=True, eq=False)
 class Mission:
-    """Bands in kelvin, evenly occupied, with their shares of the time. A point has low == high."""
+    """Bands in kelvin, evenly occupied, with their shares of the operating time. A point has low == high.
+
+    Idle hours that age the part come on top, so the shares can sum to more than 1. Lives stay in operating hours.
+    """
 
     low: np.ndarray
     high: np.ndarray
@@ -34,6 +37,11 @@ class Mission:
     def shifted(self, kelvin: float) -> "Mission":
         return Mission(self.low + kelvin, self.high + kelvin, self.share)
 
+    def with_idle(self, kelvin: float, hours_per_operating_hour: float) -> "Mission":
+        return Mission(
+            np.append(self.low, kelvin), np.append(self.high, kelvin), np.append(self.share, hours_per_operating_hour)
+        )
+
     @cached_property
     def points(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Quadrature over the bands: temperatures, their shares, and the band of each."""
@@ -48,13 +56,18 @@ class Mission:
         kelvin, share, _ = self.points
         return special.logsumexp(np.multiply.outer(energy, -1 / (BOLTZMANN_EV * kelvin)), b=share, axis=-1)
 
+    def damage(self, energy: float) -> np.ndarray:
+        """The share of the damage that is done at each of the points."""
+        kelvin, share, _ = self.points
+        return share * np.exp(-energy / (BOLTZMANN_EV * kelvin) - self.log_rate(energy))
+
     def summary(self, energy: float) -> np.ndarray:
         """A row for each band: its ends, its share of the time and its share of the damage.
 
         The many narrow bins of a logger are gathered into a dozen or so round bands.
         """
         kelvin, share, band = self.points
-        damage = share * np.exp(-energy / (BOLTZMANN_EV * kelvin) - self.log_rate(energy))
+        share, damage = share / share.sum(), self.damage(energy)
         low, high = self.low, self.high
         if len(low) > 20:
             width = next((w for w in (1, 2, 5, 10, 20, 50) if np.ptp(kelvin) < 14 * w), 100)
@@ -63,8 +76,8 @@ class Mission:
         return np.column_stack([low, high, np.bincount(band, share), np.bincount(band, damage)])
 
     def equivalent_temperature(self, energy: float) -> float:
-        """The constant temperature that does the same damage. A negative energy averages life instead."""
+        """The constant temperature that does the same damage in the same hours. A negative energy averages life."""
         if self.constant:
             return float(self.low[0])
         energy = energy if abs(energy) > 1e-6 else 1e-6
-        return -energy / (BOLTZMANN_EV * float(self.log_rate(energy)))
+        return -energy / (BOLTZMANN_EV * float(self.log_rate(energy) - np.log(self.share.sum())))

@@ -7,6 +7,13 @@ from dataclasses import dataclass, replace
 import pandas as pd
 from scipy import special
 
+PLAUSIBLE = 8.0
+"""A model whose AICc is within this of the best is one that the data allows, and so one that bounds must allow for.
+
+The true model then falls outside so seldom that a bound holds almost as often as it says. At 6, which is more usual,
+bounds on B1 from 30 specimens erred over 6% of the time.
+"""
+
 
 @dataclass(frozen=True)
 class Estimate:

@@ -35,11 +35,13 @@ fits <- lapply(models, function(formula) {
 
 ratio <- function(simple, rich) 2 * (fit(rich, "weibull")$loglik[2] - fit(simple, "weibull")$loglik[2])
 d$oven <- factor(d$temp_c)
-both <- fit(y ~ material * x, "weibull")
-contrast <- c(0, 1, 0, 1 / (k * 373.15))
+medians <- lapply(split(d, d$material), function(own) {
+  predict(survreg(y ~ x, own, weights = count, control = survreg.control(rel.tolerance = 1e-12)),
+    data.frame(x = 1 / (k * 373.15)), type = "uquantile", p = 0.5, se.fit = TRUE)
+})
 comparison <- list(
-  log_ratio_at_100 = sum(contrast * coef(both)),
-  se = sqrt(drop(contrast %*% vcov(both)[1:4, 1:4] %*% contrast)),
+  log_ratio_at_100 = unname(medians[[2]]$fit - medians[[1]]$fit),
+  se = unname(sqrt(medians[[1]]$se.fit^2 + medians[[2]]$se.fit^2)),
   same_energy = ratio(y ~ material + x, y ~ material * x),
   same_line = ratio(y ~ x, y ~ material * x),
   same_scatter = ratio(y ~ material * x, y ~ material * x + strata(material)),

@@ -11,6 +11,7 @@ from thermlib.inputs.settings.fields import (
     ANY_CASE,
     DataSource,
     Kelvin,
+    KelvinDifference,
     Life,
     Settings,
     Text,
@@ -32,6 +33,9 @@ def _unit(read: Callable[[str], str | None], choices: str) -> Any:
         return unit
 
     return parsed(parse, *choices.split(", "))
+
+
+OvenUncertainty = Annotated[KelvinDifference, Field(le=20)]
 
 
 class FileSettings(Settings):
@@ -128,6 +132,8 @@ class DataSettings(FileSettings):
     """For failures that were found at a check, not seen as they happened. A plain time stands for `every`."""
     exclude: list[Exclusion] = []
     """Specimens left out on purpose."""
+    temperature_uncertainty: OvenUncertainty = 0.0
+    """The standard deviation of each oven's error in temperature."""
 
 
 class DegradationSettings(FileSettings):

@@ -73,6 +73,12 @@ def _lower(value: object) -> object:
     return value.strip().lower() if isinstance(value, str) else value
 
 
+def _unambiguous(value: object) -> object:
+    units.refuse_point_of_thousands(value)
+    return value
+
+
+Whole = Annotated[int, BeforeValidator(_unambiguous)]
 ANY_CASE = BeforeValidator(_lower)
 Text = Annotated[str, parsed(_as_typed, "text", 1)]
 FileName = Annotated[str, parsed(lambda value: _as_typed(value).replace("\\", "/"), "data/results.csv")]

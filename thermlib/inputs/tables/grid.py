@@ -41,6 +41,8 @@ def tidy(cell: object) -> object:
 
 def frame_grid(frame: pd.DataFrame) -> Grid:
     limits.enforce_table(len(frame), len(frame.columns), "The DataFrame")
+    if isinstance(frame.index, pd.DatetimeIndex | pd.TimedeltaIndex) and frame.index.name is None:
+        frame = frame.rename_axis("Time")
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index()
     header = [[tidy(name) for name in frame.columns.get_level_values(i)] for i in range(frame.columns.nlevels)]

@@ -12,6 +12,7 @@ from thermlib.inputs.tables.numbers import mostly_numbers, plain_numbers
 from thermlib.inputs.tables.table import Column, Table
 
 _STRESS = re.compile(r"\b(volt\w*|k?v|rh|humid\w*|grms|vibration|load|pressure|current|stress|dose|hz)\b")
+_LATE_ENTRY = re.compile(r"\b(entry|entered|delayed|prescreen\w*|burn ?in|prior)\b")
 _OUTCOME = re.compile(r"^[fsc]$|fail|surviv|suspen|censor|running|removed|intact|withdrawn|^(ok|pass\w*|yes|no)$")
 
 
@@ -35,6 +36,12 @@ def _suspicion(column: Column, rows: int) -> str | None:
     return "a division into groups" if repeats and header.role != "remark" else None
 
 
+def _is_truncation(column: Column) -> bool:
+    words = " ".join(column.header.words)
+    times = column.header.role == "time" and any(cell not in (0, "0", "") for cell in column.distinct()[1])
+    return bool(re.search(r"\btrun(c|\b)", words) or (times and _LATE_ENTRY.search(words)))
+
+
 def _not_used(header: str) -> str:
     return f"The column “{header}” was not used"
 
@@ -48,7 +55,10 @@ def now_used(reading: Reading, header: str, meaning: str) -> Reading:
 
 def warn_of_unused(table: Table) -> None:
     for column in table.unused():
-        if suspicion := _suspicion(column, len(table.rows)):
+        if _is_truncation(column):
+            message = f"{_not_used(column.name)}, but looks like a truncation: some specimens could not have been seen."
+            table.tell("critical", "truncated", f"{message} The fit does not allow for that, and is then biased.")
+        elif suspicion := _suspicion(column, len(table.rows)):
             message = f"{_not_used(column.name)}, but looks like {suspicion}."
             table.tell("warning", "unused_column", f"{message} If it matters, name it in the campaign.")
 

@@ -11,9 +11,15 @@ from thermlib import units
 from thermlib.inputs.settings.data import FileSettings
 from thermlib.inputs.tables.numbers import mostly_numbers, read_numbers
 from thermlib.inputs.tables.table import Column, Table
+from thermlib.wording import celsius
 
 _SYMBOLS = {"C": "°C", "F": "°F", "K": "kelvin", "h": "hours", "s": "seconds", "min": "minutes"}
 _MULTIPLES = r"\b(\d{3,}|[x×] ?10|k|kh|khrs?|kcycles|mcycles|ms|us|thousands?|millions?|log\d*|ln|km|miles|revs?)\b"
+
+
+_SWING = re.compile(
+    r"[Δδ∆]|delta|swing|amplitude|excursion|\b(range|hub|rise|differen\w+|d ?tj?|temperaturhub)\b", re.I
+)
 
 
 class Times(NamedTuple):
@@ -99,9 +105,21 @@ def read_temperatures(table: Table, settings: FileSettings, *, blanks: bool = Fa
             rows = found == name
             kelvin[rows] = np.round(np.clip(values[rows], -1e9, 1e9) * scale + shift, 9)
         table.refuse((kelvin < 20) | (kelvin > 4000), column, "'{}' is outside 20 K to 4000 K. Check it and its unit.")
+        _doubt_temperatures(table, column, kelvin)
         return kelvin
 
     return agreeing(table, "temperature", columns, read)
+
+
+def _doubt_temperatures(table: Table, column: Column, kelvin: np.ndarray) -> None:
+    if _SWING.search(column.name.replace("_", " ")):
+        problem = "looks like a swing or a difference, but was read as a temperature"
+    elif np.any(kelvin < units.COLDEST_PLAUSIBLE):
+        problem = f"goes down to {celsius(np.nanmin(kelvin), 0)}, so it may be a swing, or in another unit"
+    else:
+        return
+    message = f"The column “{column.name}” {problem}. Arrhenius' law holds for absolute temperatures only."
+    table.tell("critical", "not_a_temperature", message)
 
 
 def read_times(table: Table, column: Column, settings: FileSettings, what: str, like: str | None = None) -> Times:

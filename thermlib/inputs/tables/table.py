@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from thermlib.errors import Finding, InputError, suggest
+from thermlib.errors import Finding, InputError, Level, suggest
 from thermlib.inputs.reading import ColumnUse, LeftOut, Reading
 from thermlib.inputs.tables.grid import Grid, text_of
 from thermlib.inputs.tables.headers import Header
@@ -66,7 +65,7 @@ class Table:
             others = f" {wrong.sum() - 1:,} more rows have the same fault." if wrong.sum() > 2 else ""
             raise self.error(message.replace("'{}'", f"'{cell}'" if cell else "a blank cell") + others, column, index)
 
-    def tell(self, level: Literal["note", "warning"], code: str, message: str) -> None:
+    def tell(self, level: Level, code: str, message: str) -> None:
         if (finding := Finding(level, code, message)) not in self.findings:
             self.findings.append(finding)
 

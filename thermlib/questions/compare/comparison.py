@@ -1,19 +1,21 @@
 """Two materials' lives, compared by least squares or by likelihood. Ratios are candidate over reference."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg, special
 
+from thermlib.life.checks import SEED
 from thermlib.stats import targets
-from thermlib.stats.bounds import OPPOSITE, Bounds, Method, Sided, difference, student
+from thermlib.stats.bounds import OPPOSITE, Bounds, Method, Sided, difference, envelope, level_of, student
 from thermlib.stats.hypotheses import likelihood_ratio
 from thermlib.stats.least_squares import LN10, Line
 from thermlib.stats.mission import Mission
+from thermlib.stats.ovens import widened
 from thermlib.stats.profile_likelihood import estimate_of
 from thermlib.stats.regression import Observations, Regression, regress
 from thermlib.stats.results import Estimate, Significance
@@ -48,6 +50,8 @@ class LineComparison:
 
     reference: Line
     candidate: Line
+    oven_error: Callable[[Mission, Mission], float] | None = None
+    """The standard deviation that errors in the ovens add to ln of the ratio."""
 
     @cached_property
     def same_scatter(self) -> Significance:
@@ -87,7 +91,12 @@ class LineComparison:
         return self._parts(reference_at, candidate_at)[:2]
 
     def bounded(self, reference_at: Mission, candidate_at: Mission, confidence: float, sided: Sided) -> Estimate:
-        return student(*self._parts(reference_at, candidate_at), confidence, sided, self.method)
+        estimate, error, df = self._parts(reference_at, candidate_at)
+        found = student(estimate, error, df, confidence, sided, self.method)
+        if self.oven_error is None:
+            return found
+        reach = special.ndtri(level_of(confidence, sided)) * self.oven_error(reference_at, candidate_at)
+        return replace(found, lower=widened(estimate, found.lower, reach), upper=widened(estimate, found.upper, reach))
 
     def tests(self, alpha: float) -> tuple[Significance | None, Significance]:
         """For the same activation energy, and for the same line."""
@@ -101,77 +110,76 @@ class LineComparison:
 
 @dataclass(frozen=True, eq=False)
 class LikelihoodComparison:
-    """One joint fit with a common sigma, or the two separate fits when the scatter differs."""
+    """Each material keeps its own scatter and its own distribution, since a small test cannot show that they agree."""
 
-    reference: Bounds
-    candidate: Bounds
+    references: Sequence[Bounds]
+    candidates: Sequence[Bounds]
+    """One for each distribution that the bounds allow for. The first of each are alike, and give the estimates."""
     condition: Callable[[Mission], targets.Condition]
-    z: float
+    fraction_failed: float
     bounds_method: Method
     has_energy: bool
     """Whether the design's second column is 1 / kT."""
-    seed: int
+    pooled = False
+
+    @property
+    def reference(self) -> Regression:
+        return self.references[0].fit
+
+    @property
+    def candidate(self) -> Regression:
+        return self.candidates[0].fit
 
     @cached_property
-    def _joint(self) -> Bounds:
-        one, other = self.reference.fit.observations, self.candidate.fit.observations
+    def joint(self) -> Regression:
+        """One fit with a common sigma, for the tests of where the materials differ."""
+        one, other = self.reference.observations, self.candidate.observations
         joined = {n: np.append(getattr(one, n), getattr(other, n)) for n in ("lower", "upper", "count", "offset")}
         rows = Observations(x=linalg.block_diag(one.x, other.x), **joined)
-        return Bounds(regress(rows, self.reference.fit.distribution), self.seed)
+        return regress(rows, self.reference.distribution)
 
     @property
     def _one_line(self) -> np.ndarray:
-        return np.vstack([self.reference.fit.observations.x, self.candidate.fit.observations.x])
+        return np.vstack([self.reference.observations.x, self.candidate.observations.x])
 
     @cached_property
     def same_scatter(self) -> Significance | None:
-        if self.reference.fit.distribution.fixed_sigma:
+        if self.reference.distribution.fixed_sigma:
             return None
-        first = np.arange(len(self._one_line)) < len(self.reference.fit.observations.x)
+        first = np.arange(len(self._one_line)) < len(self.reference.observations.x)
         parts = [(first, self._one_line), (~first, self._one_line)]
-        return likelihood_ratio(self._joint.fit, parts, SCATTER_ALPHA, self.seed)
+        return likelihood_ratio(self.joint, parts, SCATTER_ALPHA, SEED)
 
-    @property
-    def pooled(self) -> bool:
-        return self.same_scatter is None or not self.same_scatter.rejected
-
-    def _joint_target(self, reference_at: Mission, candidate_at: Mission) -> targets.Target:
-        def placed(mission: Mission, block: list[int]) -> targets.Condition:
-            condition = self.condition(mission)
-            return targets.Condition(np.kron(block, condition.x), condition.offset, condition.share)
-
-        return targets.log_life_ratio(placed(candidate_at, [0, 1]), placed(reference_at, [1, 0]))
-
-    def _life(self, mission: Mission) -> targets.Target:
-        return targets.log_life(self.condition(mission), self.z)
+    def _life(self, fit: Regression, mission: Mission) -> targets.Target:
+        return targets.log_life(self.condition(mission), float(fit.distribution.quantile(self.fraction_failed)))
 
     def standard(self, reference_at: Mission, candidate_at: Mission) -> tuple[float, float]:
         """ln of the life ratio, and its standard error."""
-        if self.pooled:
-            return estimate_of(self._joint.fit, self._joint_target(reference_at, candidate_at))
-        below, first = estimate_of(self.reference.fit, self._life(reference_at))
-        above, second = estimate_of(self.candidate.fit, self._life(candidate_at))
+        below, first = estimate_of(self.reference, self._life(self.reference, reference_at))
+        above, second = estimate_of(self.candidate, self._life(self.candidate, candidate_at))
         return above - below, math.hypot(first, second)
 
     def bounded(self, reference_at: Mission, candidate_at: Mission, confidence: float, sided: Sided) -> Estimate:
-        if self.pooled:
-            return self._joint.on(self._joint_target(reference_at, candidate_at), confidence, sided, self.bounds_method)
-        return difference(
-            self.candidate.on(self._life(candidate_at), confidence, sided, self.bounds_method),
-            self.reference.on(self._life(reference_at), confidence, OPPOSITE[sided], self.bounds_method),
+        def lives(fits: Sequence[Bounds], mission: Mission, side: Sided) -> list[Estimate]:
+            return [each.on(self._life(each.fit, mission), confidence, side, self.bounds_method) for each in fits]
+
+        above, below = (
+            lives(self.candidates, candidate_at, sided),
+            lives(self.references, reference_at, OPPOSITE[sided]),
         )
+        return envelope([difference(one, other) for one in above for other in below])
 
     def tests(self, alpha: float) -> tuple[Significance | None, Significance]:
         """For the same activation energy, and for the same line."""
-        if not self.pooled:
-            first, second = _spread(self.reference.fit), _spread(self.candidate.fit)
+        if self.same_scatter and self.same_scatter.rejected:
+            first, second = _spread(self.reference), _spread(self.candidate)
             energy = _same(first, second, np.s_[1:2], alpha, "Welch F") if self.has_energy else None
             return energy, _same(first, second, np.s_[:], alpha, "Welch F")
-        rows, size = self._joint.fit.observations, len(self.reference.fit.coefficients)
+        rows, size = self.joint.observations, len(self.reference.coefficients)
 
         def against(x: np.ndarray) -> Significance:
-            null = regress(rows.with_design(x), self._joint.fit.distribution)
-            return likelihood_ratio(null, [(np.ones(len(x), bool), rows.x)], alpha, self.seed)
+            null = regress(rows.with_design(x), self.joint.distribution)
+            return likelihood_ratio(null, [(np.ones(len(x), bool), rows.x)], alpha, SEED)
 
         if not self.has_energy:
             return None, against(self._one_line)

@@ -3,12 +3,17 @@
 import math
 
 from thermlib.errors import Finding
+from thermlib.life import margins
 from thermlib.life.checks import checks_of
-from thermlib.life.verdicts import Verdict, outcome_of
-from thermlib.questions.compare.analysis import CompareResult, Pair
+from thermlib.life.use import Use
+from thermlib.life.use_checks import service_findings, unused_keys
+from thermlib.life.verdicts import Outcome, Verdict, outcome_of
+from thermlib.questions.compare.analysis import CompareResult
+from thermlib.questions.compare.pair import Pair
 from thermlib.questions.compare.settings import CompareSettings
 from thermlib.stats.calibration import WIDENED
-from thermlib.wording import DOWN, UP, celsius, life_name, number, p_is, plain, series, stated_percent
+from thermlib.stats.mission import Mission
+from thermlib.wording import DOWN, UP, capital, celsius, life_name, number, p_is, plain, series, stated_percent
 
 
 def judge(compared: CompareResult) -> CompareResult:
@@ -19,15 +24,18 @@ def judge(compared: CompareResult) -> CompareResult:
         findings += _findings(compared.settings, pair)
         if compared.settings.margin:
             verdicts.append(_verdict(compared, pair).despite(checks[pair.reference.name] + checks[pair.name]))
-    return compared.concluded(findings, verdicts)
+    shared = service_findings(compared.terms.service, None, counts_hours=False)
+    if not compared.obstacles and compared.fits.settings.bounds != "calibrated":
+        shared += unused_keys(compared.fits.settings, {"bounds": "the t comparison has bounds of its own"})
+    return compared.concluded([*findings, *shared], [verdict.despite(shared) for verdict in verdicts])
 
 
 def _findings(settings: CompareSettings, pair: Pair) -> list[Finding]:
     both, findings = series([pair.reference.name, pair.candidate.name]), []
     if (scatter := pair.comparison.same_scatter) and scatter.rejected:
         message = (
-            f"{both} differ in scatter ({p_is(scatter.p_value)}), so it was not pooled, "
-            f"and the ratio holds for the {life_name(settings.fraction_failed)} only."
+            f"{both} differ in scatter ({p_is(scatter.p_value)}), "
+            f"so the ratio holds for the {life_name(settings.fraction_failed)} only."
         )
         findings.append(Finding("warning", "scatter_differs", message))
     if pair.crossover and pair.same_energy and pair.same_energy.rejected:
@@ -35,7 +43,7 @@ def _findings(settings: CompareSettings, pair: Pair) -> list[Finding]:
             f"The lines of {both} cross near {celsius(pair.crossover, 0)}: which lasts longer depends on temperature."
         )
         findings.append(Finding("warning", "crossover", message))
-    if pair.at_use and pair.at_use.method == WIDENED:
+    if pair.decisive and pair.decisive.method == WIDENED:
         message = (
             f"The test of {both} was not simulated, being too small or too large, so the bounds on their ratio were"
             " widened to be conservative."
@@ -51,32 +59,52 @@ def _findings(settings: CompareSettings, pair: Pair) -> list[Finding]:
 
 
 def _verdict(result: CompareResult, pair: Pair) -> Verdict:
-    ratio, margin, settings, use = pair.at_use, result.settings.margin, result.settings, result.use
-    assert ratio and margin
+    ratio, margin, fraction = pair.decisive, result.settings.margin, result.settings.fraction_failed
+    assert ratio and margin and result.use
+    name = f"{capital(life_name(fraction))} over that of {pair.reference.name}, {result.use}"
     outcome = outcome_of(ratio.lower, ratio.upper, margin)
+    verdict = Verdict(outcome, _argument(result, pair, outcome), name, margin, ratio.lower, material=pair.name)
+    if outcome != "pass" or ratio.lower is None:
+        return verdict
+    found = margins.margins(_path(pair, result.use, fraction), ratio.lower, margin)
+    return verdict.bearing_up_to(found, f"{found.sentence()} The oven and the energy are those of {pair.name}.")
+
+
+def _path(pair: Pair, use: Use, fraction: float) -> margins.Extrapolation:
+    """The errors are laid on the candidate alone. Where both materials share one, it matters less."""
+    candidate, reference = (margins.of_life(fit, use, fraction) for fit in (pair.candidate, pair.reference))
+
+    def ratio(above: margins.Standard, mission: Mission) -> margins.Standard:
+        below = reference.in_use(mission)
+        return above[0] - below[0], math.hypot(above[1], below[1])
+
+    return candidate._replace(
+        in_use=lambda mission: ratio(candidate.in_use(mission), mission),
+        had_it_been=lambda kelvin: ratio(candidate.had_it_been(kelvin), use.mission),
+    )
+
+
+def _argument(result: CompareResult, pair: Pair, outcome: Outcome) -> str:
+    ratio, margin, settings, use = pair.decisive, result.settings.margin, result.settings, result.use
+    assert ratio and margin
     name, reference = pair.candidate.name, pair.reference.name
     life = f"its {life_name(settings.fraction_failed)} {use}"
     sure, wanted = (f"with {stated_percent(result.confidence)} confidence", f"the margin is {plain(margin)}")
     if outcome == "pass":
         least = number(ratio.lower or 0, 3, DOWN)
-        return Verdict(
-            outcome,
-            f"{name} is shown not inferior to {reference}: {sure}, {life} is at least {least} times as long; {wanted}.",
+        return (
+            f"{name} is shown not inferior to {reference}: {sure}, {life} is at least {least} times as long; {wanted}."
         )
     if outcome == "fail":
         most = number(ratio.upper or math.inf, 3, UP)
-        return Verdict(
-            outcome,
-            f"{name} is shown inferior to {reference}: {sure}, {life} is at most {most} times as long; {wanted}.",
-        )
+        return f"{name} is shown inferior to {reference}: {sure}, {life} is at most {most} times as long; {wanted}."
     needed = pair.specimens_needed or 0
     cure = (
         f"roughly {number(needed, 2, UP)} specimens of each would settle it"
         if needed < 10_000
         else "it is too near the margin for any practical test to settle"
     )
-    return Verdict(
-        outcome,
+    return (
         f"It is unsettled whether {name} is inferior to {reference}: {life} is estimated at "
-        f"{number(ratio.estimate)} times as long, and {wanted}. If that estimate is right, {cure}.",
+        f"{number(ratio.estimate)} times as long, and {wanted}. If that estimate is right, {cure}."
     )

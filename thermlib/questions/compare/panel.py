@@ -10,7 +10,7 @@ from thermlib.present.cells import bounded
 from thermlib.present.specimens import reference_stresses
 from thermlib.questions.compare.analysis import CompareResult, ratios_of
 from thermlib.questions.compare.judgement import judge
-from thermlib.questions.compare.plots import ratio_plot
+from thermlib.questions.compare.plots import shown_plot
 from thermlib.wording import plain
 
 
@@ -25,11 +25,11 @@ def panel(result: CompareResult) -> widgets.VBox:
         new = judge(
             ratios_of(result.fits, use.terms_at(degrees, confidence), result.settings.model_copy(update=changes))
         )
-        rows = ([p.name, *bounded(p.at_use)[:2], plain(margin) if margin else ""] for p in new.pairs if p.at_use)
+        rows = ([p.name, *bounded(p.decisive)[:2], plain(margin) if margin else ""] for p in new.pairs if p.decisive)
         header = ["<Candidate", "Estimate", "Shown (one-sided)", "Required"]
         return [
             table(f"Life over that of {reference.name}, {new.use}.", header, rows),
-            ratio_plot(new),
+            shown_plot(new),
             controls.judgement(new, "Enter a margin to get a verdict."),
         ]
 

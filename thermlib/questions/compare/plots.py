@@ -23,7 +23,8 @@ from thermlib.present.figures import (
     stroke,
 )
 from thermlib.present.specimens import carried_to, reference_stresses, specimens
-from thermlib.questions.compare.analysis import CompareResult, Pair
+from thermlib.questions.compare.analysis import CompareResult
+from thermlib.questions.compare.pair import Pair
 from thermlib.questions.compare.report import joint_bounds
 from thermlib.stats.mission import Mission
 from thermlib.units import ZERO_CELSIUS
@@ -33,7 +34,7 @@ from thermlib.wording import capital, life_name, plain, stated_percent
 def _line(ax: Axes, result: CompareResult, fit: LifeFit, index: int, grid: np.ndarray) -> None:
     stresses = reference_stresses(fit, result.use)
     band = fit.band(
-        lambda kelvin: fit.target(result.settings.fraction_failed, Mission.at(kelvin), stresses),
+        lambda each, kelvin: each.target(result.settings.fraction_failed, Mission.at(kelvin), stresses),
         grid,
         grid[[0, len(grid) // 2, -1]],
         result.confidence,
@@ -68,20 +69,33 @@ def lines_plot(result: CompareResult, ax: Axes | None = None) -> Figure:
 @per_material("pairs")
 def ratio_plot(result: CompareResult, pair: Pair, ax: Axes | None) -> Figure:
     """The life ratio against temperature, with its band and the margin."""
-    kelvin, (ratio, lower, upper) = pair.curve[0], np.exp(np.clip(pair.curve[1:], -30, 30))
-    with drawing(ax, 2.7) as ax:
-        ax.plot(kelvin - ZERO_CELSIUS, ratio, color=BLUE, label="Life ratio")
-        shade(ax, kelvin - ZERO_CELSIUS, lower, upper, label=f"{stated_percent(result.confidence)} bounds")
-        ax.axhline(1, color=INK, linewidth=0.9, linestyle=":", label="Same life")
-        if margin := result.settings.margin:
-            ax.axhline(margin, color=RED, linestyle="--", label=f"Margin, {plain(margin)}")
-        if result.use and pair.at_use and pair.at_use.lower:
-            at = result.use.mission.equivalent_temperature(pair.reference.activation_energy_ev) - ZERO_CELSIUS
-            ax.axvline(at, color=GREY, linewidth=0.7)
-            mark_shown(ax, at, pair.at_use.lower)
-        arrhenius_axis(ax, padded(kelvin))
-        log_axis(ax, "y", "Life ratio")
     caption = (
         f"Life of {pair.name} over that of {pair.reference.name}, with {joint_bounds(result)} at each temperature."
     )
-    return Figure(ax, caption, "Life ratio against temperature, with a confidence band")
+    return Figure(
+        _ratio(result, pair, pair.curve, ax), caption, "Life ratio against temperature, with a confidence band"
+    )
+
+
+@per_material("pairs")
+def shown_plot(result: CompareResult, pair: Pair, ax: Axes | None) -> Figure:
+    """The same without the band, and so quick to draw."""
+    return Figure(_ratio(result, pair, pair.estimates, ax), pair.name, "Life ratio against temperature")
+
+
+def _ratio(result: CompareResult, pair: Pair, curve: np.ndarray, ax: Axes | None) -> Axes:
+    kelvin, (ratio, *band) = curve[0], np.exp(np.clip(curve[1:], -30, 30))
+    with drawing(ax, 2.7) as ax:
+        ax.plot(kelvin - ZERO_CELSIUS, ratio, color=BLUE, label="Life ratio")
+        if band:
+            shade(ax, kelvin - ZERO_CELSIUS, band[0], band[1], label=f"{stated_percent(result.confidence)} bounds")
+        ax.axhline(1, color=INK, linewidth=0.9, linestyle=":", label="Same life")
+        if margin := result.settings.margin:
+            ax.axhline(margin, color=RED, linestyle="--", label=f"Margin, {plain(margin)}")
+        if result.use and pair.decisive and pair.decisive.lower:
+            at = result.use.mission.equivalent_temperature(pair.reference.activation_energy_ev) - ZERO_CELSIUS
+            ax.axvline(at, color=GREY, linewidth=0.7)
+            mark_shown(ax, at, pair.decisive.lower)
+        arrhenius_axis(ax, padded(kelvin))
+        log_axis(ax, "y", "Life ratio")
+    return ax

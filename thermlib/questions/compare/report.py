@@ -1,8 +1,9 @@
 """The compare report."""
 
 from thermlib.present.blocks import Table, Text, table
-from thermlib.present.cells import BOUNDS, TEST, bounded, key_number, tenths, tested, two_sided
-from thermlib.questions.compare.analysis import CompareResult, Pair
+from thermlib.present.cells import BOUNDS, TEST, bounded, key_number, oven_allowance, tenths, tested, two_sided
+from thermlib.questions.compare.analysis import CompareResult
+from thermlib.questions.compare.pair import Pair
 from thermlib.stats.results import Estimate
 from thermlib.wording import (
     capital,
@@ -50,25 +51,23 @@ def route(result: CompareResult) -> list[Text]:
     if result.obstacles:
         text += (
             f"Because {series(result.obstacles)}, the comparison is by maximum likelihood, with"
-            f" {distribution_name(reference.distribution)} lives."
+            f" {distribution_name(reference.distribution)} lives. Each material keeps its own scatter."
         )
+        if any(fit.others for pair in result.pairs for fit in (pair.reference, pair.candidate)):
+            text += " The bounds hold for every distribution that either material's data allows."
     else:
         text += (
             "Every specimen failed at a known time, so the comparison is Shim's t comparison of two least-squares"
             " lines, which takes life to be lognormal."
         )
     texts = [text]
-    for pair in result.pairs:
-        if pair.comparison.same_scatter:
-            how = (
-                "No difference in scatter was found, so it is pooled."
-                if pair.comparison.pooled
-                else (
-                    "The scatter differs, so each material keeps its"
-                    f" own{'' if result.obstacles else ' (Welch’s form)'}."
-                )
-            )
-            texts.append(how if len(result.pairs) == 1 else f"{pair.name}: {how}")
+    for pair in [] if result.obstacles else result.pairs:
+        how = "No difference in scatter was found, so it is pooled."
+        if not pair.comparison.pooled:
+            how = "The scatter differs, so each material keeps its own (Welch’s form)."
+        texts.append(how if len(result.pairs) == 1 else f"{pair.name}: {how}")
+    if sd := result.fits.data.temperature_uncertainty:
+        texts.append(f"{oven_allowance(sd)} The materials are not taken to have shared their ovens.")
     if len(result.pairs) > 1:
         texts.append(
             f"With {len(result.pairs)} comparisons, each is made at {number(100 * result.pair_confidence, 4)}%"

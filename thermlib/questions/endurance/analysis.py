@@ -71,7 +71,7 @@ def fit_curves(data: DegradationData, *, confidence: float = 0.95, **keys: Any) 
         except FitError as error:
             raise SettingError("", about(name, str(error))) from None
     if reference is not None:
-        materials[:-1] = [replace(each, reference=materials[-1].fit) for each in materials[:-1]]
+        materials[:-1] = [replace(each, reference=materials[-1]) for each in materials[:-1]]
     return EnduranceResult(terms=terms, settings=settings, data=data, use=None, materials=materials)
 
 

@@ -11,12 +11,13 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize
+from scipy import optimize, special
 
 from thermlib import progress
 from thermlib.errors import FitError
-from thermlib.stats.bounds import Sided, student
+from thermlib.stats.bounds import Sided, level_of, student
 from thermlib.stats.mission import Mission
+from thermlib.stats.ovens import oven_error, parameter_shifts, widened
 from thermlib.stats.profile_likelihood import first_zero
 from thermlib.stats.results import Estimate, Significance
 from thermlib.units import BOLTZMANN_EV
@@ -82,6 +83,8 @@ class DegradationFit:
     correlation: float
     parameters: np.ndarray
     """The unaged value over the largest, ln power, ln tau at the hottest temperature, and the energy in eV."""
+    oven_sd: float = 0.0
+    """Of each oven's error in temperature, which the bounds allow for."""
 
     @property
     def unaged(self) -> float:
@@ -145,6 +148,21 @@ class DegradationFit:
     def covariance(self) -> np.ndarray:
         return _covariance(self._residuals, self.parameters, self._variance)
 
+    def refitted(self, kelvin: np.ndarray) -> "DegradationFit":
+        """The same batches, had they been at other temperatures."""
+        moved = replace(self, batches=replace(self.batches, kelvin=kelvin))
+        return replace(moved, parameters=_minimize(moved._residuals, self.parameters).x)
+
+    def _oven_error(self, quantity: Callable[["DegradationFit"], float]) -> float:
+        if not self.oven_sd:
+            return 0.0
+        shifts = parameter_shifts(lambda k: np.array([quantity(self.refitted(k))]), self.batches.kelvin, self.oven_sd)
+        return oven_error(shifts, np.ones(1))
+
+    def oven_error(self, mission: Mission) -> float:
+        """The standard deviation that the ovens add to ln life."""
+        return self._oven_error(lambda fit: fit.log_life(mission))
+
     def standard(self, mission: Mission) -> tuple[float, float]:
         """ln life, and its standard error."""
         gradient = optimize.approx_fprime(self.parameters, lambda parameters: self.log_life(mission, parameters))
@@ -163,9 +181,15 @@ class DegradationFit:
         return self._root(expand, _LIFE)
 
     def _profiled(
-        self, root: Callable[[float], float], estimate: float, error: float, confidence: float, sided: Sided
+        self,
+        root: Callable[[float], float],
+        estimate: float,
+        error: float,
+        ovens: float,
+        confidence: float,
+        sided: Sided,
     ) -> Estimate:
-        """Walk outwards from the estimate until the fit has worsened by Student's t."""
+        """Walk outwards from the estimate until the fit has worsened by Student's t; then add the `ovens`' error."""
         rough = student(estimate, error, self.df, confidence, sided, METHOD)
 
         def refined(bound: float | None) -> float | None:
@@ -176,18 +200,25 @@ class DegradationFit:
                 lambda value: root(value) - abs(reach) / error, estimate, 1.2 * abs(reach), estimate + 15 * reach
             )
 
-        return replace(rough, lower=refined(rough.lower), upper=refined(rough.upper))
+        more = float(special.ndtri(level_of(confidence, sided))) * ovens
+        lower, upper = (widened(estimate, refined(bound), more) for bound in (rough.lower, rough.upper))
+        return replace(rough, lower=lower, upper=upper)
 
     def life(self, mission: Mission, confidence: float, sided: Sided) -> Estimate:
         return self._profiled(
-            lambda value: self._life_root(mission, value), *self.standard(mission), confidence, sided
+            lambda value: self._life_root(mission, value),
+            *self.standard(mission),
+            self.oven_error(mission),
+            confidence,
+            sided,
         ).exp()
 
     def activation_energy(self, confidence: float) -> Estimate:
         def root(energy: float) -> float:
             return self._root(lambda free: np.append(free, energy), _ENERGY)
 
-        return self._profiled(root, self.energy, math.sqrt(self.covariance[-1, -1]), confidence, "two")
+        ovens = self._oven_error(lambda fit: fit.energy)
+        return self._profiled(root, self.energy, math.sqrt(self.covariance[-1, -1]), ovens, confidence, "two")
 
     def kelvin_for(self, hours: float) -> float | None:
         """The temperature at which the end point comes after `hours`."""
@@ -199,10 +230,16 @@ class DegradationFit:
         """`kelvin_for`, with bounds."""
         if (kelvin := self.kelvin_for(hours)) is None:
             return None
-        error = self.standard(Mission.at(kelvin))[1] * BOLTZMANN_EV * kelvin**2 / self.energy
+        at, per_log_life = Mission.at(kelvin), BOLTZMANN_EV * kelvin**2 / self.energy
+        error, ovens = self.standard(at)[1] * per_log_life, self.oven_error(at) * per_log_life
         return self._profiled(
-            lambda k: self._life_root(Mission.at(max(k, 50)), math.log(hours)), kelvin, error, confidence, sided
+            lambda k: self._life_root(Mission.at(max(k, 50)), math.log(hours)), kelvin, error, ovens, confidence, sided
         )
+
+    def share_past_end_point(self, mission: Mission, hours: float) -> float:
+        """Of single specimens at that age, by their scatter about the curve."""
+        mean, end = self.curve.mean(self.unaged, self.power, np.array([math.log(hours) - self.log_life(mission), 0.0]))
+        return float(special.ndtr((mean - end if self.curve.rising else end - mean) / max(self.sigma, 1e-150)))
 
     def shifts(self, confidence: float) -> tuple[list[Estimate], Significance | None]:
         """How much slower than the hottest each temperature ages when each has a time scale of its own,

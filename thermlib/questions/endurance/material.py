@@ -1,7 +1,7 @@
 """One material's ageing, by the traditional route and by likelihood."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -14,10 +14,10 @@ from thermlib.life.use import Use
 from thermlib.questions.endurance.curves import SHAPES, Batches, Curve, DegradationFit, fit_degradation
 from thermlib.questions.endurance.end_points import EndPointTime, end_point_times
 from thermlib.questions.endurance.settings import EnduranceSettings
-from thermlib.stats.bounds import each_side, student
+from thermlib.stats.bounds import Sided, each_side, envelope, student
 from thermlib.stats.least_squares import Line, fit_line
 from thermlib.stats.mission import Mission
-from thermlib.stats.results import Estimate, Significance
+from thermlib.stats.results import PLAUSIBLE, Estimate, Significance
 from thermlib.units import BOLTZMANN_EV, ZERO_CELSIUS, in_celsius
 from thermlib.wording import number
 
@@ -31,13 +31,32 @@ class Material:
     threshold: float
     times: list[EndPointTime]
     fit: DegradationFit
-    rival: DegradationFit | None
-    """The curve of the next best shape."""
+    others: list[DegradationFit]
+    """The curves of the other shapes, best first."""
     settings: EnduranceSettings
     confidence: float
     use: Use | None = None
-    reference: DegradationFit | None = None
-    """The reference material's curve, for a relative index."""
+    reference: "Material | None" = None
+    """For a relative index."""
+
+    @property
+    def rival(self) -> DegradationFit | None:
+        return self.others[0] if self.others else None
+
+    @property
+    def curves(self) -> list[DegradationFit]:
+        """The shapes that the data allows, best first. Each bound is the most cautious of theirs."""
+        return [
+            self.fit,
+            *(each for each in self.others if 2 * (self.fit.log_likelihood - each.log_likelihood) <= PLAUSIBLE),
+        ]
+
+    def life_at(self, mission: Mission, sided: Sided) -> Estimate:
+        return envelope([curve.life(mission, self.confidence, sided) for curve in self.curves])
+
+    def index_c(self, confidence: float, sided: Sided) -> Estimate | None:
+        found = [curve.temperature_for(self.settings.index_time, confidence, sided) for curve in self.curves]
+        return _bounds_in_celsius(_most_cautious(found))
 
     @property
     def _crossings(self) -> tuple[np.ndarray, np.ndarray]:
@@ -58,25 +77,30 @@ class Material:
 
     @cached_property
     def energy(self) -> Estimate:
-        return self.fit.activation_energy(self.confidence)
+        return envelope([curve.activation_energy(self.confidence) for curve in self.curves])
 
     @cached_property
     def ti_c(self) -> Estimate | None:
-        return _bounds_in_celsius(self.fit.temperature_for(self.settings.index_time, self.confidence, "two"))
+        return self.index_c(self.confidence, "two")
 
     @cached_property
     def index(self) -> ThermalIndex | None:
         kelvin = self._crossings[0]
-        return _index(self.fit, self.settings, kelvin if len(kelvin) else self.batches.temperatures[-1:])
+        return _index(
+            self.fit,
+            self.index_c(TC_CONFIDENCE, "lower"),
+            self.settings,
+            kelvin if len(kelvin) else self.batches.temperatures[-1:],
+        )
 
     @cached_property
     def life(self) -> Estimate | None:
-        return self.fit.life(self.use.mission, self.confidence, "two") if self.use else None
+        return self.life_at(self.use.mission, "two") if self.use else None
 
     @cached_property
     def life_shown(self) -> Estimate | None:
         """With one-sided bounds."""
-        return each_side(partial(self.fit.life, self.use.mission, self.confidence)) if self.use else None
+        return each_side(partial(self.life_at, self.use.mission)) if self.use else None
 
     @cached_property
     def _shifts(self) -> tuple[list[Estimate], Significance | None]:
@@ -93,7 +117,10 @@ class Material:
     @cached_property
     def relative_index_c(self) -> Estimate | None:
         rated = self.settings.rated_temperature
-        return _relative_index(self.fit, self.reference, rated, self.confidence) if self.reference and rated else None
+        if not (self.reference and rated):
+            return None
+        pairs = [(own, other) for own in self.curves for other in self.reference.curves]
+        return _most_cautious([_relative_index(*pair, rated, self.confidence) for pair in pairs])
 
     def numbers(self) -> dict[str, Any]:
         line, fit = self.line, self.fit
@@ -116,6 +143,7 @@ class Material:
                     "activation_energy_ev": self.energy,
                     "life_hours": self.life,
                     "shape": fit.curve.shape,
+                    "bounds_allow_for": [each.curve.shape for each in self.curves],
                     "unaged": fit.unaged,
                     "power": fit.power,
                     "sigma": fit.sigma,
@@ -128,12 +156,18 @@ class Material:
         }
 
 
+def _most_cautious(found: list[Estimate | None]) -> Estimate | None:
+    """A curve that gives no such number leaves it without bounds."""
+    own = found[0]
+    return envelope([each or replace(own, lower=None, upper=None) for each in found]) if own else None
+
+
 def _bounds_in_celsius(kelvin: Estimate | None) -> Estimate | None:
     return kelvin.map(lambda value: value - ZERO_CELSIUS) if kelvin else None
 
 
 def fit_material(data: DegradationData, settings: EnduranceSettings, name: str, confidence: float) -> Material:
-    end_point, _, relative = settings.end_point
+    end_point, relative = settings.end_point.amount, settings.end_point.relative
     own = data.material == name
     batches = Batches.of(data.hours[own], data.kelvin[own], data.value[own])
     if len(batches.temperatures) < 2:
@@ -171,13 +205,15 @@ def fit_material(data: DegradationData, settings: EnduranceSettings, name: str, 
             errors.append(error)
     if not fits:
         raise errors[0]
+    fits = [replace(each, oven_sd=settings.temperature_uncertainty) for each in fits]
     fit, *others = sorted(fits, key=lambda each: -each.log_likelihood)
-    return Material(name, batches, threshold, times, fit, others[0] if others else None, settings, confidence)
+    return Material(name, batches, threshold, times, fit, others, settings, confidence)
 
 
-def _index(fit: DegradationFit, settings: EnduranceSettings, kelvin: np.ndarray) -> ThermalIndex | None:
+def _index(
+    fit: DegradationFit, ti: Estimate | None, settings: EnduranceSettings, kelvin: np.ndarray
+) -> ThermalIndex | None:
     """Only the temperatures that reached the end point, `kelvin`, count towards the checks."""
-    ti = _bounds_in_celsius(fit.temperature_for(settings.index_time, TC_CONFIDENCE, "lower"))
     if ti is None:
         return None
     lives = np.exp([fit.log_life(Mission.at(level)) for level in kelvin])
@@ -193,5 +229,11 @@ def _relative_index(
     kelvin = candidate.kelvin_for(math.exp(min(log_life, 700)))
     if kelvin is None:
         return None
-    error = math.hypot(error, candidate.standard(Mission.at(kelvin))[1]) * BOLTZMANN_EV * kelvin**2 / candidate.energy
+    ovens = reference.oven_error(Mission.at(rated)), candidate.oven_error(Mission.at(kelvin))
+    error = (
+        math.hypot(error, candidate.standard(Mission.at(kelvin))[1], *ovens)
+        * BOLTZMANN_EV
+        * kelvin**2
+        / candidate.energy
+    )
     return _bounds_in_celsius(student(kelvin, error, min(candidate.df, reference.df), confidence, "two", "t"))

@@ -74,10 +74,7 @@ def endurance_plot(result: EnduranceResult, material: Material, ax: Axes | None)
     nodes = np.array([*in_use, *indices[:1], *fit.batches.temperatures[[0, -1]]])
     grid = padded([*nodes, *indices])
     rows = band(
-        lambda k: fit.standard(Mission.at(k)),
-        lambda k: fit.life(Mission.at(k), confidence, "two").map(np.log),
-        grid,
-        nodes,
+        lambda k: fit.standard(Mission.at(k)), lambda k: material.life_at(Mission.at(k), "two").map(np.log), grid, nodes
     )
     life, lower, upper = np.exp(np.clip(rows, -100, 100))
     with drawing(ax, 3.1) as ax:

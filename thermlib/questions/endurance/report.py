@@ -3,11 +3,24 @@
 import numpy as np
 
 from thermlib.present.blocks import Block, Table, Text, table
-from thermlib.present.cells import BOUNDS, bounded, key_number, tenths, two_sided
+from thermlib.present.cells import BOUNDS, bounded, key_number, oven_allowance, tenths, two_sided
 from thermlib.present.indices import index_tables
 from thermlib.questions.endurance.analysis import EnduranceResult
 from thermlib.stats.mission import Mission
-from thermlib.wording import about, capital, celsius, degrees, fixed, given, number, p_is, plain, plural, stated_percent
+from thermlib.wording import (
+    about,
+    capital,
+    celsius,
+    degrees,
+    fixed,
+    given,
+    number,
+    p_is,
+    plain,
+    plural,
+    series,
+    stated_percent,
+)
 
 
 def summary(result: EnduranceResult) -> list[list[str]]:
@@ -98,7 +111,11 @@ def model(result: EnduranceResult) -> list[Block | None]:
                 f" {fixed(fit.log_likelihood - each.rival.log_likelihood, 1)} and would give an index of"
                 f" {celsius(other, 1)}."
             )
+        if others := series((curve.curve.shape for curve in each.curves[1:]), word="or"):
+            text += f" The data does not rule out the {others} curve, so each bound is the most cautious of theirs."
         texts.append(Text(about(each.name, text)))
+    if sd := result.settings.temperature_uncertainty:
+        texts.append(Text(oven_allowance(sd)))
     rated = result.settings.rated_temperature
     note = (
         f"The relative index is the temperature at which a material lasts as long as {result.materials[-1].name} does"

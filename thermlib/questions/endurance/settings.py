@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from thermlib import units
 from thermlib.errors import InputError
-from thermlib.inputs.settings.data import DegradationSettings
+from thermlib.inputs.settings.data import DegradationSettings, OvenUncertainty
 from thermlib.inputs.settings.fields import ANY_CASE, Hours, Kelvin, Settings, Text, parsed
 from thermlib.life.settings import IndexChecks
 
@@ -15,6 +15,7 @@ class EndPoint(NamedTuple):
     amount: float
     unit: str
     relative: bool
+    stated_absolute: bool
 
 
 def _end_point(value: object) -> EndPoint:
@@ -23,7 +24,7 @@ def _end_point(value: object) -> EndPoint:
     relative = unit == "%" and not absolute
     if amount <= 0 or (relative and amount == 100):
         raise InputError("The end point must be above zero, and differ from the unaged value. Write it like 70%.")
-    return EndPoint(amount / 100 if relative else amount, unit, relative)
+    return EndPoint(amount / 100 if relative else amount, unit, relative, absolute)
 
 
 class EnduranceRequirement(Settings):
@@ -47,12 +48,14 @@ class EnduranceSettings(Settings):
     degree: Annotated[int, Field(ge=1, le=3)] = 3
     """Of the polynomial through each temperature's batch means."""
     shape: Annotated[Literal["auto", "exponential", "sigmoid", "power"], ANY_CASE] = "auto"
-    """The curve of the likelihood model; `auto` takes the best fit."""
+    """The curve of the likelihood model; `auto` takes the best fit, with bounds that allow for the others."""
     requirement: EnduranceRequirement | None = None
     reference: Text | None = None
     """A material in the same file, for the relative index."""
     rated_temperature: Kelvin | None = None
     """The reference's rating."""
+    temperature_uncertainty: OvenUncertainty = 0.0
+    """The standard deviation of each oven's error in temperature."""
 
     @model_validator(mode="after")
     def _rated(self) -> Self:

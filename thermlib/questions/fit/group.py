@@ -11,19 +11,20 @@ from thermlib.inputs.settings.fields import Span
 from thermlib.life.checks import Checks, checks_of
 from thermlib.life.fitted import LifeFit
 from thermlib.life.fitting import rank
+from thermlib.life.ordering import ANCHORS
+from thermlib.life.required_life import decisive_life
 from thermlib.life.thermal_index import TC_CONFIDENCE, ThermalIndex, index_of_line, thermal_index
 from thermlib.life.use import Use
 from thermlib.questions.fit import several_stresses
 from thermlib.questions.fit.settings import LifeSettings
 from thermlib.stats import targets
-from thermlib.stats.bounds import Method, Sided, each_side
+from thermlib.stats.bounds import Method, Sided, each_side, envelope
 from thermlib.stats.distributions import DISTRIBUTIONS
 from thermlib.stats.least_squares import Line, fit_line, line_checks
 from thermlib.stats.mission import Mission
 from thermlib.stats.results import Estimate, Significance
 from thermlib.units import BOLTZMANN_EV, KJ_PER_MOL_PER_EV, in_celsius
 
-FRACTIONS = (0.01, 0.1, 0.5)
 CLOSE_AICC = 2.0
 """A distribution within this of the best fits about as well."""
 _MOST_BOUNDED_LEVELS = 12
@@ -85,6 +86,13 @@ class Group:
         """The same fit, with a tally of simulations that plots and users' own questions do not add to."""
         return replace(self.fit)
 
+    @cached_property
+    def _deciding(self) -> LifeFit:
+        required = self.settings.requirement
+        if not (required and self.use):
+            return self._counted
+        return self._counted.settled_for(self.key_fraction, self.use, required.life.amount, self.confidence)
+
     def _life(self, fit: LifeFit, fraction: float, sided: Sided = "two") -> Estimate:
         assert self.use
         where, stresses = self.use.mission, self.use.stresses
@@ -101,7 +109,7 @@ class Group:
 
     @cached_property
     def lives(self) -> dict[float, Estimate]:
-        fractions = sorted({*FRACTIONS, self.key_fraction}) if self.use else []
+        fractions = sorted({*ANCHORS, self.key_fraction}) if self.use else []
         return {fraction: self._life(self._counted, fraction) for fraction in fractions}
 
     @cached_property
@@ -114,11 +122,19 @@ class Group:
     @cached_property
     def key_life(self) -> Estimate | None:
         """With one-sided bounds."""
-        return each_side(partial(self._life, self._counted, self.key_fraction)) if self.use else None
+        return each_side(partial(self._life, self._deciding, self.key_fraction)) if self.use else None
+
+    @cached_property
+    def decisive(self) -> Estimate | None:
+        """The same, with only the bounds that a verdict needs."""
+        if self.use is None:
+            return None
+        required = self.settings.requirement.life.amount if self.settings.requirement else 0
+        return decisive_life(self._deciding, self.use, self.key_fraction, required, self.confidence)
 
     @cached_property
     def demonstrated(self) -> Demonstrated | None:
-        fit, use, required = self._counted, self.use, self.settings.requirement
+        fit, use, required = self._deciding, self.use, self.settings.requirement
         if not (use and required and self.key_life):
             return None
         confidence, method = self.confidence, self.method
@@ -154,9 +170,8 @@ class Group:
     @cached_property
     def _under(self) -> dict[str, LifeFit]:
         ranked = rank(self.fit.regression.observations, tuple(DISTRIBUTIONS))
-        return {each.distribution.name: replace(self.fit, regression=each) for each in ranked} | {
-            self.fit.distribution: self._counted
-        }
+        members = {member.distribution: member for member in self._deciding.members}
+        return {each.distribution.name: members.get(each.distribution.name) or self.fit.under(each) for each in ranked}
 
     def candidate(self, distribution: str) -> Candidate:
         rival = self._under[distribution]
@@ -197,7 +212,7 @@ class Group:
         if use.mission.constant and self._plain:
             return _factor_from(self.parameters["activation_energy_ev"], *ratio(fit.regression.parameters))
         method: Method = self.method if len(self.conditions) <= _MOST_BOUNDED_LEVELS else "wald"
-        return fit.bounds.on(ratio, self.confidence, "two", method).exp()
+        return envelope([member.bounds.on(ratio, self.confidence, "two", method) for member in fit.members]).exp()
 
     @property
     def _plain(self) -> bool:
@@ -245,7 +260,8 @@ class Group:
     def simulated(self) -> tuple[int, int]:
         """The tests simulated for the reported bounds, and how many of them could not be fitted."""
         _ = self.parameters, self.lives, self.mean_life, self.demonstrated, self.levels, self.index, self.chosen
-        limits = self._counted.bounds.limits.values()
+        used = {*self._counted.members, *self._deciding.members}
+        limits = [limit for member in used for limit in member.bounds.limits.values()]
         return sum(limit.simulated for limit in limits), sum(limit.unusable for limit in limits)
 
     def numbers(self) -> dict[str, Any]:
@@ -254,6 +270,7 @@ class Group:
         return {
             "name": self.name,
             "distribution": fit.distribution,
+            "bounds_allow_for": [member.distribution for member in fit.members],
             "model": fit.model.name.lower(),
             "life_unit": unit,
             "units": fit.data.units,

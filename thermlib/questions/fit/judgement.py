@@ -1,7 +1,9 @@
 """The findings on each material, and the verdict on the requirement."""
 
 from thermlib.errors import Finding
+from thermlib.life import margins
 from thermlib.life.settings import Requirement
+from thermlib.life.use_checks import service_findings, short_requirement, unused_keys
 from thermlib.life.verdicts import Verdict, outcome_of
 from thermlib.questions.fit.analysis import FitResult
 from thermlib.questions.fit.group import Candidate, Group
@@ -17,7 +19,19 @@ def judge(predicted: FitResult) -> FitResult:
         findings += own
         if predicted.requirement:
             verdicts.append(_verdict(group, predicted.requirement).despite(own))
-    return predicted.concluded(findings, verdicts)
+    shared = _on_the_keys(predicted)
+    return predicted.concluded([*findings, *shared], [verdict.despite(shared) for verdict in verdicts])
+
+
+def _on_the_keys(result: FitResult) -> list[Finding]:
+    service, required, model = result.terms.service, result.requirement, result.fits.settings
+    findings = service_findings(service, min(fit.activation_energy_ev for fit in result.fits), counts_hours=False)
+    if required and required.life.unit == "h":
+        findings += short_requirement(service, required.life.amount)
+    no_index = None
+    if model.stresses or model.activation_energy is not None or result.fits.data.unit != "h":
+        no_index = "a thermal index needs hours, a fitted activation energy and no further stress"
+    return findings + unused_keys(result.settings, dict.fromkeys(["index_time", "index_checks"], no_index))
 
 
 def _shows(candidate: Candidate, required: Requirement) -> bool:
@@ -33,26 +47,22 @@ def _findings(group: Group) -> list[Finding]:
         best = distribution_name(next(iter(group.ranking)))
         message = f"The {best} distribution fits clearly better than the chosen {distribution_name(own.distribution)}."
         findings.append(Finding("warning", "distribution_poor", about(name, message)))
-    if (required := group.settings.requirement) and _shows(own, required):
-        dissent = [distribution_name(rival.distribution) for rival in group.rivals if not _shows(rival, required)]
-        if dissent:
+    required = group.settings.requirement
+    if required and _shows(own, required):
+        automatic = settings.distribution == "auto"
+        others = [group.candidate(each.distribution) for each in group.fit.members[1:]] if automatic else group.rivals
+        if dissent := series(
+            (distribution_name(each.distribution) for each in others if not _shows(each, required)), word="or"
+        ):
             message = (
-                f"The verdict depends on the distribution. The data fits the {series(dissent)} about as well or "
-                "better, and then the requirement is not shown. Choose one on physical grounds, or test more specimens."
+                f"The verdict depends on the distribution. The data does not rule out the {dissent}, and then the"
+                " requirement is not shown. Choose one on physical grounds, or test more specimens."
             )
-            automatic = settings.distribution == "auto"
-            findings.append(
-                Finding("critical" if automatic else "warning", "distribution_matters", about(name, message))
-            )
+            findings.append(Finding("warning", "distribution_matters", about(name, message)))
     if settings.bounds != "calibrated" and group.fit.data.failures < 100:
         message = "Uncalibrated bounds were asked for. With so few failures they hold less often than they state."
         findings.append(Finding("warning", "bounds_uncalibrated", message))
-    reported = [
-        *group.parameters.values(),
-        *group.lives.values(),
-        *([group.key_life] if group.key_life and required else []),
-    ]
-    if any(estimate.method == WIDENED for estimate in reported):
+    if (group.decisive or group.parameters["activation_energy_ev"]).method == WIDENED:
         large = group.fit.bounds.calibration.schedule is None
         cause = (
             "The test is too large to need simulating"
@@ -65,13 +75,19 @@ def _findings(group: Group) -> list[Finding]:
 
 
 def _verdict(group: Group, requirement: Requirement) -> Verdict:
-    assert group.key_life
-    required, unit = requirement.life
-    return Verdict.on(
-        group.key_life,
+    found, (required, unit) = group.decisive, requirement.life
+    assert found and group.use
+    subject = f"the {life_name(group.key_fraction)} {group.use}"
+    verdict = Verdict.on(
+        found,
         required,
-        f"the {life_name(group.key_fraction)} {group.use}",
+        unit,
+        subject,
         given(required, unit),
-        lambda life, rounding: amount(life, unit, rounding),
+        lambda life, way: amount(life, unit, way),
         group.confidence,
-    ).about(group.name)
+    )
+    if verdict.merit == "pass" and found.lower:
+        path = margins.of_life(group.fit, group.use, group.key_fraction)
+        verdict = verdict.bearing_up_to(margins.margins(path, found.lower, required))
+    return verdict.about(group.name)

@@ -36,9 +36,9 @@ def panel(result: FitResult) -> widgets.VBox:
         settings = result.settings.model_copy(update={"requirement": required})
         new = judge(FitResult.of(under(distribution), use.terms_at(degrees, confidence), settings))
         rows = (
-            [group.name, *bounded(group.key_life)[:2], plain(life) if life else ""]
+            [group.name, *bounded(group.decisive)[:2], plain(life) if life else ""]
             for group in new.groups
-            if group.key_life
+            if group.decisive
         )
         header = ["<Material", "Estimate", "Shown (one-sided)", "Required"]
         return [

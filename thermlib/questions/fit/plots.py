@@ -30,7 +30,6 @@ from thermlib.present.figures import (
 from thermlib.present.specimens import carried_to, lives, reference_stresses, specimens
 from thermlib.questions.fit.analysis import FitResult
 from thermlib.questions.fit.group import Group
-from thermlib.stats import targets
 from thermlib.stats.mission import Mission
 from thermlib.stats.positions import plotting_positions
 from thermlib.units import ZERO_CELSIUS
@@ -84,7 +83,11 @@ def arrhenius_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure:
     grid, tested = padded([*fit.data.kelvin, *in_use]), np.unique(fit.data.kelvin)
     nodes = [*(in_use or [grid[0]]), *np.linspace(tested[0], tested[-1], 3), *([grid[-1]] if len(tested) < 2 else [])]
     band = fit.band(
-        lambda k: fit.target(result.key_fraction, Mission.at(k), stresses), grid, nodes, result.confidence, group.method
+        lambda each, k: each.target(result.key_fraction, Mission.at(k), stresses),
+        grid,
+        nodes,
+        result.confidence,
+        group.method,
     )
     with drawing(ax, 3.5) as ax:
         specimens(ax, fit.data.kelvin - ZERO_CELSIUS, fit.data, carried_to(fit, fit.data.kelvin, stresses))
@@ -215,7 +218,13 @@ def reliability_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure
     distribution, condition = fit.regression.distribution, fit.condition(use.mission, use.stresses)
     nodes = distribution.quantile(np.array([*group.lives, 0.95]))
     z = np.linspace(distribution.quantile(min(0.001, result.key_fraction)), distribution.quantile(0.995), 80)
-    band = fit.band(lambda each: targets.log_life(condition, each), z, nodes, result.confidence, group.method)
+    band = fit.band(
+        lambda each, at: each.target_at(condition, float(distribution.cdf(at))),
+        z,
+        nodes,
+        result.confidence,
+        group.method,
+    )
     surviving = 100 * (1 - distribution.cdf(z))
     with drawing(ax, 2.7) as ax:
         ax.plot(band[0], surviving, color=BLUE, label="Estimate")
@@ -229,10 +238,10 @@ def reliability_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure
                 linewidth=0,
                 label=f"{stated_percent(result.confidence)} bounds",
             )
-        if (required := result.requirement) and group.key_life:
+        if (required := result.requirement) and group.decisive:
             ax.plot(required.life.amount, 100 * required.reliability, "X", color=RED, markersize=7, label="Required")
-            if group.key_life.lower:
-                mark_shown(ax, group.key_life.lower, 100 * required.reliability)
+            if group.decisive.lower:
+                mark_shown(ax, group.decisive.lower, 100 * required.reliability)
         ax.set_ylim(0, 102)
         linear_axis(ax, "y", "Reliability (%)")
         log_axis(ax, "x", f"Time in use ({fit.data.unit})")
@@ -260,7 +269,7 @@ def _stress_plot(result: FitResult, group: Group, name: str, ax: Axes | None) ->
         else np.geomspace(low * (low / high) ** 0.04, high * (high / low) ** 0.04, 60)
     )
     band = fit.band(
-        lambda level: fit.target(result.key_fraction, Mission.at(kelvin), held | {name: level}),
+        lambda each, level: each.target(result.key_fraction, Mission.at(kelvin), held | {name: level}),
         grid,
         [held[name], values.min(), np.median(values), values.max()],
         result.confidence,
@@ -298,8 +307,8 @@ def shown_plot(result: FitResult, ax: Axes | None = None) -> Figure:
             specimens(ax, fit.data.kelvin - ZERO_CELSIUS, fit.data, scale, index, label=None)
             label = named(fit.name) if fit.name else capital(life_name(group.key_fraction))
             ax.plot(grid - ZERO_CELSIUS, lives(fit, group.key_fraction, grid, stresses), **stroke(index), label=label)
-            if group.key_life and group.key_life.lower:
-                mark_shown(ax, kelvin[0] - ZERO_CELSIUS, group.key_life.lower, labelled=index == 0)
+            if group.decisive and group.decisive.lower:
+                mark_shown(ax, kelvin[0] - ZERO_CELSIUS, group.decisive.lower, labelled=index == 0)
         if result.requirement:
             ax.axhline(result.requirement.life.amount, color=RED, linestyle="--", label="Required")
         arrhenius_axis(ax, grid)

@@ -8,7 +8,17 @@ import numpy as np
 
 from thermlib.inputs.life_data import LifeData
 from thermlib.present.blocks import Block, Table, Text, table
-from thermlib.present.cells import BOUNDS, TEST, as_percent, bounded, key_number, tenths, tested, two_sided
+from thermlib.present.cells import (
+    BOUNDS,
+    TEST,
+    as_percent,
+    bounded,
+    key_number,
+    oven_allowance,
+    tenths,
+    tested,
+    two_sided,
+)
 from thermlib.present.indices import index_tables
 from thermlib.questions.fit.analysis import FitResult
 from thermlib.questions.fit.group import CLOSE_AICC, Group, levels_of
@@ -128,10 +138,13 @@ def candidates(result: FitResult) -> list[Block | None]:
 
 def _choice(result: FitResult, group: Group) -> str:
     name, close = distribution_name(group.fit.distribution), group.rivals
-    automatic = result.fits.settings.distribution == "auto"
-    text = f"The {name} distribution " + (
-        "fits best of those with a free shape, and is used." if automatic else "was specified."
-    )
+    if result.fits.settings.distribution == "auto":
+        others = series((distribution_name(each.distribution) for each in group.fit.members[1:]), word="or")
+        text = f"The {name} distribution fits best of those with a free shape, and gives the estimates."
+        if not others:
+            return f"{text} The data rules out the others."
+        return f"{text} The data does not rule out the {others}, so each bound is the most cautious of theirs."
+    text = f"The {name} distribution was specified."
     if not close:
         return f"{text} No other with a free shape fits as well."
     others = series(distribution_name(each.distribution) for each in close)
@@ -177,6 +190,10 @@ def model(result: FitResult) -> Text | None:
         parts.append(f"The activation energy is fixed at {amount(model.fixed_energy, 'eV')}.")
     if model.relations:
         parts.append(f"A term is added for {series(model.relations)}.")
+    if any(group.fit.others for group in result.groups):
+        parts.append("No distribution was specified, so the bounds hold for each one that the data allows.")
+    if sd := result.fits.data.temperature_uncertainty:
+        parts.append(f"{oven_allowance(sd)} The least-squares line and its index do not.")
     return Text(" ".join(parts)) if parts else None
 
 
@@ -289,6 +306,8 @@ def requirement(result: FitResult) -> list[Block | None]:
                 f" confidence, is {tenths(highest.lower, DOWN)}\u00a0°C. The best estimate is"
                 f" {tenths(highest.estimate)}\u00a0°C."
             )
+            if result.terms.service.settings.idle_temperature:
+                text += " That is for continuous operation, with no idle hours."
             hottest = group.fit.data.kelvin.max()
             if highest.lower + ZERO_CELSIUS > hottest:
                 text += f" No test was hotter than {celsius(hottest)}."

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from thermlib.errors import Finding, FitError
-from thermlib.life.checks import ALPHA
+from thermlib.life.checks import ALPHA, SEED
 from thermlib.life.fitted import LifeFit
 from thermlib.life.model import LifeModel
 from thermlib.stats.bounds import Method
@@ -83,7 +83,7 @@ def interactions(fit: LifeFit) -> list[Interaction]:
         x, test = np.column_stack([rows.x, product]), None
         if spans(x[rows.failed]):
             try:
-                test = likelihood_ratio(fit.regression, [(np.ones(len(x), bool), x)], ALPHA, fit.seed)
+                test = likelihood_ratio(fit.regression, [(np.ones(len(x), bool), x)], ALPHA, SEED)
             except FitError:
                 test = None
         found.append(Interaction((first, second), test))

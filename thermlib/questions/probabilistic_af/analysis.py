@@ -1,20 +1,24 @@
 """The bench hours that cover one life, by each of four methods."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from thermlib.errors import SettingError, needed
 from thermlib.inputs.service import UseLike
 from thermlib.inputs.settings.validation import validate
 from thermlib.life.fitted import LifeFit
+from thermlib.life.margins import Extrapolation, Standard
 from thermlib.life.materials import Lives, optional_fits
 from thermlib.life.outcome import Result, Terms
 from thermlib.questions.probabilistic_af import published
-from thermlib.questions.probabilistic_af.energy import Belief, belief_of
+from thermlib.questions.probabilistic_af.energy import Belief, beliefs_of, fitted_energies
 from thermlib.questions.probabilistic_af.settings import ProbabilisticAfSettings
 from thermlib.stats.acceleration import Factors, factor
+from thermlib.stats.bounds import SEED_SWAY
 from thermlib.stats.mission import Mission
 from thermlib.units import ZERO_CELSIUS, in_celsius
 
@@ -55,6 +59,26 @@ class AccelerationResult(Result):
     @property
     def fit(self) -> LifeFit | None:
         return self.belief.fit
+
+    def path(self) -> Extrapolation:
+        """From the bench to use, at the activation energy on which the duration rests."""
+        factors, bench = self.factors, self.settings.bench
+        slower = factor(factors.energies.quantile(0.1), factors.use, factors.bench) < factor(
+            factors.energies.quantile(0.9), factors.use, factors.bench
+        )
+        energy = factors.energies.quantile(1 - self.confidence if slower else self.confidence)
+
+        def standard(use: Mission, on_test: Mission) -> Standard:
+            return math.log(factor(energy, use, on_test)), 0.0
+
+        return Extrapolation(
+            factors.use,
+            energy,
+            np.array([bench.temperature]),
+            bench.temperature,
+            lambda use: standard(use, factors.bench),
+            lambda kelvin: standard(factors.use, Mission.at(kelvin[0], bench.fluctuation)),
+        )
 
     def inputs(self) -> list[Any]:
         return [self.fit.data, self.fit.settings] if self.fit else []
@@ -110,7 +134,27 @@ def find_durations(
     settings, fitted = validate(ProbabilisticAfSettings, keys), optional_fits(fits, {}, None)
     terms = Terms.of(use, confidence, fitted.seed if fitted else 1)
     _operation(terms)
-    return durations_of(belief_of(settings, fitted, terms), terms, settings)
+    each = [_settled(durations_of(belief, terms, settings)) for belief in beliefs_of(settings, fitted, terms)]
+    return max(each, key=lambda result: result.hours.at_confidence)
+
+
+def _settled(result: AccelerationResult) -> AccelerationResult:
+    """Where the seed could sway the verdict on a planned test, the fit's bounds come from the longer simulation."""
+    planned, confidence = result.settings.planned_test, result.confidence
+    if not (result.fit and planned):
+        return result
+    score = abs(special.ndtri(np.clip(result.coverage(planned), 1e-9, 1 - 1e-9)))
+    if abs(score - special.ndtri(confidence)) > SEED_SWAY:
+        return result
+    return with_settled_fit(result)
+
+
+def with_settled_fit(result: AccelerationResult) -> AccelerationResult:
+    if result.fit is None or result.fit.settled:
+        return result
+    fit = result.fit.settled_throughout()
+    belief = result.belief._replace(fit=fit, energies=fitted_energies(fit, result.settings, result.terms))
+    return replace(durations_of(belief, result.terms, result.settings), findings=result.findings, judged=result.judged)
 
 
 def _operation(terms: Terms) -> tuple[float, Mission]:

@@ -7,14 +7,15 @@ import numpy as np
 from scipy import special
 from scipy.interpolate import PchipInterpolator
 
-from thermlib.errors import Finding, SettingError, needed
+from thermlib.errors import Finding, FitError, SettingError, needed
 from thermlib.life.fitted import LifeFit
-from thermlib.life.materials import MaterialFits, borrowed_fit
+from thermlib.life.materials import MaterialFits, borrowed_fits, concerns_of, least_favourable, material_named
 from thermlib.life.outcome import Terms
-from thermlib.questions.probabilistic_af.settings import ProbabilisticAfSettings
+from thermlib.life.use_checks import unused_keys
+from thermlib.questions.probabilistic_af.settings import EnergyBelief, ProbabilisticAfSettings
 from thermlib.stats.acceleration import SCORES, WIDE, Energies
 from thermlib.units import BOLTZMANN_EV
-from thermlib.wording import about
+from thermlib.wording import about, amount
 
 
 class Belief(NamedTuple):
@@ -23,34 +24,68 @@ class Belief(NamedTuple):
     findings: list[Finding]
 
 
-def belief_of(settings: ProbabilisticAfSettings, fits: MaterialFits | None, terms: Terms) -> Belief:
-    belief = settings.activation_energy
+def beliefs_of(settings: ProbabilisticAfSettings, fits: MaterialFits | None, terms: Terms) -> list[Belief]:
+    """The stated belief, or one for each material."""
+    if not settings.activation_energy.fit:
+        stated = _stated(settings.activation_energy)
+        return [stated._replace(findings=stated.findings + _contradicted(stated.energies, settings, fits, terms))]
+    fits = needed(fits, "data", "to fit the activation energy", "data: {file: results.csv}")
+    borrowed = borrowed_fits(fits, settings.material)
+    concerns = concerns_of(borrowed, terms.service)
+    return [
+        Belief(fitted_energies(fit, settings, terms), fit, [*least_favourable(borrowed, fit), *concerns])
+        for fit in borrowed
+    ]
+
+
+def _contradicted(
+    energies: Energies, settings: ProbabilisticAfSettings, fits: MaterialFits | None, terms: Terms
+) -> list[Finding]:
+    """The campaign's own life data may show that heat accelerates less than was assumed."""
+    if fits is None:
+        return unused_keys(settings, {"material": "there is no life data"})
+    try:
+        borrowed = (
+            fits.each if settings.material is None else [fits[material_named(fits.data, settings.material, "material")]]
+        )
+    except FitError:
+        return [
+            Finding(
+                "note",
+                "data_not_fitted",
+                "The life data gives no fit, so the activation energy was not checked against it.",
+            )
+        ]
+    findings, assumed = [], energies.quantile(1 - terms.confidence)
+    for fit in borrowed:
+        found = fit.parameter("activation_energy_ev", confidence=0.999, sided="upper", method="likelihood")
+        if found.method != "fixed" and found.upper is not None and found.upper < assumed:
+            message = (
+                f"The test is sized on an activation energy of {amount(assumed, 'eV')}, but the life data gives"
+                f" {amount(found.estimate, 'eV')} and rules that out. The test would be too short."
+            )
+            findings.append(Finding("critical", "energy_contradicted", about(fit.name, message)))
+    return findings
+
+
+def _stated(belief: EnergyBelief) -> Belief:
     if belief.median:
         return Belief(Energies.lognormal(belief.median, belief.cv or 0), None, [])
-    if belief.mean:
-        message = (
-            "The activation energy's standard deviation exceeds 30% of its mean, so the normal was truncated at zero. A"
-            " lognormal suits better."
-        )
-        wide = [Finding("warning", "energy_truncated", message)] if (belief.sd or 0) > WIDE * belief.mean else []
-        return Belief(Energies.normal(belief.mean, belief.sd or 0), None, wide)
-
-    def lower_energy(fit: LifeFit) -> float:
-        return fit.parameter("activation_energy_ev", method="wald").lower or 0
-
-    fits, mission = (
-        needed(fits, "data", "to fit the activation energy", "data: {file: results.csv}"),
-        terms.service.mission,
+    assert belief.mean
+    message = (
+        "The activation energy's standard deviation exceeds 30% of its mean, so the normal was truncated at zero. A"
+        " lognormal suits better."
     )
+    wide = [Finding("warning", "energy_truncated", message)] if (belief.sd or 0) > WIDE * belief.mean else []
+    return Belief(Energies.normal(belief.mean, belief.sd or 0), None, wide)
+
+
+def fitted_energies(fit: LifeFit, settings: ProbabilisticAfSettings, terms: Terms) -> Energies:
+    mission = terms.service.mission
     assert mission
-    fit, findings = borrowed_fit(fits, terms.service, settings.material, lower_energy)
     if fit.activation_energy_ev <= 0:
         problem = "The fitted activation energy is not above zero, so heat does not accelerate the test. Give a value."
         raise SettingError("activation_energy", about(fit.name, problem))
-    if fit.model.relations:
-        findings.append(
-            Finding("note", "temperature_only", "The bench is taken to hold every further stress at its level in use.")
-        )
     # Eyring's factor of T acts as a little more activation energy between the two temperatures.
     hot, cool = settings.bench.temperature, mission.equivalent_temperature(fit.activation_energy_ev)
     extra = (
@@ -58,7 +93,7 @@ def belief_of(settings: ProbabilisticAfSettings, fits: MaterialFits | None, term
     )
     values = _confidence_distribution(fit, terms.confidence) + extra
     sd = float(np.interp(1, SCORES, values) - np.interp(-1, SCORES, values)) / 2
-    return Belief(Energies(fit.activation_energy_ev + extra, sd, values), fit, findings)
+    return Energies(fit.activation_energy_ev + extra, sd, values)
 
 
 def _confidence_distribution(fit: LifeFit, confidence: float) -> np.ndarray:

@@ -1,15 +1,33 @@
 """The findings on the durations, and the verdict on a planned test."""
 
 from thermlib.errors import Finding
+from thermlib.life.margins import margins
+from thermlib.life.use import use_of
+from thermlib.life.use_checks import service_findings, unmodelled_stresses
 from thermlib.life.verdicts import Outcome, Verdict
 from thermlib.questions.probabilistic_af.analysis import AccelerationResult
-from thermlib.wording import celsius, chance, duration, given, number, stated_percent
+from thermlib.wording import celsius, chance, duration, given, number, series, stated_percent, stress_levels
 
 
 def judge(sized: AccelerationResult) -> AccelerationResult:
     """A `planned_test` must cover one life with the confidence asked for."""
     findings, planned = [*sized.belief.findings, *_findings(sized)], sized.settings.planned_test
+    findings += service_findings(sized.terms.service, sized.factors.energies.mean, counts_hours=True)
+    findings += _further_stresses(sized)
     return sized.concluded(findings, [_verdict(sized, planned).despite(findings)] if planned else [])
+
+
+def _further_stresses(result: AccelerationResult) -> list[Finding]:
+    service, fit = result.terms.service, result.fit
+    if fit is None:
+        return unmodelled_stresses(service, "the bench test")
+    use = use_of(service, fit.data, fit.model.relations)
+    if not (use and use.stresses):
+        return []
+    message = (
+        f"The duration holds only if the bench is at {series(stress_levels(use.stresses))}, as service is, or harsher."
+    )
+    return [Finding("warning", "temperature_only", message)]
 
 
 def _findings(result: AccelerationResult) -> list[Finding]:
@@ -74,4 +92,14 @@ def _verdict(result: AccelerationResult, planned: float) -> Verdict:
         )
     else:
         reason = f"{test} covers one life with a probability of {chance(covered)}; {needed}."
-    return Verdict(outcome, reason)
+    needed_hours, name = (
+        result.hours.at_confidence,
+        f"Test at {celsius(result.settings.bench.temperature)} that covers one life",
+    )
+    verdict = Verdict(
+        outcome, reason, name, needed_hours, planned, "h", "planned", result.fit.name if result.fit else ""
+    )
+    if outcome != "pass":
+        return verdict
+    bear = margins(result.path(), planned, needed_hours)
+    return verdict.bearing_up_to(bear, bear.sentence("bench"))

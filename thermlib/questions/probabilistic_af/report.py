@@ -59,7 +59,10 @@ def inputs(result: AccelerationResult) -> Text:
     else:
         energy = f"is {energy}"
     text = f"One life is {given(result.operating_hours, 'h')} of operation"
-    text += "; ageing outside those hours is not counted. " if use.life and use.life > result.operating_hours else ". "
+    if use.idle_hours and use.idle_temperature:
+        text += f", and {given(use.idle_hours, 'h')} at rest at {celsius(use.idle_temperature)}. "
+    else:
+        text += "; ageing outside those hours is not counted. " if use.idle_hours else ". "
     if use.self_heating:
         text += f"Temperatures include {given(use.self_heating, 'K')} of self-heating. "
     text += f"The activation energy {energy}{spread}. The bench runs at {celsius(bench.temperature)}"
@@ -79,7 +82,7 @@ def damage(result: AccelerationResult) -> list[Block | None]:
         [
             band_name(low, high),
             f"{fixed(100 * time, 1)}%",
-            plain(float(f"{time * result.operating_hours:.4g}")),
+            plain(float(f"{time * result.operating_hours * mission.share.sum():.4g}")),
             f"{fixed(100 * share, 1)}%",
         ]
         for low, high, time, share in mission.summary(energy)

@@ -49,4 +49,4 @@ class ProbabilisticAfSettings(Settings):
     planned_test: Hours | None = None
     """A duration to judge."""
     material: Text | None = None
-    """Whose fit to use, when the data has several materials."""
+    """Whose fit to use. Without it, that of the material which needs the longest test."""

@@ -139,6 +139,9 @@ def judge(profiles: ProfileResult) -> ProfileResult:
     if affordable_schedule(profiles.cell_fit) is None:
         message = "The test is too large for the profile's simulation study, which was left out."
         findings.append(Finding("note", "no_simulation", message))
+    if profiles.data.temperature_uncertainty:
+        message = "The profile takes the ovens' temperatures as exact, whatever their stated uncertainty."
+        findings.append(Finding("note", "unused_key", message))
     return profiles.concluded(findings)
 
 

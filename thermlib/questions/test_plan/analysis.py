@@ -1,7 +1,8 @@
 """Plans for a life test, side by side."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,10 +19,15 @@ from thermlib.life.use import Use
 from thermlib.questions.test_plan.guess import Guess, guess_of
 from thermlib.questions.test_plan.planner import MIDDLE_SHARE, Planner, Simulated, allocate
 from thermlib.questions.test_plan.settings import TestPlanSettings
-from thermlib.units import ZERO_CELSIUS, in_celsius
+from thermlib.stats.calibration import LONGER, SETTLED
+from thermlib.stats.mission import Mission
+from thermlib.stats.simulation import Truth
+from thermlib.units import BOLTZMANN_EV, ZERO_CELSIUS, in_celsius
 from thermlib.wording import celsius, number
 
 ENERGY_ERRORS = (0.7, 0.85, 1.0, 1.15, 1.3)
+ENOUGH_CHANCE = 0.8
+"""Of showing the requirement, for a plan to be adequate."""
 DATA_SHEET = "data_sheet.csv"
 
 
@@ -85,10 +91,20 @@ class PlanResult(Result):
     fraction: float
     guess: Guess
     plans: list[Plan]
+    requirement: Requirement | None
+    """The plan's own, or else the fit's."""
 
-    @property
-    def requirement(self) -> Requirement | None:
-        return self.settings.requirement
+    def chosen_for_each(self) -> dict[str, Plan]:
+        """The chosen plan under each material's planning values."""
+        plan, mission = self.chosen, self.use.mission
+        found = {self.guess.fit.name if self.guess.fit else "": plan}
+        for name, truth in self.guess.others:
+            z = float(truth.distribution.quantile(self.fraction))
+            planner = replace(self.planner, truth=truth, use=_use_kelvin(mission, truth), z=z)
+            found[name] = _rated(
+                plan.name, plan.kelvin, plan.units, planner, self.terms, self.settings, self.requirement
+            )
+        return found
 
     def inputs(self) -> list[Any]:
         return [self.guess.fit.data, self.guess.fit.settings] if self.guess.fit else []
@@ -133,21 +149,60 @@ class PlanResult(Result):
 
 
 def design_plans(
-    fits: Lives | None = None, *, use: UseLike, confidence: float = 0.95, seed: int = 1, **keys: Any
+    fits: Lives | None = None,
+    *,
+    use: UseLike,
+    confidence: float = 0.95,
+    seed: int = 1,
+    fit_requirement: Mapping[str, Any] | None = None,
+    **keys: Any,
 ) -> PlanResult:
     """The optimal plan, a compromise and your own, each rated by theory and by simulation.
 
     The keywords are the keys of the `test_plan` section. Without `planning_values`, they come from `fits`.
+    Without a `requirement`, the chance of showing `fit_requirement` is given, but not judged.
     """
     settings, terms = validate(TestPlanSettings, keys), Terms.of(use, confidence, seed)
-    return plans_of(guess_of(settings, optional_fits(fits, {}, None), terms.service), terms, settings)
+    requirement = settings.requirement or (validate(Requirement, fit_requirement) if fit_requirement else None)
+    return plans_of(guess_of(settings, optional_fits(fits, {}, None), terms.service), terms, settings, requirement)
 
 
-def plans_of(guess: Guess, terms: Terms, settings: TestPlanSettings) -> PlanResult:
-    truth, use, requirement, confidence = guess.truth, guess.use, settings.requirement, terms.confidence
+def _use_kelvin(mission: Mission, truth: Truth) -> float:
+    """The constant temperature that does the mission's damage, idle hours included, within the operating hours."""
+    energy = truth.coefficients[1]
+    inverse = 1 / mission.equivalent_temperature(energy) - BOLTZMANN_EV * math.log(mission.share.sum()) / energy
+    return mission.equivalent_temperature(energy) if mission.constant else 1 / max(inverse, 1 / 4000)
+
+
+def _rated(
+    name: str,
+    kelvin: np.ndarray,
+    units: np.ndarray,
+    planner: Planner,
+    terms: Terms,
+    settings: TestPlanSettings,
+    requirement: Requirement | None,
+) -> Plan:
+    """Where the seed could sway a verdict, the simulation is longer and owes nothing to it."""
+    required = None
+    if requirement:
+        required = float(planner.truth.distribution.quantile(1 - requirement.reliability)), requirement.life.amount
+    size = settings.simulations
+    found = planner.simulate(kelvin, units, size, terms.seed, terms.confidence, required)
+    sway = 6 / math.sqrt(size)  # six simulation errors, or more
+    near_chance = settings.requirement and abs((found.passing or 0) - ENOUGH_CHANCE) < sway
+    near_precision = settings.precision and abs(math.log(found.factor) / math.log(settings.precision) - 1) < sway
+    if near_chance or near_precision:
+        size = min(LONGER * size, limits.SIMULATED_NUMBERS // int(units.sum()))
+        found = planner.simulate(kelvin, units, size, SETTLED, terms.confidence, required)
+    return Plan(name, kelvin, units, planner, terms.confidence, found)
+
+
+def plans_of(guess: Guess, terms: Terms, settings: TestPlanSettings, requirement: Requirement | None) -> PlanResult:
+    truth, use = guess.truth, guess.use
     if requirement and requirement.life.unit != "h":
         raise SettingError("", "A plan works in hours, but the requirement is in cycles. Convert it.")
-    kelvin = use.mission.equivalent_temperature(truth.coefficients[1])
+    kelvin = _use_kelvin(use.mission, truth)
     if settings.max_temperature < kelvin + 5:
         raise SettingError("max_temperature", f"This must be at least 5 K above use, which is {celsius(kelvin)}.")
     fraction = settings.fraction_failed or (requirement.fraction_failed if requirement else 0.1)
@@ -170,23 +225,16 @@ def plans_of(guess: Guess, terms: Terms, settings: TestPlanSettings) -> PlanResu
         layouts["own"] = levels, np.bincount(index, [oven.specimens for oven in settings.plan]).astype(int)
     size = settings.simulations * max(units.sum() for _, units in layouts.values())
     limits.enforce(size, limits.SIMULATED_NUMBERS, "The plan's simulation", "numbers", "Lower 'simulations'.")
-    required = (
-        (float(truth.distribution.quantile(1 - requirement.reliability)), requirement.life.amount)
-        if requirement
-        else None
-    )
-    plans = [
-        Plan(
-            name,
-            *layout,
-            planner,
-            confidence,
-            planner.simulate(*layout, settings.simulations, terms.seed, confidence, required),
-        )
-        for name, layout in layouts.items()
-    ]
+    plans = [_rated(name, *layout, planner, terms, settings, requirement) for name, layout in layouts.items()]
     return PlanResult(
-        terms=terms, settings=settings, use=use, planner=planner, fraction=fraction, guess=guess, plans=plans
+        terms=terms,
+        settings=settings,
+        use=use,
+        planner=planner,
+        fraction=fraction,
+        guess=guess,
+        plans=plans,
+        requirement=requirement,
     )
 
 

@@ -4,13 +4,52 @@ import math
 from dataclasses import replace
 
 from thermlib.errors import Finding
-from thermlib.questions.test_plan.analysis import PlanResult
-from thermlib.wording import amount, celsius, chance, number
+from thermlib.life.settings import Requirement
+from thermlib.life.use_checks import service_findings, unmodelled_stresses, unused_keys
+from thermlib.life.verdicts import Outcome, Verdict
+from thermlib.questions.test_plan.analysis import ENOUGH_CHANCE, Plan, PlanResult
+from thermlib.wording import DOWN, UP, amount, celsius, chance, given, life_name, number, percent, plain, stated_percent
 
 
 def judge(planned: PlanResult) -> PlanResult:
-    """Say what could go wrong with the chosen plan."""
-    return planned.concluded([*planned.guess.findings, *_findings(planned)])
+    """The chosen plan is adequate if it reaches the wanted `precision`, and is likely to show the `requirement`."""
+    settings, service, energy = planned.settings, planned.terms.service, planned.planner.truth.coefficients[1]
+    findings = [*planned.guess.findings, *_findings(planned), *service_findings(service, energy, counts_hours=False)]
+    if planned.guess.fit is None:
+        findings += unmodelled_stresses(service, "the plan")
+        findings += unused_keys(settings, {"material": "the planning values are given"})
+    verdicts = []
+    for name, plan in planned.chosen_for_each().items() if settings.precision or settings.requirement else ():
+        if settings.precision:
+            verdicts.append(_on_precision(planned, plan, settings.precision).about(name))
+        if settings.requirement:
+            verdicts.append(_on_requirement(plan, settings.requirement).about(name))
+    return planned.concluded(findings, [verdict.despite(findings) for verdict in verdicts])
+
+
+def _on_precision(result: PlanResult, plan: Plan, wanted: float) -> Verdict:
+    factor, subject = max(plan.factor(), plan.simulated.factor), f"{life_name(result.fraction)} {result.use}"
+    reached = f"a factor of {number(factor, 3, UP)}" if factor < 100 else "no useful factor"
+    argument = f"The chosen plan should give the {subject} to within {reached}; {plain(wanted)} is wanted."
+    growth = (math.log(factor) / math.log(wanted)) ** 2
+    if 1 < growth < 1000:
+        argument += f" That takes about {number(growth * plan.units.sum(), 2, UP)} specimens."
+    outcome: Outcome = "pass" if factor <= wanted else "inconclusive"
+    return Verdict(outcome, argument, f"Precision factor of the {subject}", wanted, factor, basis="planned")
+
+
+def _on_requirement(plan: Plan, required: Requirement) -> Verdict:
+    likely, claim = (
+        plan.simulated.passing or 0.0,
+        f"{stated_percent(required.reliability)} survive {given(*required.life)}",
+    )
+    argument = (
+        f"If the planning values are right, the chance that the chosen plan shows that {claim} is"
+        f" {percent(likely, 2, DOWN) if 0.01 < likely < 0.99 else chance(likely)};"
+        f" {stated_percent(ENOUGH_CHANCE)} is enough."
+    )
+    outcome: Outcome = "pass" if likely >= ENOUGH_CHANCE else "inconclusive"
+    return Verdict(outcome, argument, f"Chance of showing that {claim}", ENOUGH_CHANCE, likely, basis="planned")
 
 
 def _findings(result: PlanResult) -> list[Finding]:
@@ -35,7 +74,7 @@ def _findings(result: PlanResult) -> list[Finding]:
             " wider than the large-sample figure."
         )
         findings.append(Finding("warning", "few_expected_failures", message))
-    if result.requirement and plan.simulated.passing is not None and plan.simulated.passing < 0.8:
+    if result.requirement and plan.simulated.passing is not None and plan.simulated.passing < ENOUGH_CHANCE:
         life = math.exp(
             replace(
                 result.planner, z=float(result.planner.truth.distribution.quantile(1 - result.requirement.reliability))

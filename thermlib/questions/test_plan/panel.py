@@ -22,8 +22,13 @@ def panel(result: PlanResult) -> widgets.VBox:
         }
         if specimens != stated.specimens:  # a plan of one's own has its own number of specimens
             changes |= {"plan": [], "choose": "optimal" if stated.choose == "optimal" else None}
-        new = judge(plans_of(result.guess, result.terms, stated.model_copy(update=changes)))
-        return [inputs(new), precision(new), plans_plot(new), controls.judgement(new, "Nothing here is judged.")]
+        new = judge(plans_of(result.guess, result.terms, stated.model_copy(update=changes), result.requirement))
+        return [
+            inputs(new),
+            precision(new),
+            plans_plot(new),
+            controls.judgement(new, "Enter a wanted precision to get a verdict."),
+        ]
 
     return controls.what_if(
         answer,

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import integrate, optimize
 
+from thermlib.stats.calibration import generator
 from thermlib.stats.distributions import DISTRIBUTIONS
 from thermlib.stats.schedule import Batch
 from thermlib.stats.simulation import Truth, refit, upper_quantile
@@ -113,7 +114,7 @@ class Planner:
     ) -> Simulated:
         """`required` is a z, and the life that its lower bound must reach."""
         schedule = [Batch(x, 0.0, int(n), self.duration) for x, n in zip(design_rows(kelvin), units, strict=True)]
-        repeats = refit(self.truth, schedule, size, np.random.default_rng([seed, 0]))
+        repeats = refit(self.truth, schedule, size, generator(seed, 0))
         if len(repeats.peak) < 50:
             return Simulated(math.inf, repeats.unusable / size, 0.0 if required else None)
         low, high = np.quantile(repeats.parameters @ self.gradient, [(1 - confidence) / 2, (1 + confidence) / 2])
@@ -125,10 +126,7 @@ class Planner:
             tested = units * self.failing(kelvin) @ design_rows(kelvin)[:, 1] / (units @ self.failing(kelvin))
             tilt = excess / (judged.gradient[1] - tested) * np.array([-tested, 1])
             marginal = refit(
-                replace(self.truth, coefficients=self.truth.coefficients + tilt),
-                schedule,
-                size,
-                np.random.default_rng([seed, 1]),
+                replace(self.truth, coefficients=self.truth.coefficients + tilt), schedule, size, generator(seed, 1)
             )
             limit = upper_quantile(
                 (marginal if len(marginal.peak) > size / 5 else repeats).roots(judged.gradient), confidence

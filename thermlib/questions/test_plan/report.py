@@ -115,12 +115,12 @@ def precision(result: PlanResult) -> Table | None:
         "Factor by theory",
         "Factor by simulation",
         "Chance of no fit",
-        "Chance of passing",
+        "Chance of showing the requirement",
         f"Specimens for a factor of {plain(wanted or 0)}",
     ]
     note = (
         f"Theory is Fisher information. Each plan was simulated {size:,} times, so a chance has a simulation error of"
-        f" about {fixed(100 / size**0.5, 0)} percentage points. A test that gives no fit does not pass."
+        f" about {fixed(100 / size**0.5, 0)} percentage points. A test that gives no fit shows nothing."
     )
     caption = (
         f"Precision of the {life_name(result.fraction)} {result.use}:"

@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from thermlib.errors import InputError
 from thermlib.inputs import limits
-from thermlib.inputs.settings.fields import ANY_CASE, Energy, Hours, Kelvin, Probability, Settings, Text
+from thermlib.inputs.settings.fields import ANY_CASE, Energy, Hours, Kelvin, Probability, Settings, Text, Whole
 from thermlib.life.settings import Requirement
 
 
@@ -35,7 +35,7 @@ class PlanningValues(Settings):
 
 class Oven(Settings):
     temperature: Kelvin
-    specimens: Annotated[int, Field(ge=1, le=5000)]
+    specimens: Annotated[Whole, Field(ge=1, le=5000)]
 
 
 def _or_fit(value: Any) -> Any:
@@ -49,7 +49,7 @@ class TestPlanSettings(Settings):
     """What is expected of the product, or `fit` (the default) to take it from the campaign's life data."""
     max_temperature: Kelvin
     """The hottest at which the failure mechanism is still that of service."""
-    specimens: Annotated[int, Field(ge=6, le=5000)]
+    specimens: Annotated[Whole, Field(ge=6, le=5000)]
     duration: Hours
     """The time available."""
     fraction_failed: Probability | None = None
@@ -57,14 +57,14 @@ class TestPlanSettings(Settings):
     plan: Annotated[list[Oven], Field(max_length=20)] = []
     """A plan of your own, to set beside the others."""
     requirement: Requirement | None = None
-    """Without it, `fit.requirement`."""
+    """The plan must have an 80% chance of showing it. Without it, the chance for `fit.requirement` is only given."""
     precision: Annotated[float, Field(ge=1.01)] | None = None
     """The wanted factor between the estimate and each two-sided bound."""
     choose: Annotated[Literal["optimal", "compromise", "own"], ANY_CASE] | None = None
     """The plan for the data sheet. Without it, your own if there is one, or else the compromise."""
     material: Text | None = None
-    """Whose fit to use, when the data has several materials."""
-    simulations: Annotated[int, Field(ge=200, le=limits.SIMULATIONS)] = 2000
+    """Whose fit to use. Without it, the plan is made for the shortest-lived and judged for each."""
+    simulations: Annotated[Whole, Field(ge=200, le=limits.SIMULATIONS)] = 2000
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

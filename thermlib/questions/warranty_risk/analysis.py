@@ -1,19 +1,21 @@
-"""The demonstration test, and the chain from its length to the warranty's cost."""
+"""The steps from a demonstration test, or from life data, to the warranty's cost."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
-from thermlib.errors import Finding, SettingError, needed
-from thermlib.inputs.service import UseLike
+from thermlib.errors import InputError, SettingError, needed
+from thermlib.inputs.service import Service, UseLike
 from thermlib.inputs.settings.validation import validate
 from thermlib.life.fitted import LifeFit
-from thermlib.life.fitting import common_distribution
-from thermlib.life.materials import Lives, borrowed_fit, optional_fits
+from thermlib.life.materials import Lives, MaterialFits, borrowed_fits, material_named, optional_fits
 from thermlib.life.outcome import Result, Terms
-from thermlib.life.use import needed_use, use_of
-from thermlib.questions.probabilistic_af.analysis import AccelerationResult
-from thermlib.questions.warranty_risk.forecast import Forecast, forecast
+from thermlib.life.use import Use, needed_use, use_of
+from thermlib.questions.probabilistic_af.analysis import AccelerationResult, with_settled_fit
+from thermlib.questions.warranty_risk.demonstration import Demonstration, demonstration_of
+from thermlib.questions.warranty_risk.forecast import Forecast, forecasts
 from thermlib.questions.warranty_risk.settings import WarrantyRiskSettings
+from thermlib.questions.warranty_risk.shapes import fitted_shape
 from thermlib.stats import demonstration
 from thermlib.units import HOURS_PER_YEAR
 
@@ -40,43 +42,6 @@ class Scenario:
     """The same, when one life is the anchor's duration."""
 
 
-@dataclass(frozen=True)
-class Demonstration:
-    """A test's four quantities, and each one as the other three would have it."""
-
-    one_life: float
-    shape: float
-    failures: int
-    hours: float
-    specimens: int
-    reliability: float
-    confidence: float
-
-    @property
-    def hours_needed(self) -> float:
-        return self.one_life * demonstration.lives_needed(
-            self.reliability, self.specimens, self.confidence, self.shape, self.failures
-        )
-
-    @property
-    def specimens_needed(self) -> int | None:
-        return demonstration.specimens_needed(
-            self.reliability, self.hours / self.one_life, self.confidence, self.shape, self.failures
-        )
-
-    @property
-    def reliability_shown(self) -> float:
-        return demonstration.reliability_shown(
-            self.hours / self.one_life, self.specimens, self.confidence, self.shape, self.failures
-        )
-
-    @property
-    def confidence_reached(self) -> float:
-        return demonstration.confidence_reached(
-            self.reliability, self.hours / self.one_life, self.specimens, self.shape, self.failures
-        )
-
-
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class WarrantyResult(Result):
     section = "warranty_risk"
@@ -90,13 +55,27 @@ class WarrantyResult(Result):
     """The duration that the relative reading takes to meet the target."""
     sized: AccelerationResult | None
     """The bench test, if one was sized."""
-    fit: LifeFit | None
-    borrowed: list[Finding]
-    """The findings that came with the fit."""
-    forecast: Forecast | None = None
+    fits: list[LifeFit]
+    """Of the materials to be judged."""
+    unfitted: str | None = None
+    """Why life data that was given could not be used."""
+    forecasts: tuple[list[Forecast], ...] = ()
+    """For each material, under each distribution that its data allows, the most costly first."""
+
+    @property
+    def forecast(self) -> Forecast | None:
+        """The most costly of all."""
+        return max(
+            (each[0] for each in self.forecasts),
+            key=lambda one: (one.reserve_claims, one.claims.estimate),
+            default=None,
+        )
+
+    def use(self, fit: LifeFit) -> Use:
+        return _use(fit, self.terms.service)
 
     def inputs(self) -> list[Any]:
-        own = [self.fit.data, self.fit.settings] if self.fit else []
+        own = [each for fit in self.fits for each in (fit.data, fit.settings)]
         return own + ([self.sized.settings, *self.sized.inputs()] if self.sized else [])
 
     def views(self) -> Any:
@@ -128,16 +107,17 @@ class WarrantyResult(Result):
 
     def scenarios(self, shape: float | None = None) -> list[Scenario]:
         """The target, then each duration; for another Weibull shape if one is given."""
-        test, anchor = replace(self.test, shape=shape or self.test.shape), self.durations[self.anchor]
+        test, anchor = (
+            replace(self.test, shape=shape, shape_bounds=None) if shape else self.test,
+            self.durations[self.anchor],
+        )
         target = self._chain(test.reliability, test.shape)
+        costliest = min(test.shapes) if self.settings.warranty <= self.life else max(test.shapes)
         scenarios = [Scenario("target", anchor, target, target, target)]
         for name, hours in self.durations.items():
-            reliabilities = (
-                demonstration.rescaled(test.reliability, anchor / hours, test.shape),
-                replace(test, hours=hours).reliability_shown,
-                replace(test, hours=hours, one_life=anchor).reliability_shown,
-            )
-            scenarios.append(Scenario(name, hours, *(self._chain(each, test.shape) for each in reliabilities)))
+            relative = self._chain(demonstration.rescaled(test.reliability, anchor / hours, test.shape), test.shape)
+            shown = (replace(test, hours=hours, one_life=life).reliability_shown for life in (test.one_life, anchor))
+            scenarios.append(Scenario(name, hours, relative, *(self._chain(each, costliest) for each in shown)))
         return scenarios
 
     @property
@@ -168,7 +148,7 @@ class WarrantyResult(Result):
 
 
 def solve_test(
-    fits: Lives | None = None,
+    lives: Lives | None = None,
     *,
     use: UseLike,
     test: AccelerationResult | None = None,
@@ -179,63 +159,65 @@ def solve_test(
 
     The keywords are the keys of the `warranty_risk` section. `test` is a result of `size_test`.
     """
-    settings, fitted = validate(WarrantyRiskSettings, keys), optional_fits(fits, {}, None)
+    settings, fitted = validate(WarrantyRiskSettings, keys), optional_fits(lives, {}, None)
     terms = Terms.of(use, confidence, fitted.seed if fitted else 1)
     life = needed(terms.service.settings.life, "use.life", "to set the warranty against", "life: 15 years")
     operating = terms.service.settings.operating_hours or life
-    fit, borrowed = None, list[Finding]()
-    if fitted and (settings.fleet_size or not settings.weibull_shape):
-        conditions = needed_use(fitted.use(terms.service), "for the warranty")
-
-        def early_life(fit: LifeFit) -> float:
-            return fit.life(0.01, conditions.mission, stresses=conditions.stresses, method="wald").lower or 0
-
-        fit, borrowed = borrowed_fit(fitted, terms.service, settings.material, early_life)
-    shape = settings.weibull_shape or (1 / common_distribution([fit], "weibull")[0].sigma if fit else None)
+    fits, unfitted = _fits(fitted, settings, terms)
+    shape = settings.weibull_shape or (
+        fitted_shape(min(fits, key=partial(early_life, service=terms.service))) if fits else None
+    )
     shape = needed(shape, "weibull_shape", "when there is no life data", "weibull_shape: 2")
+    if isinstance(test, AccelerationResult) and settings.reliability:  # a verdict rests on its duration
+        test = with_settled_fit(test)
     durations, anchor = _durations(settings, terms, operating, test)
     return WarrantyResult(
         terms=terms,
         settings=settings,
         life=life,
         operating_hours=operating,
-        test=demonstration_of(settings, durations, shape, terms.confidence),
+        test=demonstration_of(settings, durations, shape, terms.confidence, fits),
         durations=durations,
         anchor=anchor,
         sized=test,
-        fit=fit,
-        borrowed=borrowed,
+        fits=fits,
+        unfitted=unfitted,
     )
 
 
-def demonstration_of(
-    settings: WarrantyRiskSettings, durations: dict[str, float], shape: float, confidence: float
-) -> Demonstration:
-    one_life = durations["at_confidence"]
-    hours = durations.get("planned", one_life)
-    test = Demonstration(
-        one_life,
-        shape,
-        settings.failures_allowed,
-        hours,
-        settings.specimens or 0,
-        settings.reliability or 0,
-        confidence,
-    )
-    if not settings.specimens:
-        count = needed(test.specimens_needed, "specimens", "because no practical number would do", "specimens: 30")
-        test = replace(test, specimens=count)
-    return replace(test, reliability=settings.reliability or min(max(test.reliability_shown, 1e-12), 1 - 1e-12))
+def _use(fit: LifeFit, service: Service) -> Use:
+    return needed_use(use_of(service, fit.data, fit.model.relations), "for the warranty")
+
+
+def early_life(fit: LifeFit, service: Service) -> float:
+    use = _use(fit, service)
+    return fit.members[0].life(0.01, use.mission, stresses=use.stresses, method="wald").lower or 0
+
+
+def _fits(
+    fitted: MaterialFits | None, settings: WarrantyRiskSettings, terms: Terms
+) -> tuple[list[LifeFit], str | None]:
+    """A test with a stated shape and no fleet can do without the life data, if that gives no fit."""
+    if fitted is None:
+        return [], None
+    if settings.material is not None:
+        material_named(fitted.data, settings.material, "material")
+    try:
+        needed_use(fitted.use(terms.service), "for the warranty")
+        return borrowed_fits(fitted, settings.material), None
+    except InputError as error:
+        if settings.fleet_size or not settings.weibull_shape:
+            raise
+        return [], str(error)
 
 
 def forecast_claims(solved: WarrantyResult) -> WarrantyResult:
-    """Predict the fleet's claims from the life fit, if there is a fit and a fleet."""
-    fit, fleet = solved.fit, solved.settings.fleet_size
-    if not (fit and fleet):
+    """Predict the fleet's claims from each life fit, if there is a fleet."""
+    fleet, duty = solved.settings.fleet_size, solved.operating_hours / solved.life
+    if not fleet:
         return solved
-    use = needed_use(use_of(solved.terms.service, fit.data, fit.model.relations), "for the warranty")
-    duty = solved.operating_hours / solved.life
-    return replace(solved, forecast=forecast(solved.terms, solved.settings, fit, use, duty, fleet))
+    found = (forecasts(solved.terms, solved.settings, fit, solved.use(fit), duty, fleet) for fit in solved.fits)
+    return replace(solved, forecasts=tuple(found))
 
 
 def _durations(

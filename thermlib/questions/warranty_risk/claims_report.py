@@ -3,7 +3,7 @@
 from thermlib.present.blocks import Block, Table, Text, table
 from thermlib.questions.warranty_risk.analysis import WarrantyResult
 from thermlib.units import HOURS_PER_YEAR
-from thermlib.wording import DOWN, NEAREST, UP, amount, capital, fixed, given, number, stated_percent
+from thermlib.wording import DOWN, NEAREST, UP, amount, capital, distribution_name, fixed, given, number, stated_percent
 
 
 def calendar_time(hours: float) -> str:
@@ -39,6 +39,9 @@ def claims(result: WarrantyResult) -> list[Block | None]:
         f"The fleet is {settings.fleet_size:,} units{f' of {predicted.material}' if predicted.material else ''}. In a"
         f" warranty of {calendar_time(settings.warranty)}, each operates for {amount(predicted.operating_hours)}."
     )
+    if any(fit.others for fit in result.fits):
+        name = distribution_name(predicted.fit.distribution)
+        text += f" Of the distributions that the data allows, the {name} needs the largest reserve, and is used."
     doubts = []
     if settings.temperature_uncertainty:
         doubts.append(f"{given(settings.temperature_uncertainty, 'K')} in temperature")

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from thermlib.inputs import limits
 from thermlib.life.fitted import LifeFit
@@ -12,6 +13,8 @@ from thermlib.life.outcome import Terms
 from thermlib.life.use import Use
 from thermlib.questions.warranty_risk.futures import Futures, locations, parameter_draws
 from thermlib.questions.warranty_risk.settings import WarrantyRiskSettings
+from thermlib.stats.calibration import LONGER, SETTLED, generator, surely
+from thermlib.stats.profile_likelihood import first_zero
 from thermlib.stats.results import Estimate
 from thermlib.stats.simulation import Truth
 
@@ -21,7 +24,8 @@ _PERIOD_DRAWS = 4000
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
-    material: str
+    fit: LifeFit
+    """Under the distribution of this forecast."""
     operating_hours: float
     """Within the warranty."""
     best_estimate: float
@@ -35,6 +39,22 @@ class Forecast:
     periods: list[Estimate]
     mean_error: float
     """The simulation's standard error of the mean."""
+    futures: Futures
+
+    @property
+    def material(self) -> str:
+        return self.fit.name
+
+    def slack(self, fleet: int, claims: float, confidence: float) -> float:
+        """The factor by which every life could be shorter before the reserve exceeded so many claims."""
+
+        def spare(log_factor: float) -> float:
+            failed = self.futures.failed_by(self.operating_hours * math.exp(log_factor))
+            return 1 - confidence - float(np.mean(special.bdtrc(min(math.floor(claims), fleet), fleet, failed)))
+
+        if spare(0.0) <= 0:
+            return 1.0
+        return math.exp(first_zero(spare, 0.0, 0.2, 50.0) or 50.0)
 
     def exceeds(self, claims: float) -> tuple[float, float]:
         """The chance of more claims than this, and its simulation error."""
@@ -46,6 +66,7 @@ class Forecast:
         over = self.exceeds(budget.amount / cost.amount) if budget and cost else (None, None)
         return {
             "material": self.material,
+            "distribution": self.fit.distribution,
             "warranty_operating_hours": self.operating_hours,
             "claims_at_best_estimate": self.best_estimate,
             "claims": self.claims,
@@ -58,15 +79,33 @@ class Forecast:
         }
 
 
+def forecasts(
+    terms: Terms, settings: WarrantyRiskSettings, fit: LifeFit, use: Use, duty: float, fleet: int
+) -> list[Forecast]:
+    """One for each distribution that the data allows, the one with the largest reserve first."""
+    found, tail = [], 1 - terms.confidence
+    for member in fit.members:
+        each = forecast(terms, settings, member, use, duty, fleet)
+        if settings.budget and settings.cost_per_claim:
+            over = each.exceeds(settings.budget.amount / settings.cost_per_claim.amount)[0]
+            if min(abs(over - tail), abs(1 - over - tail)) < 6 * math.sqrt(tail * (1 - tail) / len(each.drawn)):
+                each = forecast(terms, settings, member.settled_throughout(), use, duty, fleet)
+        found.append(each)
+    return sorted(found, key=lambda each: (-each.reserve_claims, -each.claims.estimate))
+
+
 def forecast(terms: Terms, settings: WarrantyRiskSettings, fit: LifeFit, use: Use, duty: float, fleet: int) -> Forecast:
     """`duty` is operating hours per calendar hour."""
-    confidence, rng = terms.confidence, np.random.default_rng([terms.seed, 1])
+    confidence, rng = terms.confidence, generator(SETTLED if fit.settled else terms.seed, 1)
+    wanted, numbers = settings.simulations, 1
     if schedule := fit.bounds.calibration.schedule:
         numbers = settings.simulations * Truth.of(fit.regression).columns(schedule)
         limits.enforce(
             numbers, limits.SIMULATED_NUMBERS, "The warranty's simulation", "numbers", "Lower 'simulations'."
         )
-    drawn = parameter_draws(fit.bounds, settings.simulations, rng)
+    if fit.settled:
+        wanted = int(wanted * min(LONGER, limits.SIMULATED_NUMBERS / numbers))
+    drawn = parameter_draws(fit.bounds, wanted, rng)
     size, hours, distribution = len(drawn), settings.warranty * duty, fit.regression.distribution
 
     def mu_at(shift: float) -> np.ndarray:
@@ -102,13 +141,14 @@ def forecast(terms: Terms, settings: WarrantyRiskSettings, fit: LifeFit, use: Us
         means = means.mean(axis=0) * expected.mean() / max(means.mean(axis=0).sum(), 1e-300)  # so that they add up
         periods = [Estimate(float(mean), *interval(count), METHOD) for mean, count in zip(means, counts.T, strict=True)]
     return Forecast(
-        fit.name,
+        fit,
         hours,
         fleet * best,
         Estimate(float(expected.mean()), *interval(claims), METHOD),
-        float(np.quantile(claims, confidence, method="higher")),
+        float(np.quantile(claims, min(surely(confidence, size), 1) if fit.settled else confidence, method="higher")),
         claims,
         widths,
         periods,
         float(expected.std() / math.sqrt(size)),
+        futures,
     )

@@ -28,7 +28,10 @@ def parameter_draws(bounds: Bounds, size: int, rng: np.random.Generator) -> np.n
             1 if fit.distribution.fixed_sigma else np.sqrt(rng.chisquare(df, size) / fit.observations.failures)
         )
     stretch = fit.sigma / estimates[:, -1:]
-    return np.hstack([fit.coefficients + (fit.coefficients - estimates[:, :-1]) * stretch, fit.sigma * stretch])
+    drawn = np.hstack([fit.coefficients + (fit.coefficients - estimates[:, :-1]) * stretch, fit.sigma * stretch])
+    if bounds.oven_shifts is not None:
+        drawn[:, :-1] += rng.standard_normal((len(drawn), len(bounds.oven_shifts))) @ bounds.oven_shifts[:, :-1]
+    return drawn
 
 
 def locations(condition: Condition, coefficients: np.ndarray) -> np.ndarray:

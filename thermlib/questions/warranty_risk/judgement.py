@@ -1,13 +1,26 @@
-"""The findings on the demonstration test and the forecast, and the verdict on the budget."""
+"""The verdicts on the reliability target and on the budget, and the findings behind them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+from scipy import stats
 
 from thermlib.errors import Finding
-from thermlib.life.verdicts import Outcome, Verdict
+from thermlib.inputs.settings.fields import Span
+from thermlib.life import margins
+from thermlib.life.fitted import LifeFit
+from thermlib.life.materials import concerns_of, least_favourable
+from thermlib.life.required_life import decisive_life
+from thermlib.life.use_checks import service_findings, unused_keys
+from thermlib.life.verdicts import Outcome, Verdict, outcome_of
 from thermlib.questions.warranty_risk.analysis import WarrantyResult
 from thermlib.questions.warranty_risk.forecast import Forecast
+from thermlib.questions.warranty_risk.shapes import contradiction
+from thermlib.stats.bounds import each_side
 from thermlib.wording import (
     DOWN,
     UP,
-    about,
     amount,
     chance,
     duration,
@@ -16,56 +29,212 @@ from thermlib.wording import (
     percent,
     plain,
     plural,
+    series,
     stated_percent,
 )
 
+_TARGET = "Reliability at the end of life"
+_BUDGET = "Warranty cost"
+
 
 def judge(result: WarrantyResult) -> WarrantyResult:
-    """The reserve must stay within the `budget`."""
-    settings, findings = result.settings, list(result.borrowed)
-    if result.forecast is None and (settings.budget or settings.shipments):
-        message = "There is no life data, so claims cannot be forecast: the budget and the shipments were not assessed."
-        findings.append(Finding("warning", "no_forecast", message))
+    """Life data settles a requirement where it can. Otherwise the planned test must be enough to."""
+    service, settings = result.terms.service, result.settings
+    shared = service_findings(service, _energy(result), counts_hours=True)
+    concerns = {fit.name: concerns_of([fit], service) for fit in result.fits}
+    on_plan = _on_the_plan(result)
+    everything = [*(finding for found in concerns.values() for finding in found), *shared, *on_plan]
+    verdicts = []
+    if settings.reliability:
+        tested = [_target_by_data(result, fit, settings.reliability) for fit in result.fits]
+        verdicts += [each.despite(shared + concerns[each.material]) for each in tested if each.merit != "inconclusive"]
+        unsettled = [each.material for each in tested if each.merit == "inconclusive"]
+        if unsettled or not tested:
+            verdicts.append(_after_data(_target_by_plan(result, settings.reliability), unsettled).despite(everything))
+    if settings.budget:
+        verdicts += [
+            _budget_by_data(result, each).despite(shared + concerns[each[0].material]) for each in result.forecasts
+        ]
+        if not result.forecasts:
+            verdicts.append(_budget_by_plan(result).despite(everything))
+    return result.concluded([*everything, *_findings(result)], verdicts)
+
+
+def _energy(result: WarrantyResult) -> float | None:
     if result.sized:
-        findings += [finding for finding in result.sized.findings if finding.level == "critical"]
-    findings += _findings(result)
-    verdicts = [_verdict(result, result.forecast).despite(findings)] if result.forecast and settings.budget else []
-    return result.concluded(findings, verdicts)
+        return result.sized.factors.energies.mean
+    return min((fit.activation_energy_ev for fit in result.fits), default=None)
 
 
-def _findings(result: WarrantyResult) -> list[Finding]:
-    test, settings, findings = result.test, result.settings, []
+def _on_the_plan(result: WarrantyResult) -> list[Finding]:
+    """The findings that bear on the demonstration test."""
+    findings, assumed = [], result.settings.weibull_shape
+    if result.sized:
+        findings += [replace(each, accepted=None) for each in result.sized.findings if each.level == "critical"]
+    if assumed:
+        findings += [found for fit in result.fits if (found := contradiction(fit, assumed))]
+    if result.unfitted:
+        message = f"The target and the shape were not checked against the life data. {result.unfitted}"
+        findings.append(Finding("warning", "data_not_fitted", message))
+    return findings
+
+
+def _findings(result: WarrantyResult) -> Iterator[Finding]:
+    test, settings, predicted = result.test, result.settings, result.forecast
     if settings.warranty > result.life:
         message = "The warranty is longer than the life, so its figures reach beyond what any test of one life covers."
-        findings.append(Finding("warning", "warranty_longer_than_life", message))
-    if "planned" in result.durations and test.reliability_shown < test.reliability - 1e-9:
-        message = (
-            f"Even if passed, {plural(test.specimens, 'specimen')} for {given(test.hours, 'h')} demonstrate a"
-            f" reliability of only {percent(test.reliability_shown, 3, DOWN)}, not {stated_percent(test.reliability)}."
-            f" That takes {duration(test.hours_needed)}"
-        )
-        more = f", or {plural(test.specimens_needed, 'specimen')}" if test.specimens_needed else ""
-        findings.append(Finding("warning", "target_not_demonstrated", f"{message}{more}."))
-    if not settings.weibull_shape:
-        message = f"The demonstration test takes the fitted Weibull shape, {number(test.shape)}, as exact."
-        findings.append(Finding("note", "shape_from_fit", message))
-    if (predicted := result.forecast) and predicted.best_estimate < 0.001 * (settings.fleet_size or 0):
+        yield Finding("warning", "warranty_longer_than_life", message)
+    if test.reliability_shown < test.reliability - 1e-9:
+        yield Finding("warning", "target_not_demonstrated", _shortfall(result))
+    if test.shape_bounds:
+        least, most = (number(shape, 2) for shape in test.shape_bounds)
+        message = f"The life data allows Weibull shapes from {least} to {most}. The demonstration test allows for all."
+        yield Finding("note", "shape_from_fit", message)
+    if predicted:
+        yield from least_favourable(result.fits, predicted.fit)
+    if predicted and predicted.best_estimate < 0.001 * (settings.fleet_size or 0):
         message = (
             "The claims forecast lies far out in the early tail of the life distribution, where the data says little, "
             "and covers thermal wear-out only. Faults of manufacture and other causes come on top."
         )
-        findings.append(Finding("warning", "forecast_in_tail", message))
+        yield Finding("warning", "forecast_in_tail", message)
+    yield from _unused(result)
+
+
+def _unused(result: WarrantyResult) -> list[Finding]:
+    settings, use = result.settings, result.terms.service.settings
+    no_forecast = None if result.forecast else "a forecast of claims needs life data and a fleet"
+    findings = unused_keys(
+        settings, dict.fromkeys(["temperature_uncertainty", "usage_uncertainty"], no_forecast), "warning"
+    )
+    if settings.shipments and no_forecast:
+        findings.append(
+            Finding("warning", "no_forecast", "There is no life data, so claims are not forecast for each period.")
+        )
+    reasons = {
+        "simulations": no_forecast,
+        "material": None if result.fits else "no life data was used",
+        "cost_per_claim": None if settings.fleet_size else "there is no fleet",
+    }
+    findings += unused_keys(settings, reasons)
+    if not (result.fits or result.sized):
+        how = (
+            "its acceleration factor is given"
+            if settings.acceleration_factor
+            else "it is taken to run at use conditions"
+        )
+        keys = ["temperature", "profile", "logger", "self_heating", "idle_temperature", "stresses"]
+        findings += unused_keys(use, dict.fromkeys(keys, f"the demonstration test is all there is, and {how}"))
     return findings
 
 
-def _verdict(result: WarrantyResult, predicted: Forecast) -> Verdict:
-    budget, cost, confidence = (result.settings.budget, result.settings.cost_per_claim, result.confidence)
-    assert budget and cost
-    over, reserve = predicted.exceeds(budget.amount / cost.amount)[0], predicted.reserve_claims * cost.amount
-    outcome: Outcome = "pass" if reserve <= budget.amount else "fail" if over >= confidence else "inconclusive"
-    reason = (
+def _shortfall(result: WarrantyResult) -> str:
+    test = result.test
+    more = f", or {plural(test.specimens_needed, 'specimen')}" if test.specimens_needed else ""
+    return (
+        f"Even if it ends as planned, a test of {plural(test.specimens, 'specimen')} for {duration(test.hours)} shows a"
+        f" reliability of only {percent(test.reliability_shown, 3, DOWN)}, not {stated_percent(test.reliability)}."
+        f" That takes {duration(test.hours_needed)}{more}."
+    )
+
+
+def _target_by_data(result: WarrantyResult, fit: LifeFit, target: float) -> Verdict:
+    use, hours, fraction, confidence = result.use(fit), result.operating_hours, round(1 - target, 12), result.confidence
+    deciding = fit.settled_for(fraction, use, hours, confidence)
+    life = decisive_life(deciding, use, fraction, hours, confidence)
+    outcome = outcome_of(life.lower, life.upper, hours)
+    if outcome == "inconclusive":
+        return Verdict(outcome, "", _TARGET, target, None, material=fit.name)
+    reliability = partial(
+        deciding.reliability,
+        Span(hours, "h"),
+        use.mission,
+        stresses=use.stresses,
+        confidence=confidence,
+        method=fit.settings.bounds,
+        near=target,
+    )
+    subject = f"by the life data, the reliability after {given(hours, 'h')} {use}"
+    verdict = Verdict.on(
+        each_side(reliability),
+        target,
+        "",
+        subject,
+        stated_percent(target),
+        lambda share, way: percent(share, 3, way).removeprefix("> ").removeprefix("< "),
+        confidence,
+    )
+    verdict = replace(verdict, name=_TARGET).about(fit.name)
+    if verdict.merit == "pass" and life.lower and life.lower >= hours:
+        return verdict.bearing_up_to(margins.margins(margins.of_life(fit, use, fraction), life.lower, hours))
+    return verdict
+
+
+def _after_data(planned: Verdict, unsettled: list[str]) -> Verdict:
+    if not unsettled:
+        return planned
+    whose = f" of {series(unsettled)}" if any(unsettled) else ""
+    argument = f"The life data does not settle the reliability{whose}, so it rests on the demonstration test."
+    return replace(planned, argument=f"{argument} {planned.argument}", material=series(unsettled))
+
+
+def _target_by_plan(result: WarrantyResult, target: float) -> Verdict:
+    test = result.test
+    if test.reliability_shown < target - 1e-9:
+        return Verdict("inconclusive", _shortfall(result), _TARGET, target, test.reliability_shown, basis="planned")
+    allowed = f"at most {plural(test.failures, 'failure')}" if test.failures else "no failure"
+    argument = (
+        f"If {plural(test.specimens, 'specimen')} run for {duration(test.hours)} with {allowed}, a reliability of"
+        f" {percent(max(test.reliability_shown, target), 3, DOWN)} will be shown with {stated_percent(test.confidence)}"
+        f" confidence; {stated_percent(target)} is required."
+    )
+    verdict = Verdict("pass", argument, _TARGET, target, test.reliability_shown, basis="planned")
+    if result.sized is None:
+        return verdict
+    bear = margins.margins(result.sized.path(), max(test.hours, test.hours_needed), test.hours_needed)
+    return verdict.bearing_up_to(bear, bear.sentence("bench"))
+
+
+def _budget_by_data(result: WarrantyResult, forecasts: list[Forecast]) -> Verdict:
+    budget, cost, fleet, confidence = (
+        result.settings.budget,
+        result.settings.cost_per_claim,
+        result.settings.fleet_size,
+        result.confidence,
+    )
+    assert budget and cost and fleet
+    worst, affordable = forecasts[0], budget.amount / cost.amount
+    chances, reserve = [each.exceeds(affordable)[0] for each in forecasts], worst.reserve_claims * cost.amount
+    outcome: Outcome = "pass" if reserve <= budget.amount else "fail" if min(chances) >= confidence else "inconclusive"
+    over = chance(min(chances) if outcome == "fail" else max(chances))
+    argument = (
         f"With {stated_percent(confidence)} confidence, the warranty costs at most"
         f" {amount(reserve, cost.currency, UP)}. The chance of exceeding the budget of"
-        f" {plain(budget.amount)}\u00a0{cost.currency} is {chance(over)}."
+        f" {plain(budget.amount)}\u00a0{cost.currency} is {over}."
     )
-    return Verdict(outcome, about(predicted.material, reason))
+    verdict = Verdict(outcome, argument, _BUDGET, budget.amount, reserve, cost.currency).about(worst.material)
+    if outcome != "pass":
+        return verdict
+    slack = min(each.slack(fleet, affordable, confidence) for each in forecasts)
+    path = margins.of_life(worst.fit, result.use(worst.fit), min(max(affordable, 0.5) / fleet, 0.999))
+    return verdict.bearing_up_to(margins.margins(path, slack * worst.operating_hours, worst.operating_hours))
+
+
+def _budget_by_plan(result: WarrantyResult) -> Verdict:
+    """By the claims that the planned test would leave possible, and the chance of the fleet having more."""
+    budget, cost, fleet, test = (
+        result.settings.budget,
+        result.settings.cost_per_claim,
+        result.settings.fleet_size,
+        result.test,
+    )
+    assert budget and cost and fleet
+    planned = next(each for each in reversed(result.scenarios()) if each.test_hours == test.hours)
+    share = min(max(planned.absolute.warranty_fraction, 1e-300), 1 - 1e-15)
+    reserve = cost.amount * float(stats.binom.ppf(test.confidence, fleet, share))
+    argument = (
+        f"If the demonstration test ends as planned, it will show that the warranty costs at most"
+        f" {amount(reserve, cost.currency, UP)}; the budget is {plain(budget.amount)}\u00a0{cost.currency}."
+    )
+    outcome: Outcome = "pass" if reserve <= budget.amount else "inconclusive"
+    return Verdict(outcome, argument, _BUDGET, budget.amount, reserve, cost.currency, "planned")

@@ -7,7 +7,8 @@ import ipywidgets as widgets
 
 from thermlib.present import controls
 from thermlib.present.blocks import table
-from thermlib.questions.warranty_risk.analysis import WarrantyResult, demonstration_of
+from thermlib.questions.warranty_risk.analysis import WarrantyResult
+from thermlib.questions.warranty_risk.demonstration import demonstration_of
 from thermlib.questions.warranty_risk.judgement import judge
 from thermlib.questions.warranty_risk.plots import trade_off_plot
 from thermlib.wording import DOWN, UP, number, percent, stated_percent
@@ -21,19 +22,19 @@ def panel(result: WarrantyResult) -> widgets.VBox:
         if shape != test.shape:
             changes["weibull_shape"] = shape
         settings = stated.model_copy(update=changes)
-        if cost and result.forecast:
+        if cost and stated.fleet_size:
             settings = settings.model_copy(update={"budget": cost._replace(amount=budget) if budget else None})
         durations = result.durations if hours == test.hours else result.durations | {"planned": hours}
-        changed = demonstration_of(settings, durations, shape, test.confidence)
+        changed = demonstration_of(settings, durations, shape, test.confidence, result.fits)
         new = judge(replace(result, settings=settings, durations=durations, test=changed))
         row = [percent(changed.reliability_shown, 3, DOWN), "", ""]
         if settings.reliability:
             row[1:] = stated_percent(settings.reliability), number(changed.hours_needed, 4, UP)
         header = ["Would be shown (one-sided)", "Required", "Hours that this takes"]
         return [
-            table("Reliability at the end of life, if the test is passed.", header, [row]),
+            table("Reliability at the end of life, if the test ends as planned.", header, [row]),
             trade_off_plot(new),
-            controls.judgement(new, "Nothing here is judged."),
+            controls.judgement(new, "Enter a required reliability to get a verdict."),
         ]
 
     inputs = [
@@ -42,7 +43,7 @@ def panel(result: WarrantyResult) -> widgets.VBox:
         controls.slider("Weibull shape", test.shape, 0.55, 8, 0.1),
         controls.entry("Required reliability (%)", round(100 * (stated.reliability or 0), 10), 0.5, 99.9999999),
     ]
-    if cost and result.forecast:
+    if cost and stated.fleet_size:
         inputs.append(
             controls.entry(f"Budget ({cost.currency})", stated.budget.amount if stated.budget else None, 1000, 1e15)
         )

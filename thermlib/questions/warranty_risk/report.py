@@ -12,6 +12,7 @@ from thermlib.wording import (
     UP,
     about,
     amount,
+    celsius,
     duration,
     given,
     number,
@@ -35,9 +36,10 @@ def summary(result: WarrantyResult) -> list[list[str]]:
         result.settings.cost_per_claim,
         f"with {stated_percent(result.test.confidence)} confidence",
     )
+    bench = f" at {celsius(result.sized.settings.bench.temperature)}" if result.sized else ""
     rows = [
         [
-            f"Reliability that {plural(test.specimens, 'specimen')} would show in {duration(test.hours)}",
+            f"Reliability that {plural(test.specimens, 'specimen')} would show in {duration(test.hours)}{bench}",
             percent(test.reliability_shown, 3, DOWN),
             sure,
         ]
@@ -65,10 +67,13 @@ def demonstration(result: WarrantyResult) -> list[Block | None]:
     """The demonstration test, solved for each of its four quantities in turn."""
     test = result.test
     allowed = "no failure" if not test.failures else f"at most {plural(test.failures, 'failure')}"
+    bench = f" at {celsius(result.sized.settings.bench.temperature)}" if result.sized else ""
+    shape = f"taken as {plain(float(f'{test.shape:.3g}'))}"
+    if test.shape_bounds:
+        shape = f"anywhere from {number(min(test.shapes))} to {number(max(test.shapes))}, as the life data allows"
     text = (
         f"One life, {calendar_time(result.life)} with {given(result.operating_hours, 'h')} of operation, takes"
-        f" {duration(test.one_life)} on the bench. The test allows {allowed}, and the Weibull shape is taken as"
-        f" {plain(float(f'{test.shape:.3g}'))}."
+        f" {duration(test.one_life)} on the bench{bench}. The test allows {allowed}, and the Weibull shape is {shape}."
     )
     given_cells = [
         number(test.hours, 4),
@@ -91,7 +96,8 @@ def demonstration(result: WarrantyResult) -> list[Block | None]:
         for row, name in enumerate(header)
     )
     rate = (
-        f"If passed, the test also bounds the failure rate at {number(result.fit_rate, 3, UP)} FIT (failures in 10⁹"
+        f"If it ends as planned, the test also bounds the failure rate at {number(result.fit_rate, 3, UP)} FIT"
+        " (failures in 10⁹"
         f" operating hours), with {stated_percent(test.confidence)} confidence. FIT assumes a constant failure rate"
     )
     rate += (

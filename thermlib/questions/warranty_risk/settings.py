@@ -8,7 +8,16 @@ from pydantic import Field, model_validator
 from thermlib import units
 from thermlib.errors import InputError
 from thermlib.inputs import limits
-from thermlib.inputs.settings.fields import Fraction, Hours, KelvinDifference, Probability, Settings, Text, parsed
+from thermlib.inputs.settings.fields import (
+    Fraction,
+    Hours,
+    KelvinDifference,
+    Probability,
+    Settings,
+    Text,
+    Whole,
+    parsed,
+)
 
 
 class Money(NamedTuple):
@@ -17,6 +26,7 @@ class Money(NamedTuple):
 
 
 def _money(value: object) -> Money:
+    units.refuse_point_of_thousands(value)
     leading = re.fullmatch(r"([^\d\s.+-]+)\s*(\d[\d.,\s]*)", str(value).strip())
     amount, currency = units.split_quantity(f"{leading[2]} {leading[1]}" if leading else value, "120 EUR")
     if not 0 < amount < 1e15 or not re.fullmatch(r"[A-Za-z]{3}|[A-Z]{0,2}[^\w\s]|kr|zł|Kč|円|元", currency):
@@ -28,6 +38,7 @@ Amount = Annotated[Money, parsed(_money, "120 EUR")]
 
 
 def _count(value: object) -> int:
+    units.refuse_point_of_thousands(value)
     number, unit = units.split_quantity(value, "100000")
     if unit or not number.is_integer() or not 0 <= number <= limits.SPECIMENS:
         raise InputError(f"'{value}' should be a whole number from 0 to {limits.SPECIMENS:,}.")
@@ -50,10 +61,10 @@ class WarrantyRiskSettings(Settings):
     reliability: Probability | None = None
     """The target at the end of `use.life`. Without it, the demonstration test is solved for it."""
     weibull_shape: Annotated[float, Field(ge=0.2, le=100)] | None = None
-    """The shape assumed for demonstration tests. Without it, that of a Weibull fit to the campaign's data."""
-    specimens: Annotated[int, Field(ge=1, le=1_000_000)] | None = None
+    """The shape assumed for demonstration tests. Without it, the cautious bound on that of the life data."""
+    specimens: Annotated[Whole, Field(ge=1, le=1_000_000)] | None = None
     """In the demonstration test. Without it, the test is solved for it."""
-    failures_allowed: Annotated[int, Field(ge=0, le=1000)] = 0
+    failures_allowed: Annotated[Whole, Field(ge=0, le=1000)] = 0
     test_duration: Hours | None = None
     """The planned test. Without it, `probabilistic_af.planned_test`."""
     acceleration_factor: Annotated[float, Field(gt=0, le=1e9)] | None = None
@@ -62,15 +73,15 @@ class WarrantyRiskSettings(Settings):
     """Units in service. Without it, the sum of `shipments`."""
     cost_per_claim: Amount | None = None
     budget: Amount | None = None
-    """With life data, the verdict is on staying within it."""
+    """The cost of claims must be shown to stay within it."""
     shipments: Shipments | None = None
     temperature_uncertainty: Annotated[KelvinDifference, Field(le=50)] = 0.0
     """The standard deviation of an error in the mission's temperatures that the whole fleet shares."""
     usage_uncertainty: Annotated[Fraction, Field(ge=0, le=2)] = 0.0
     """The coefficient of variation of an error in the operating time that the whole fleet shares."""
     material: Text | None = None
-    """Whose fit to use, when the data has several materials."""
-    simulations: Annotated[int, Field(ge=1000, le=limits.SIMULATIONS)] = 10000
+    """Whose fit to use. Without it, each material is judged."""
+    simulations: Annotated[Whole, Field(ge=1000, le=limits.SIMULATIONS)] = 10000
 
     @property
     def fleet_size(self) -> int | None:
