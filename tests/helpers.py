@@ -83,3 +83,14 @@ def edit(path, old, new):
     [cell] = [cell for cell in found.cells if old in cell.source]
     cell.source = cell.source.replace(old, new)
     nbformat.write(found, path)
+
+
+def specimens(data):
+    """A sorted row for each specimen: material, °C, lower, upper."""
+    columns = data.material, *(np.round(x, 4) for x in (data.kelvin - 273.15, data.lower, data.upper))
+    return sorted(zip(*(np.repeat(column, data.count).tolist() for column in columns), strict=True))
+
+
+def quietly(function, *arguments, **keywords):
+    with warnings.catch_warnings(action="ignore", category=DataWarning):
+        return function(*arguments, **keywords)

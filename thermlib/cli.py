@@ -125,13 +125,18 @@ def new(folder: Path, data: Path | None, example: str | None) -> None:
         raise InputError("Give either --data or --example, not both.")
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder for the campaign.")
-    path, problem = (
-        scaffold.for_data(folder, data) if data else (scaffold.from_example(folder, example or "motorettes"), None)
-    )
-    click.echo(f"Wrote {path}")
-    if problem:
-        raise InputError(f"The campaign cannot run yet. {problem}")
-    click.echo(("Set 'use' and 'requirement' in it. Then" if data else "Next") + f': thermlib run "{path}"')
+    if not data:
+        path = scaffold.from_example(folder, example or "motorettes")
+        click.echo(f'Wrote {path}\nNext: thermlib run "{path}"')
+        return
+    written = scaffold.for_data(folder, data)
+    click.echo(f"Wrote {written.path}, for {written.kind}")
+    if written.problem:
+        raise InputError(f"The campaign cannot run yet. {written.problem}")
+    if written.doubts:
+        console.show_warnings(finding.message for finding in written.doubts)
+        click.echo("Each doubt stands in the campaign as a comment, above the lines that would settle it.")
+    click.echo(f'Set {written.to_set} in it. Then: thermlib run "{written.path}"')
 
 
 @commands.command(context_settings={"ignore_unknown_options": True})

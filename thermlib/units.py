@@ -20,6 +20,7 @@ HOURS_PER_UNIT = {
     "s": 1 / 3600,
     "min": 1 / 60,
     "h": 1.0,
+    "kh": 1000.0,
     "days": 24.0,
     "weeks": 168.0,
     "months": HOURS_PER_YEAR / 12,
@@ -38,6 +39,7 @@ _TIME_WORDS = _spellings(
         "s": "s sec secs second seconds",
         "min": "min mins minute minutes",
         "h": "h hr hrs hour hours",
+        "kh": "kh khr khrs khours kilohour kilohours",
         "days": "d day days",
         "weeks": "wk wks week weeks",
         "months": "mo month months",
@@ -85,7 +87,7 @@ def refuse_point_of_thousands(value: object) -> None:
 
 def split_quantity(value: object, example: str) -> tuple[float, str]:
     """The number and the unit's text (perhaps empty) in something like '1e5 h'."""
-    text = re.sub(r"\s", " ", str(value)).replace("−", "-").strip()
+    text = re.sub("^[−–‒—‐‑] ?", "-", re.sub(r"\s", " ", str(value)).strip()).replace("−", "-")
     if grouped := re.match(r"[1-9]\d{0,2}(\.\d{3}){2,}(,\d+)?|[1-9]\d{0,2}\.\d{3},\d+", text):  # 1.000.000 or 1.250,50
         whole, _, decimals = grouped[0].replace(".", "").partition(",")
         text = f"{whole}.{decimals}{text[grouped.end() :]}"

@@ -8,7 +8,7 @@ import openpyxl
 import pandas as pd
 import pytest
 import xlwt
-from helpers import INSULATIONS, MOTORETTES, codes, read
+from helpers import INSULATIONS, MOTORETTES, codes, read, specimens
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -21,12 +21,6 @@ SAVED = Path(__file__).with_name("saved")
 TIDY = MOTORETTES.read_text()
 FRAME = pd.read_csv(MOTORETTES)
 INF = np.inf
-
-
-def specimens(data):
-    """A sorted row for each specimen: material, °C, lower, upper."""
-    columns = data.material, *(np.round(x, 4) for x in (data.kelvin - 273.15, data.lower, data.upper))
-    return sorted(zip(*(np.repeat(column, data.count).tolist() for column in columns), strict=True))
 
 
 CLASS_B = specimens(read(MOTORETTES))
@@ -199,6 +193,8 @@ def test_a_column_for_each_material_and_temperature(saved):
             {"status_codes": {"failed": 0, "suspended": [1]}},
             [(150, 5, 5), (150, 9, INF)],
         ),
+        ("hours,temp_c,number failed,number survived\n5,150,1,2\n", {}, [(150, 0, 5), (150, 5, INF), (150, 5, INF)]),
+        ("Time (1000 h),temp_c\n5,150\n", {}, [(150, 5000, 5000)]),
         ("hours;temp_c\n1,234;150\n", {"decimal": "comma"}, [(150, 1.234, 1.234)]),
         ("hours;temp_c\n1,234;150\n", {"decimal": "point"}, [(150, 1234, 1234)]),
         ("hours;temp_c\n1,234;150\n2,5;150\n", {}, [(150, 1.234, 1.234), (150, 2.5, 2.5)]),
@@ -250,16 +246,17 @@ def test_dates_in_a_workbook(saved):
         ("hours,temp_c\n5,-300\n", "outside"),
         ("hours,temp_c,count\n5,150,1.5\n", "whole number"),
         ("hours,temp_c,n\n" + "".join(f"5,150,{n}\n" for n in range(1, 9)), "count specimens or merely number"),
-        ("hours,temp_c,number failed,number survived\n5,150,1,9\n", "tallied"),
-        ("hours,temp_c,failures,units\n500,150,1,10\n", "tallied"),
+        ("hours,temp_c,failures\n500,150,3\n", "how many specimens"),
+        ("hours,temp_c,failures,units\n500,150,11,10\n", "more failures than specimens"),
         ("Units,hours,temp_c\n101,5,150\n102,6,150\n107,7,170\n", "count specimens or merely number"),
         ("hours,days,temp_c\n5,7,150\n", "both 'hours' and 'days'"),
-        ("Time (1000 h),temp_c\n5,150\n", "does not know this unit"),
+        ("Time (1000 h),temp_c\n500,150\n", "the unit, or the length of the test"),
+        ("Time (log h),temp_c\n5,150\n", "does not know"),
         ("Time (fortnights),temp_c\n5,150\n", "not a known unit"),
         ("start,end,temp_c\n01/02/2025,03/02/2025,150\n", "day and month are ambiguous"),
         ("start (h),end (h),temp_c\n9,5,150\n", "before the start"),
         ('hours,temp_c,notes\n5,150,"open\n6,150,\n7,150,\n', "quotation mark"),
-        ("150 C,Status,170 C,Status\n5,F,4,S\n", "unclear"),
+        ("150 C,170 C,Status\n5,4,S\n", "unclear"),
         ("8064,150\n1764,170\n", "no header"),
         ("hours,temp_c\n", "no data"),
         ("", "empty"),
@@ -297,7 +294,7 @@ def test_nothing_is_assumed_or_dropped_in_silence(saved):
     assert codes(read(FRAME.assign(Specimen=range(40), Operator="x"))) == set()
     assert codes(read(FRAME.drop(columns="status"))) == {"possible_survivors"}
     assert codes(read(FRAME.rename(columns={"hours": "time"}))) == {"time_unit_assumed"}
-    assert codes(saved(TIDY.replace("1764,", "Second batch\n1764,")), "warning") == {"rows_skipped"}
+    assert codes(saved(TIDY.replace("2772,", "Second batch\n2772,")), "critical") == {"unused_column"}
     assert codes(saved("start (h),end (h),temp_c,status\n,5,150,F\n4,9,150,F\n")) == {"start_blank"}
     weighted = saved("Hours,Status,Weight,Temp C\n5000,Censored,30,10\n1298,Failed,1,40\n")
     assert (weighted.units, codes(weighted)) == (31, {"weight_as_count"})

@@ -57,9 +57,9 @@ def test_binning_keeps_the_damage_rate(logged):
     ("text", "message"),
     [
         (log([0, 5, 2], 20), "backwards at row 4"),
-        (log([0, 1], [20, -999]), "row 3.*outside"),
+        (log([0, 1], [20, -260]), "row 3.*outside"),
         (log([0], [20]), "two times"),
-        ("hours,Oven (C),Room (C)\n0,90,20\n1,90,20\n", "Choose one"),
+        ("hours,Probe,temp_c\n0,A,90\n0,B,20\n1,A,90\n1,B,20\n", "several sensors"),
     ],
 )
 def test_refusals(logged, text, message):

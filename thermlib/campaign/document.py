@@ -6,13 +6,19 @@ from typing import Annotated, Literal
 
 from thermlib.errors import InputError
 from thermlib.inputs.settings.fields import ANY_CASE, FileName, Settings, Text, one_or_more, parsed
+from thermlib.inputs.tables.dates import calendar_days
 
 
 def _date(value: object) -> datetime.date:
     try:
         return datetime.date.fromisoformat(str(value))
     except ValueError:
-        raise InputError(f"'{value}' is not a date written year first. Write it like 2025-03-31.") from None
+        days = calendar_days(str(value))
+    if len(days) > 1:
+        raise InputError(f"In '{value}', day and month are ambiguous. Write {days[0]} or {days[1]}.")
+    if not days:
+        raise InputError(f"'{value}' is not a date. Write it like 2025-03-31.")
+    return days[0]
 
 
 def _colour(value: object) -> str:

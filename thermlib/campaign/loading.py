@@ -3,6 +3,7 @@
 import copy
 import hashlib
 import json
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -15,7 +16,7 @@ from thermlib.campaign.values import plain_values
 from thermlib.campaign.yaml_file import parse_yaml
 from thermlib.errors import Finding, InputError, SettingError, suggest
 from thermlib.inputs.degradation import DegradationData, degradation_data
-from thermlib.inputs.files import read_bytes
+from thermlib.inputs.files import decode, read_bytes
 from thermlib.inputs.life_data import LifeData
 from thermlib.inputs.life_reader import life_data
 from thermlib.inputs.reading import Reading
@@ -23,7 +24,7 @@ from thermlib.inputs.service import Service, read_service
 from thermlib.inputs.settings.data import DegradationSettings, FileSettings
 from thermlib.inputs.settings.use import UseSettings
 from thermlib.inputs.settings.validation import KeyPath, located, validate
-from thermlib.inputs.tables.layout import Content
+from thermlib.inputs.tables.sources import Content
 from thermlib.life.materials import MODEL_KEYS, MaterialFits, fits_of
 from thermlib.life.outcome import Result
 from thermlib.life.settings import ModelSettings
@@ -137,7 +138,15 @@ class Campaign:
         settings = self.settings
         blocks = {"data": settings.data, "use.profile": settings.use and settings.use.logger}
         blocks |= {name: getattr(settings, name) for name in SECTIONS}
-        return {f"{key}.file": str(block.file) for key, block in blocks.items() if isinstance(block, FileSettings)}
+        return {
+            f"{key}.file" + (f".{number + 1}" if number else ""): str(name)
+            for key, block in blocks.items()
+            if isinstance(block, FileSettings)
+            for number, name in enumerate(block.files)
+        }
+
+    def contents(self, block: FileSettings, key: str) -> list[Content]:
+        return [self.read(str(name), key) for name in block.files]
 
     def digests(self) -> dict[str, str]:
         return {name: hashlib.sha256(self.read(name, key).data).hexdigest() for key, name in self.data_files.items()}
@@ -148,7 +157,7 @@ class Campaign:
         data = self.need(settings.data, "data", "to analyse lives", "data: {file: results.csv}")
         pairing = settings.profile and settings.profile.pairing_column
         stresses = settings.fit.stresses if settings.fit else {}
-        return life_data(self.read(str(data.file), "data.file"), data, stresses, [pairing] if pairing else [])
+        return life_data(self.contents(data, "data.file"), data, stresses, [pairing] if pairing else [])
 
     @cached_property
     def fits(self) -> MaterialFits:
@@ -168,12 +177,12 @@ class Campaign:
     def degradation(self) -> DegradationData:
         example = "endurance: {file: ageing.csv, property: strength, end_point: 50%}"
         settings = self.need(self.settings.endurance, "endurance", "for this notebook", example)
-        return degradation_data(self.read(settings.file, "endurance.file"), settings)
+        return degradation_data(self.contents(settings, "endurance.file"), settings)
 
     @cached_property
     def use(self) -> Service:
         use = self.settings.use or UseSettings()
-        return read_service(use, self.read(str(use.logger.file), "use.profile.file") if use.logger else None)
+        return read_service(use, self.contents(use.logger, "use.profile.file") if use.logger else None)
 
     @property
     def mission(self) -> Mission | None:
@@ -190,6 +199,13 @@ class Campaign:
     def findings(self) -> tuple[Finding, ...]:
         """Those on the files, and on keys that no section takes."""
         found = [finding for reading in self.readings for finding in reading.findings] + self._unused()
+        text, encoding, guessed = decode(self.source.data, self.name)
+        if guessed and (words := re.findall(r"\S*[^\x00-\x7f°]\S*", re.sub(r"(?m)(^| )# .*", "", text))):
+            message = (
+                f"{self.name} does not say its encoding, and was read as {encoding}. If “{' '.join(words)[:60]}” is not"
+                " as it was typed, save the file as UTF-8."
+            )
+            found.append(Finding("warning", "encoding_guessed", message))
         return tuple(replace(finding, accepted=self.accept.get(finding.code)) for finding in found)
 
     def _unused(self) -> list[Finding]:

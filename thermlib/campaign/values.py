@@ -29,6 +29,8 @@ def plain(value: Any, key: str = "", files: dict[str, bytes] | None = None, as_t
         if files is None:
             return value
         name = f"{key.removesuffix('.file').rpartition('.')[2]}_frame.csv"
+        if name in files:  # one of a list
+            name = name.replace(".csv", f"_{len(files) + 1}.csv")
         files[name] = frame_as_csv(value)
         return name if key.endswith(".file") else {"file": name}
     if isinstance(value, Mapping):
@@ -56,6 +58,10 @@ def plain_values(given: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, by
     return plain(given, files=files, as_typed=True), files
 
 
+def _is_text(value: object) -> bool:
+    return all(isinstance(item, str) for item in (value if isinstance(value, list) else [value]))
+
+
 def merged(base: Any, changes: Any, key: str = "") -> Any:
     """`changes` laid over `base`, key by key at every depth. A value of None removes its key."""
     if key in ("data", "bench") and isinstance(base, str) and isinstance(changes, dict):
@@ -63,7 +69,7 @@ def merged(base: Any, changes: Any, key: str = "") -> Any:
     if not isinstance(changes, dict):
         return changes
     kept = dict(base) if isinstance(base, dict) and (changes or key not in _KEYED_BY_DATA) else {}
-    if "file" in changes and not (isinstance(changes["file"], str) and changes["file"] == kept.get("file")):
+    if "file" in changes and not (_is_text(changes["file"]) and changes["file"] == kept.get("file")):
         # Units, codes and exclusions were said of the old file.
         kept = {name: value for name, value in kept.items() if name not in DataSettings.model_fields}
     if key in _ALTERNATIVES:

@@ -7,15 +7,14 @@ from ruamel.yaml import YAML, events
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
 
+from thermlib.campaign.typing_slips import mended
 from thermlib.errors import InputError
 from thermlib.inputs import limits
 from thermlib.inputs.files import decode
 from thermlib.inputs.settings.validation import KeyPath
 
-# In double quotes, YAML would read the \n of "data\new.csv" as a line break.
-_WINDOWS_PATH = re.compile(
-    r'''(:\s+)"([^"\n]*\\[^"\n]*\.(?:csv|tsv|txt|dat|xls\w?|ods|png|jpe?g|svg|ipynb|j2))"''', re.I
-)
+_ADDING_UP = ("ignore", "keep_rows", "exclude", "accept", "columns", "status_codes")
+"""Findings offer lines with these keys, so they may come more than once."""
 
 
 class _TypedFloat(float):
@@ -48,9 +47,7 @@ def _scalar(node: ScalarNode) -> object:
 def parse_yaml(content: bytes, name: str) -> tuple[dict[str, Any], dict[KeyPath, int]]:
     """The values of a campaign file, and the line on which each key stands."""
     limits.enforce(len(content), limits.CAMPAIGN_BYTES, name, "bytes", "Is it the campaign, or the data?")
-    text = decode(content, name)[0].replace("\r\n", "\n").replace("\r", "\n")
-    text = re.sub(r"(?m)^[ \xa0]+|(?<=:)\xa0", lambda match: " " * len(match[0]), text)
-    text = _WINDOWS_PATH.sub(lambda match: match[1] + '"' + re.sub(r"\\\\?", "/", match[2]) + '"', text)
+    text = mended(decode(content, name)[0])
     try:
         depth = 0
         for event in YAML(typ="safe", pure=True).parse(text):
@@ -98,6 +95,14 @@ class _Builder:
             key, line = key_node.value, key_node.start_mark.line + 1
             if not isinstance(key_node, ScalarNode):
                 raise InputError(f"{where}: text that starts with {{ or [ must be in quotes.")
+            if key in values and key in _ADDING_UP:
+                old, new = values[key], self.build(value_node, (*path, key))
+                if isinstance(old, list) and isinstance(new, list):
+                    values[key] = old + new
+                    continue
+                if isinstance(old, dict) and isinstance(new, dict) and not old.keys() & new.keys():
+                    values[key] = old | new
+                    continue
             if key in values:
                 raise InputError(
                     f"{self.name}, line {line}: the key '{key}' is a duplicate of line {self.lines[*path, key]}. "

@@ -1,7 +1,7 @@
 """Readings of a property on specimens taken from the ovens."""
 
+import re
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,13 +13,20 @@ from thermlib.inputs.repeats import doubt_repeats
 from thermlib.inputs.selection import Names, remaining
 from thermlib.inputs.settings.data import DegradationSettings
 from thermlib.inputs.settings.validation import validate
-from thermlib.inputs.tables.exclusions import exclude
-from thermlib.inputs.tables.layout import Source, open_table
-from thermlib.inputs.tables.leftovers import warn_of_unused
+from thermlib.inputs.tables.across import is_of
+from thermlib.inputs.tables.grid import text_of
+from thermlib.inputs.tables.header_row import Wanted
+from thermlib.inputs.tables.headers import read_header
+from thermlib.inputs.tables.layout import open_table
+from thermlib.inputs.tables.leftovers import Evidence, account_for_unused, name_labels
 from thermlib.inputs.tables.materials import read_materials
-from thermlib.inputs.tables.numbers import plain_numbers
-from thermlib.inputs.tables.quantities import fill_down, read_temperatures, read_times
+from thermlib.inputs.tables.numbers import mostly_numbers, plain_numbers, without_tolerances
+from thermlib.inputs.tables.quantities import choices, fill_down, read_temperatures, read_times, temperature_columns
+from thermlib.inputs.tables.sources import Source
+from thermlib.inputs.tables.table import Column, Table
+from thermlib.inputs.tables.words import CELLS, fold
 from thermlib.units import ZERO_CELSIUS
+from thermlib.wording import celsius, series
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,6 +42,8 @@ class DegradationData:
     """Of the property, with its unit if the header has one."""
     unit: str
     reading: Reading
+    unaged: float | None = None
+    """For a retention, which needs no readings to say what it starts from."""
 
     @property
     def materials(self) -> list[str]:
@@ -59,7 +68,7 @@ class DegradationData:
         )
 
 
-def read_degradation(source: str | Path | pd.DataFrame, **options: Any) -> DegradationData:
+def read_degradation(source: Source, **options: Any) -> DegradationData:
     """Read measurements of a property against ageing time and temperature.
 
     `property` names the measured column. The other `options` are the keys of any data file, such as `sheet`,
@@ -75,30 +84,106 @@ def read_degradation(source: str | Path | pd.DataFrame, **options: Any) -> Degra
 
 
 def degradation_data(source: Source, settings: DegradationSettings) -> DegradationData:
-    table = open_table(source, settings, settings.columns.chosen(), stacked_as="value")
+    table = open_table(source, Wanted(settings, settings.columns.chosen(), "value", settings.property))
     limits.enforce(len(table.rows), limits.SPECIMEN_ROWS, table.grid.place, "rows", "Analyse fewer at once.")
-    exclude(table, settings.exclude, settings)
-    stacked = table.candidates("value")
-    measured = stacked[0] if stacked else table.named(settings.property)
+    measured = _measured(table, settings.property)
+    summarised = without_tolerances(measured) or any(c.header.has("spread") and c.filled for c in table.columns)
     value, measured.meaning = plain_numbers(table, measured, settings.decimal), "measured property"
-    columns = table.candidates("time")
-    if len(columns) != 1:
+    name_labels(table)
+    columns = table.candidates("time", "check")
+    columns = [column for column in columns if mostly_numbers(column)] or columns
+    if not columns:
         raise table.missing("time", "Time (h)")
+    if len(columns) > 1:
+        names = series([f"'{column.name}'" for column in columns])
+        raise table.error(f"{names} each look like the time. Choose one beside 'file': {choices('time', columns)}.")
     fill_down(table, columns[0])
+    _zero_for_unaged(table, columns[0])
     hours, marks, unit = read_times(table, columns[0], settings, "ageing time")
     table.refuse(~np.isfinite(hours) | (marks != 0), columns[0], "'{}' is not an ageing time. Write 0 for unaged.")
     if unit != "h":
         raise table.error("thermal endurance needs times, not cycles. Convert them to hours.", columns[0])
-    for column in table.candidates("temperature"):
+    for column in dict.fromkeys(table.candidates("temperature") + temperature_columns(table)):
         if (column.cells[hours > 0] == "").any():
             fill_down(table, column)
         column.cells = np.where(hours > 0, column.cells, "")
     kelvin = read_temperatures(table, settings, blanks=True)
     if (missing := np.isnan(kelvin) & (hours > 0)).any():
         raise table.error("the temperature is missing. Fill it in.", index=missing.argmax())
+    kelvin = _set_points(table, kelvin, hours)
     limits.enforce(len(np.unique(kelvin)), 50, table.grid.place, "temperatures", "Give the ovens' set points.")
     material = read_materials(table, kelvin)
     doubt_repeats(table, hours, kelvin, material, value)
-    warn_of_unused(table)
-    name = settings.property if stacked else measured.name
-    return DegradationData(hours, kelvin, value, material, name, measured.header.bracket, table.reading())
+    batches = pd.MultiIndex.from_arrays([material, np.nan_to_num(kelvin), hours]).factorize()[0]
+    if summarised and len(set(batches)) > len(batches) / 2:
+        table.tell("note", "means_only", "Each mean was read as one reading. Its standard deviation was not used.")
+    scores = value - pd.Series(value).groupby(batches).transform("mean").to_numpy()
+    account_for_unused(table, Evidence(batches, scores, np.ones(len(value))))
+    name = (
+        settings.property
+        if measured.origins is not None or not is_of(measured.name, settings.property)
+        else measured.name
+    )
+    header = measured.header if measured.header.bracket else read_header(settings.property)
+    unaged = None if (hours == 0).any() else _retention_starts_at(name, value)
+    return DegradationData(hours, kelvin, value, material, name, header.bracket, table.reading(), unaged)
+
+
+def _measured(table: Table, name: str) -> Column:
+    """The column of the property; or the one column of values, in the rows that another column gives to it."""
+    naming = [
+        c
+        for c in table.unused()
+        if not mostly_numbers(c) and any(is_of(text_of(t), name) for t in c.distinct()[1][:50])
+    ]
+    found = table.candidates("value")
+    if naming:
+        table.keep(np.array([is_of(text, name) for text in naming[0].texts()], bool))
+        naming[0].meaning = f"name of the property; only “{name}” was read"
+        found = found or [
+            c
+            for c in table.unused()
+            if c.header.role in (None, "status") and mostly_numbers(c) and not c.header.has("spread")
+        ]
+    return found[0] if len(found) == 1 else table.named(name)
+
+
+def _zero_for_unaged(table: Table, time: Column) -> None:
+    """'Unaged' may stand for the time, or for the temperature beside no time."""
+    without_tolerances(time)
+    for column in (time, *table.candidates("temperature")):
+        codes, cells = column.distinct()
+        unaged = np.array([fold(text_of(cell)) in CELLS["unaged"] for cell in cells], bool)[codes]
+        time.cells = np.where(
+            unaged & ((column is time) | np.isin(time.cells, list(CELLS["blank"] | {""}))), 0, time.cells
+        )
+
+
+def _set_points(table: Table, kelvin: np.ndarray, hours: np.ndarray) -> np.ndarray:
+    """Readings of one oven's thermometer, a little apart, become their mean. Each true oven has a series of its own."""
+    levels = np.unique(kelvin[hours > 0])
+    ovens = np.split(levels, np.flatnonzero(np.diff(levels) > 2) + 1) if len(levels) else []
+    kelvin, merged = kelvin.copy(), []
+    for oven in ovens:
+        if (
+            len(oven) > 1
+            and np.ptp(oven) <= 5
+            and (np.ptp(oven) < 1 or any(len(set(hours[kelvin == level])) < 3 for level in oven))
+        ):
+            rows = np.isin(kelvin, oven)
+            mean = float(kelvin[rows].mean()) - ZERO_CELSIUS
+            kelvin[rows] = round(ZERO_CELSIUS + round(mean, 0 if abs(mean - round(mean)) < 0.25 else 1), 9)
+            merged.append(f"{celsius(oven[0])} to {celsius(oven[-1])} as {celsius(kelvin[rows][0])}")
+    if merged:
+        table.tell(
+            "warning", "temperatures_gathered", f"Temperatures close together were read as one oven: {series(merged)}."
+        )
+    return kelvin
+
+
+def _retention_starts_at(name: str, value: np.ndarray) -> float | None:
+    text = fold(name)
+    retention = re.search(r"retention|retained|maintenance|restwert|保持率|保留率|of (initial|original|unaged)", text)
+    if not (retention or ("%" in text and read_header(name).has("retention"))) or value.max() > 150:
+        return None
+    return 100.0 if value.max() > 1.5 else 1.0

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from thermlib.errors import InputError
 from thermlib.inputs import limits
+from thermlib.inputs.code_pages import code_page
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,8 +16,6 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-_WESTERN = ["cp1252", "mac_roman", "cp850"]
-_OTHERS = ["cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp949", "cp950"]
 
 
 def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
@@ -50,28 +49,10 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> tuple[str,
             raise InputError(f"{name}, row {line}: a character is damaged in this UTF-8 file. Retype it.") from None
         if stated:
             raise InputError(f"{name} cannot be read as {stated}. Save it again as UTF-8.") from None
-        encoding = _code_page(content[:100_000])
+        encoding = code_page(content[:100_000])
         text = content.decode(encoding, errors="replace")
         guessed = not text.replace("°", "").isascii()
     text = text.rstrip("\x1a\0").replace("\ufeff", "")
     if re.search(r"[\x00-\x08\x0e-\x1a]", text[:100_000]):
         raise InputError(f"{name} is neither text nor a workbook. Save it as CSV or xlsx.")
     return text, encoding.removesuffix("-sig").upper(), guessed
-
-
-def _code_page(content: bytes) -> str:
-    """Short files mislead statistics, so a degree sign and Western spelling are looked for first."""
-    from charset_normalizer import from_bytes
-
-    readings = {}
-    for page in _WESTERN + _OTHERS:
-        try:
-            readings[page] = content.decode(page)
-        except UnicodeError:
-            continue
-    western = not re.search(rb"[\x80-\xff]{3}", content)
-    likely = [page for page, text in readings.items() if re.search("[°º] ?[CF]|℃", text)] or list(readings)
-    if western and likely[0] in _WESTERN:
-        return likely[0]
-    best = from_bytes(content, cp_isolation=likely).best()
-    return best.encoding if best else likely[0]

@@ -1,7 +1,6 @@
 """Life data from a file or a DataFrame."""
 
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,23 +9,26 @@ import pandas as pd
 from thermlib.inputs import limits
 from thermlib.inputs.life_data import LifeData
 from thermlib.inputs.lifetimes import read_lifetimes
+from thermlib.inputs.readouts import Groups, read_readouts
+from thermlib.inputs.repeats import doubt_names
 from thermlib.inputs.settings.data import DataSettings
 from thermlib.inputs.settings.validation import validate
-from thermlib.inputs.tables.exclusions import exclude
-from thermlib.inputs.tables.layout import Source, open_table
-from thermlib.inputs.tables.leftovers import other_numbers, warn_of_unused
+from thermlib.inputs.tables.header_row import Wanted
+from thermlib.inputs.tables.layout import open_table
+from thermlib.inputs.tables.leftovers import Evidence, account_for_unused, name_labels, other_numbers
 from thermlib.inputs.tables.materials import read_materials
 from thermlib.inputs.tables.numbers import mostly_numbers, plain_numbers
-from thermlib.inputs.tables.quantities import agreeing, fill_down, read_temperatures
-from thermlib.inputs.tables.table import Table
+from thermlib.inputs.tables.quantities import agreeing, choices, fill_down, read_temperatures
+from thermlib.inputs.tables.sources import Source
+from thermlib.inputs.tables.table import Table, quoted
 
 
-def read_life_data(source: str | Path | pd.DataFrame, *, stresses: Iterable[str] = (), **options: Any) -> LifeData:
+def read_life_data(source: Source, *, stresses: Iterable[str] = (), **options: Any) -> LifeData:
     """Read life data as labs save it, or raise an InputError that names the row, the cause and the cure.
 
-    `stresses` names the columns of further stresses. The `options` are the keys of a campaign's `data`
-    section, such as `sheet`, `columns`, `temperature_unit` and `status_codes`. Anything doubtful is
-    issued as a warning and kept in the result's `findings`.
+    `source` is a file or a DataFrame, or a list of them. `stresses` names the columns of further stresses. The
+    `options` are the keys of a campaign's `data` section, such as `sheet`, `columns` and `status_codes`. Anything
+    doubtful is issued as a warning and kept in the result's `findings`.
 
     >>> frame = pd.DataFrame({"Life (days)": [70, 95, "100+"], "Oven (°C)": [170, 170, 170]})
     >>> read_life_data(frame).to_frame()
@@ -53,9 +55,8 @@ def as_life_data(source: LifeData | Source, stresses: Iterable[str] = (), labels
 def life_data(
     source: Source, settings: DataSettings, stresses: Iterable[str] = (), labels: Iterable[str] = ()
 ) -> LifeData:
-    table = open_table(source, settings, settings.columns.chosen(), stacked_as="time")
+    table = open_table(source, Wanted(settings, settings.columns.chosen(), "time"))
     limits.enforce(len(table.rows), limits.SPECIMEN_ROWS, table.grid.place, "rows", "Group equal rows with a count.")
-    exclude(table, settings.exclude, settings)
     further, texts = {}, {}
     for name in stresses:
         column = table.named(name)
@@ -65,42 +66,70 @@ def life_data(
         column = table.named(name)
         table.refuse(column.cells == "", column, "the cell is blank. Every row needs an entry here.")
         texts[name], column.meaning = column.texts(), "pairing"
-    _refuse_tallies(table)
+    texts |= name_labels(table)
     kelvin = read_temperatures(table, settings)
-    lives = read_lifetimes(table, settings, kelvin)
-    count, material = _counts(table, settings), read_materials(table, kelvin)
+    material = read_materials(table, kelvin)
     levels = len(np.unique(np.column_stack([kelvin, *further.values()]), axis=0))
     limits.enforce(levels, limits.LEVELS, table.grid.place, "test conditions", "Give set points, not each reading.")
-    warn_of_unused(table)
-    if not count.all():
-        table.tell("note", "zero_counts", f"{(count == 0).sum()} row(s) with a count of zero stand for no specimen.")
-    further = other_numbers(table, settings.decimal) | further
+    conditions = pd.MultiIndex.from_arrays([material, kelvin, *further.values()]).factorize()[0]
+    groups = read_readouts(table, settings, conditions)
+    if groups:
+        limits.enforce(groups.count.sum(), limits.SPECIMENS, table.grid.place, "specimens", "Check the counts.")
+        table.keep(groups.index)
+        _unused_keys(table, settings, ["inspection", "hour_meter"], "the table itself gives the checks")
+    else:
+        groups = _row_by_row(table, settings, kelvin, conditions)
+        _unused_keys(table, settings, ["counts", "specimens"], "the file was not read as counts at each check")
+    at = groups.index
+    failed = np.isfinite(groups.upper)
+    unsaid = failed.all() and not any((column.meaning or "").startswith("status") for column in table.columns)
+    unsaid = (
+        unsaid and "status" not in table.chosen and np.all(groups.lower == groups.upper) | bool(settings.inspection)
+    )
+    account_for_unused(
+        table, Evidence(conditions[at], _scores(groups, conditions[at]), groups.count, failed, bool(unsaid))
+    )
+    if len(set(texts["mode"][at][failed]) - {""} if "mode" in texts else ()) > 1:
+        table.tell("warning", "modes_pooled", "The specimens failed in several modes, which were fitted as one.")
     data = LifeData(
-        lives.lower,
-        lives.upper,
-        count,
-        kelvin,
-        material,
+        groups.lower,
+        groups.upper,
+        groups.count,
+        kelvin[at],
+        material[at],
         table.rows,
         table.reading(),
-        lives.unit,
-        further,
-        texts,
+        groups.unit,
+        other_numbers(table, settings.decimal) | {name: values[at] for name, values in further.items()},
+        {name: values[at] for name, values in texts.items()},
         settings.temperature_uncertainty,
     )
-    return data.where(count > 0)
+    return data.where(groups.count > 0)
 
 
-def _refuse_tallies(table: Table) -> None:
-    """'1 failure' beside '10 units' would otherwise be read as ten failures."""
-    if "status" in table.chosen or ("count" in table.chosen and table.chosen["count"].lower() != "none"):
-        return
-    plural = [c for c in table.candidates("status") if {"failures", "survivors", "suspensions"} & {*c.header.words}]
-    for column in table.candidates("tally") or (plural if table.candidates("count") else []):
-        raise table.error(
-            "failures and survivors are tallied in columns. Give each a row of its own, with a status and a count.",
-            column,
-        )
+def _unused_keys(table: Table, settings: DataSettings, keys: list[str], reason: str) -> None:
+    for key in keys:
+        if getattr(settings, key) is not None:
+            table.tell("warning", "unused_key", f"The key '{key}' was not used: {reason}.")
+
+
+def _row_by_row(table: Table, settings: DataSettings, kelvin: np.ndarray, conditions: np.ndarray) -> Groups:
+    lives, count = read_lifetimes(table, settings, kelvin), _counts(table, settings)
+    if not count.all():
+        table.tell("note", "zero_counts", f"{(count == 0).sum()} row(s) with a count of zero stand for no specimen.")
+    if count.max() == 1:
+        doubt_names(table, conditions)
+    return Groups(np.arange(len(count)), lives.lower, lives.upper, count, lives.unit)
+
+
+def _scores(groups: Groups, conditions: np.ndarray) -> np.ndarray:
+    """Log-rank scores: for each specimen, its failures less those expected of it among the others at its condition."""
+    failed = np.isfinite(groups.upper)
+    frame = pd.DataFrame({"condition": conditions, "time": np.where(failed, groups.upper, groups.lower)})
+    sums = frame.assign(leaving=groups.count, failing=groups.count * failed).groupby(["condition", "time"]).sum()
+    at_risk = sums.leaving[::-1].groupby("condition").cumsum()[::-1]
+    hazard = (sums.failing / at_risk.clip(lower=1)).groupby("condition").cumsum()
+    return failed - hazard.reindex(pd.MultiIndex.from_frame(frame)).to_numpy()
 
 
 def _counts(table: Table, settings: DataSettings) -> np.ndarray:
@@ -128,7 +157,7 @@ def _counts(table: Table, settings: DataSettings) -> np.ndarray:
     if numbered and len(counts) > 2 and not plainly and "count" not in table.chosen:
         raise table.error(
             "this could count specimens or merely number them. "
-            f"Say which in the campaign: columns: {{count: {column.name}}} or columns: {{count: none}}.",
+            f"Beside 'file', set {choices('count', [column])} or `ignore: [{quoted(column.name)}]`.",
             column,
         )
     column.meaning = "number of specimens in the row"

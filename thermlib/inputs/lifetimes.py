@@ -1,59 +1,49 @@
 """From times, dates, marks, statuses and inspections to the interval in which each specimen failed."""
 
-from typing import NamedTuple
+from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 
-from thermlib.inputs.settings.data import DataSettings, Inspection
+from thermlib.inputs.inspections import Lifetimes, inspected
+from thermlib.inputs.settings.data import DataSettings
 from thermlib.inputs.status import read_status
 from thermlib.inputs.tables.dates import mostly_dates, read_dates
-from thermlib.inputs.tables.numbers import mostly_numbers
-from thermlib.inputs.tables.quantities import Times, agreeing, read_times
+from thermlib.inputs.tables.quantities import Times, agreeing, choices, read_times
 from thermlib.inputs.tables.table import Column, Table
+from thermlib.inputs.time_columns import failure_and_other, has_marks, time_columns
 from thermlib.units import ZERO_CELSIUS
 from thermlib.wording import series
 
 
-class Lifetimes(NamedTuple):
-    lower: np.ndarray
-    upper: np.ndarray
-    unit: str
-    column: Column
-    """Where a fault in a row is reported."""
-
-
 def read_lifetimes(table: Table, settings: DataSettings, kelvin: np.ndarray) -> Lifetimes:
-    status, status_column = read_status(table, settings.status_codes)
-    times, starts, ends = (table.candidates(role) for role in ("time", "start", "end"))
-    if starts and not times:  # when nothing has failed, no end is filled in
-        ends = table.candidates("end", blank=True)
-    times = [column for column in times if mostly_numbers(column)] or times
-    if "time" not in table.chosen and {"start", "end"} <= table.chosen.keys() and starts and ends:
-        times = []
-    if times and starts and not ends and ("start" in table.chosen or {"last", "lower"} & {*starts[0].header.words}):
-        times, ends = [], times
-    if not times and not starts:
-        times, ends = ends, []
-    if not times and not (starts and ends):
-        raise table.missing("time", "Time (h)")
-    if not times and len(starts + ends) > 2:
-        raise table.error("several columns look like a start or an end. Choose with columns: {start: …, end: …}.")
-    if times and "time" not in table.chosen and starts and ends and all(map(mostly_numbers, starts + ends)):
-        raise table.error("there is a time and also a start and an end. Say which to use with 'columns'.")
+    times, starts, ends = time_columns(table)
+    pair = failure_and_other(times or ends)
+    marked = bool(pair) or any(has_marks(column) for column in times) or (not times and (ends[0].cells == "").any())
+    status, status_column = read_status(table, settings.status_codes, marked)
 
-    if times:
-        read = {column: read_times(table, column, settings, "time") for column in times}
+    def on_test(column: Column) -> Times:
+        if times:
+            return read_times(table, column, settings, "time")
+        if mostly_dates(starts[0]) or "date" in starts[0].header.words:
+            return _durations(table, starts[0], column, settings)
+        return _metered(table, starts[0], column, settings)
+
+    if pair:
+        lives = _from_times(table, _either(table, pair, on_test, status), pair[0], status, status_column)
+        pair[0].meaning, pair[1].meaning = "when a specimen failed", "how long it ran, if it did not fail"
+    elif times:
+        read = {column: on_test(column) for column in times}
         agreeing(table, "time", times, lambda column: read[column].values)
         lives = _from_times(table, read[times[0]], times[0], status, status_column)
-    elif mostly_dates(starts[0]) or "date" in starts[0].header.words:
-        durations = _durations(table, starts[0], ends[0], settings)
-        lives = _from_times(table, durations, ends[0], status, status_column)
+    elif mostly_dates(starts[0]) or "date" in starts[0].header.words or _is_meter(starts[0], ends[0], settings):
+        lives = _from_times(table, on_test(ends[0]), ends[0], status, status_column)
     else:
-        lives = _from_ends(table, starts[0], ends[0], status, settings)
+        lives = _from_ends(table, starts[0], ends[0], status, settings, kelvin)
 
     if settings.inspection:
-        lives = _inspected(table, lives, settings.inspection, kelvin)
-    elif {"found", "inspection", "check", "readout"} & {*lives.column.header.words} and times:
+        lives = inspected(table, lives, settings.inspection, kelvin)
+    elif lives.column.header.has("check") and times:
         message = f"“{lives.column.name}” looks like the time of a check, but failures were read as exact."
         table.tell("warning", "inspection_ignored", f"{message} Give the inspection schedule in the campaign.")
     table.refuse(
@@ -64,6 +54,48 @@ def read_lifetimes(table: Table, settings: DataSettings, kelvin: np.ndarray) -> 
     if status_column is None and np.all(lives.lower == lives.upper):
         _warn_of_hidden_survivors(table, lives.upper, kelvin)
     return lives
+
+
+def _either(table: Table, pair: tuple[Column, Column], read: Callable[[Column], Times], status: np.ndarray) -> Times:
+    failure, other = map(read, pair)
+    if failure.unit != other.unit:
+        raise table.error("one of the two times is in cycles and the other is not. Use one unit.", pair[1])
+    late = failure.values > other.values * (1 + 1e-9)
+    table.refuse(late, pair[0], f"'{{}}' is after the entry under '{pair[1].name}'. Correct one of them.")
+    survived = np.isnan(failure.values)
+    table.refuse(
+        survived & ~np.isin(status, ["", "suspended"]), pair[0], "the specimen failed, but has no time. Fill it in."
+    )
+    return Times(np.where(survived, other.values, failure.values), np.where(survived, 1, failure.marks), other.unit)
+
+
+def _is_meter(start: Column, end: Column, settings: DataSettings) -> bool:
+    return start.header.has("meter") or end.header.has("meter") if settings.hour_meter is None else settings.hour_meter
+
+
+def _metered(table: Table, start: Column, end: Column, settings: DataSettings) -> Times:
+    unit = None if settings.time_unit else start.header.time_unit or end.header.time_unit
+    first = read_times(table, start, settings, "meter's reading at the start,", unit)
+    last = read_times(table, end, settings, "meter's reading at the end,", unit)
+    table.refuse(np.isnan(first.values), start, "the meter's reading is missing. Fill it in.")
+    table.refuse(last.values < first.values, end, "'{}' is before the start. Correct one of the readings.")
+    return Times(np.round(last.values - first.values, 7), last.marks, last.unit)
+
+
+def _doubt_meter(
+    table: Table, start: Column, lower: np.ndarray, upper: np.ndarray, status: np.ndarray, kelvin: np.ndarray
+) -> None:
+    """Checks give a failure its own start, and a survivor no later end."""
+    ends = pd.DataFrame({"lower": lower, "upper": upper})[np.isfinite(upper) & (lower > 0)]
+    shared = ends.groupby([kelvin[ends.index], "lower"]).upper.nunique().max() > 2
+    ran_on = np.any((status == "suspended") & (lower < upper) & np.isfinite(upper)) and lower.min() > 0
+    if (shared or ran_on) and not np.any(lower == upper):
+        table.tell(
+            "critical",
+            "hour_meter",
+            f"“{start.name}” was read as the last time that a specimen was seen working, but looks like a meter's"
+            " reading when it went in. Beside 'file', set `hour_meter: true` if it is, or `hour_meter: false`.",
+        )
 
 
 def _durations(table: Table, start: Column, end: Column, settings: DataSettings) -> Times:
@@ -94,7 +126,9 @@ def _from_times(
     return Lifetimes(np.where(early, 0, values), np.where(survived, np.inf, values), unit, column)
 
 
-def _from_ends(table: Table, start: Column, end: Column, status: np.ndarray, settings: DataSettings) -> Lifetimes:
+def _from_ends(
+    table: Table, start: Column, end: Column, status: np.ndarray, settings: DataSettings, kelvin: np.ndarray
+) -> Lifetimes:
     unit = None if settings.time_unit else start.header.time_unit or end.header.time_unit
     first = read_times(table, start, settings, "last time seen working,", unit)
     last = read_times(table, end, settings, "first time seen failed,", unit)
@@ -103,6 +137,8 @@ def _from_ends(table: Table, start: Column, end: Column, status: np.ndarray, set
     lower, upper = (np.nan_to_num(first.values, posinf=np.inf), np.where(np.isnan(last.values), np.inf, last.values))
     table.refuse(np.isinf(lower) | (first.marks < 0), start, "'{}' cannot start an interval. Correct the cell.")
     table.refuse(lower > upper, end, "'{}' is before the start. Swap or correct them.")
+    if settings.hour_meter is None:
+        _doubt_meter(table, start, lower, upper, status, kelvin)
     open_ended = np.isinf(upper)
     survived = (status == "suspended") | (last.marks > 0) | (open_ended & (status == ""))
     table.refuse(open_ended & ~survived, end, "the specimen failed, but the end is blank. Fill it in.")
@@ -118,44 +154,10 @@ def _from_ends(table: Table, start: Column, end: Column, status: np.ndarray, set
     table.refuse(np.where(survived, lower, upper) < 1e-12, end, "the row has no time above zero. Fill it in.")
     if not lower[~survived].any() and not np.isnan(first.values).any() and np.all(first.values == 0):
         raise table.error(
-            f"every start is zero, so no failure has a time. If '{end.name}' is the life, set columns: {{time: …}}.",
+            f"every start is zero, so no failure has a time. If the end is the life, set {choices('time', [end])}.",
             start,
         )
     return Lifetimes(lower, np.where(survived, np.inf, upper), first.unit, end)
-
-
-def _inspected(table: Table, lives: Lifetimes, inspection: Inspection, kelvin: np.ndarray) -> Lifetimes:
-    """A failure recorded at a check happened after the check before."""
-    lower, upper, unit, column = lives
-    spans = [*filter(None, [inspection.every]), *inspection.at, *inspection.by_temperature.values()]
-    if any(span.unit != unit for span in spans):
-        raise table.error("the inspection schedule and the data must both be in time, or both in cycles.", column)
-    found = (lower == upper) & bool(spans)
-    period = np.full(len(lower), inspection.every.amount if inspection.every else np.nan)
-    for temperature, span in inspection.by_temperature.items():
-        here = np.abs(kelvin - temperature) < 0.01
-        if not here.any():
-            raise table.error(f"'inspection' names {temperature - ZERO_CELSIUS:g} °C, but no specimen was there.")
-        period[here] = span.amount
-    table.refuse(found & (upper < period * (1 - 1e-6)), column, "'{}' is before the first check. Correct it.")
-    before = upper - period
-    if inspection.at:
-        checks = np.array([0, *sorted(span.amount for span in inspection.at), np.inf])
-        index = np.clip(np.searchsorted(checks, upper * (1 - 1e-6)), 1, len(checks) - 1)
-        before = np.where(np.isnan(period) & np.isclose(checks[index], upper, rtol=1e-6), checks[index - 1], before)
-    table.refuse(found & np.isnan(before), column, "no check of the 'inspection' schedule explains '{}'. Add it.")
-    lower = np.where(found, np.where(before < 1e-6 * upper, 0, before), lower)
-    if inspection.midpoints:
-        failed = np.isfinite(upper)
-        lower, upper = (np.where(failed, (lower + upper) / 2, lower), np.where(failed, (lower + upper) / 2, upper))
-        table.tell(
-            "note", "midpoints", "Each failure was placed midway between the check that found it and the one before."
-        )
-    else:
-        table.tell(
-            "note", "inspected", "Each failure is known only to lie between the check that found it and the one before."
-        )
-    return Lifetimes(lower, upper, unit, column)
 
 
 def _warn_of_hidden_survivors(table: Table, times: np.ndarray, kelvin: np.ndarray) -> None:

@@ -5,12 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from thermlib.inputs.channels import keep_one_sensor, temperature_channel
+from thermlib.inputs.dropouts import blank_codes, spikes
+from thermlib.inputs.log_clock import histogram_of, read_clock
 from thermlib.inputs.reading import Reading
 from thermlib.inputs.settings.use import Logger
-from thermlib.inputs.tables.dates import clock_hours, mostly_dates, read_dates
-from thermlib.inputs.tables.layout import Source, open_table
-from thermlib.inputs.tables.quantities import read_temperatures, read_times
-from thermlib.inputs.tables.table import Table
+from thermlib.inputs.tables.header_row import Wanted
+from thermlib.inputs.tables.layout import open_table
+from thermlib.inputs.tables.quantities import read_kelvin
+from thermlib.inputs.tables.sources import Source
 from thermlib.stats.mission import Mission
 from thermlib.wording import series
 
@@ -19,9 +22,17 @@ _BIN = 0.1  # kelvin; binning this finely moves a damage rate by less than 1 par
 
 def read_logger(source: Source, settings: Logger) -> tuple[Mission, Reading]:
     """Each reading stands for half of the step before it and half of the step after."""
-    table = open_table(source, settings, settings.columns.chosen(), stacked_as=None)
-    kelvin = read_temperatures(table, settings, blanks=True)
-    hours = _clock(table, settings)
+    table = open_table(source, Wanted(settings, settings.columns.chosen()))
+    keep_one_sensor(table, settings)
+    channel = temperature_channel(table)
+    blank_codes(table, channel, settings.keep_rows)
+    kelvin = read_kelvin(table, channel, settings, blanks=True)
+    if (shares := histogram_of(table, settings, kelvin)) is not None:
+        order = [i for i in np.argsort(kelvin) if shares[i] > 0]
+        return Mission(kelvin[order], kelvin[order], shares[order] / shares.sum()), table.reading()
+    real = ~spikes(table, kelvin, settings.keep_rows)
+    table.keep(real)
+    kelvin, hours = kelvin[real], read_clock(table, settings)
     if (blank := np.isnan(kelvin)).any():
         rows = series(table.rows[blank].tolist())
         table.tell("warning", "logger_blanks", f"{blank.sum():,} logger rows have no temperature: {rows}.")
@@ -57,28 +68,6 @@ def read_logger(source: Source, settings: Logger) -> tuple[Mission, Reading]:
     reading = table.reading()
     reading = replace(reading, form=f"{reading.form}; {len(hours):,} readings over {np.ptp(hours):,.5g} h")
     return Mission(middle, middle, share[share > 0]), reading
-
-
-def _clock(table: Table, settings: Logger) -> np.ndarray:
-    columns = table.candidates("time", "date")
-    dated = [column for column in columns or table.unused() if mostly_dates(column)]
-    if not dated:
-        if len(columns) != 1:
-            raise table.missing("time", "Time stamp' or 'Elapsed (s)")
-        column, hours = columns[0], read_times(table, columns[0], settings, "elapsed time").values
-    else:
-        column = dated[0]
-        [hours] = read_dates(table, [column], settings.date_order)
-        column.meaning = "time stamp"
-        for other in columns if not np.any(hours % 24 > 0) else ():
-            if other is not column and ":" in str(other.cells[0]):
-                codes, cells = other.distinct()
-                of_day = np.array([clock_hours(str(cell)) for cell in cells])[codes]
-                table.refuse(np.isinf(of_day), other, "'{}' is not a time of day. Write it like 14:30.")
-                hours, other.meaning = hours + of_day, "time of day"
-                break
-    table.refuse(~np.isfinite(hours), column, "the time is missing. Fill it in.")
-    return hours
 
 
 def _gaps(steps: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from thermlib.inputs.logger import read_logger
 from thermlib.inputs.reading import Reading
 from thermlib.inputs.settings.use import UseSettings
 from thermlib.inputs.settings.validation import validate
-from thermlib.inputs.tables.layout import Source
+from thermlib.inputs.tables.sources import Source
 from thermlib.stats.mission import Mission
 from thermlib.wording import celsius
 

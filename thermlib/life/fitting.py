@@ -6,7 +6,7 @@ from thermlib.errors import FitError, InputError
 from thermlib.inputs.life_data import LifeData
 from thermlib.inputs.life_reader import as_life_data
 from thermlib.inputs.settings.validation import validate
-from thermlib.inputs.tables.layout import Source
+from thermlib.inputs.tables.sources import Source
 from thermlib.life.fitted import LifeFit
 from thermlib.life.model import LifeModel, with_stresses
 from thermlib.life.settings import ModelSettings, StatisticalSettings

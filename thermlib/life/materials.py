@@ -14,7 +14,7 @@ from thermlib.inputs.life_data import LifeData
 from thermlib.inputs.life_reader import as_life_data
 from thermlib.inputs.service import Service
 from thermlib.inputs.settings.validation import validate
-from thermlib.inputs.tables.layout import Source
+from thermlib.inputs.tables.sources import Source
 from thermlib.life.checks import checks_of
 from thermlib.life.fitted import LifeFit
 from thermlib.life.fitting import fit_with

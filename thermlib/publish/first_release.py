@@ -156,7 +156,7 @@ def unfounded(
     """How many values were compared, and a line for each that 0.1.0 could not have given."""
     old = _Campaign(campaign.values, None, campaign.source, campaign.lines, campaign.files)
     then = {name: old.result(name) for name in sections}
-    fresh = {"format": 1, "title": campaign.settings.title} | {name: result.to_json() for name, result in then.items()}
+    fresh = {"format": 1, "title": stored["title"]} | {name: result.to_json() for name, result in then.items()}
     count, lines = compare_results(stored, fresh, noise=_SAME_DRAWS if same_draws else OTHER_DRAWS, skip=_JUDGEMENTS)
     return count, [*_unfounded_verdicts(stored, then, campaign), *lines]
 
@@ -164,6 +164,8 @@ def unfounded(
 def corrected(stored: Mapping[str, Any], fresh: Mapping[str, Any], sections: list[str]) -> list[str]:
     """A line for each thing that this release says otherwise."""
     lines = []
+    if stored["title"] != fresh["title"]:
+        lines.append(f"The title was “{stored['title']}”, and is now read as “{fresh['title']}”")
     for name, old, new in [
         ("The verdict", stored, fresh),
         *((f"The verdict of {name}", stored[name], fresh[name]) for name in sections),

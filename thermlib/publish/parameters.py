@@ -17,7 +17,7 @@ from thermlib.campaign.values import merged, plain
 from thermlib.campaign.yaml_file import parse_yaml
 from thermlib.errors import InputError
 from thermlib.inputs.files import read_bytes
-from thermlib.inputs.tables.layout import Content
+from thermlib.inputs.tables.sources import Content
 from thermlib.resources import example as example_file
 from thermlib.stats import memory
 

@@ -15,7 +15,7 @@ from thermlib.campaign.results import FORMAT, combine, heading
 from thermlib.errors import InputError
 from thermlib.inputs import limits
 from thermlib.inputs.files import read_bytes
-from thermlib.inputs.tables.layout import Content
+from thermlib.inputs.tables.sources import Content
 from thermlib.publish import first_release
 from thermlib.publish.differences import OTHER_DRAWS, compare_results
 from thermlib.publish.folder import digest

@@ -9,19 +9,20 @@ from thermlib import units
 from thermlib.errors import InputError
 from thermlib.inputs.settings.fields import (
     ANY_CASE,
-    DataSource,
+    DataSources,
     Kelvin,
     KelvinDifference,
     Life,
     Settings,
     Text,
+    Whole,
     one_or_more,
     parsed,
     shorthand,
 )
 
-Outcome = Literal["failed", "suspended", "left"]
-_OUTCOMES = {"failed": "failed", "failure": "failed", "left": "left"} | dict.fromkeys(
+Outcome = Literal["failed", "suspended", "left", "interval"]
+_OUTCOMES = {"failed": "failed", "failure": "failed", "left": "left", "interval": "interval"} | dict.fromkeys(
     ["suspended", "suspension", "survived", "censored", "right"], "suspended"
 )
 
@@ -38,13 +39,42 @@ def _unit(read: Callable[[str], str | None], choices: str) -> Any:
 OvenUncertainty = Annotated[KelvinDifference, Field(le=20)]
 
 
-class FileSettings(Settings):
-    file: DataSource
-    """A CSV, text, xlsx, xls or ods file, relative to the campaign file."""
+class Exclusion(Settings):
+    reason: Text
+    """Printed in the report."""
+    row: Annotated[list[int], one_or_more(int)] = []
+    """A row's number as a spreadsheet shows it, or a list of them."""
+    specimen: Annotated[list[Text], one_or_more(Text)] = []
+    """An entry of the specimen column, or a list of them."""
     sheet: Text | None = None
-    """The sheet, when several hold data."""
-    layout: Annotated[Literal["long", "wide"], ANY_CASE] | None = None
-    """`long` is a row for each specimen, `wide` a column for each temperature. Normally recognised."""
+    """With `row`, the sheet or file that it is in, when there are several."""
+    temperature: Kelvin | None = None
+    """A whole temperature; with `row`, that row at this temperature."""
+    material: Text | None = None
+    """A whole material; with `row` or `temperature`, only those of this material."""
+
+    @model_validator(mode="after")
+    def _names_something(self) -> Self:
+        if not (self.row or self.specimen or self.temperature or self.material) or not self.reason.strip():
+            raise InputError("Give a reason, and what to leave out: row, specimen, temperature or material.")
+        return self
+
+
+class FileSettings(Settings):
+    file: DataSources
+    """A CSV, text, xlsx, xls or ods file, relative to the campaign file; or a list of them."""
+    sheet: Annotated[list[Text], one_or_more(Text)] | None = None
+    """The sheet, a list of them, or `all`. Needed when several hold data and their names do not say how they differ."""
+    header_row: Annotated[int, Field(ge=1)] | None = None
+    """The row of the header, as a spreadsheet numbers it. Normally recognised."""
+    ignore: Annotated[list[Text], one_or_more(Text)] = []
+    """The headers of columns that do not matter."""
+    keep_rows: Annotated[list[int], one_or_more(int)] = []
+    """Rows that are data, although they are hidden, struck through, or look like summaries or spikes."""
+    exclude: list[Exclusion] = []
+    """Specimens or readings left out on purpose."""
+    layout: Annotated[Literal["long", "wide", "histogram"], ANY_CASE] | None = None
+    """`long`: a row for each specimen or reading. `wide`: a column for each temperature. `histogram`: hours at each."""
     temperature_unit: Annotated[str, _unit(units.temperature_unit, "C, K, F")] | None = None
     """Needed when the file does not state it."""
     time_unit: Annotated[str, _unit(units.time_unit, ", ".join(units.HOURS_PER_UNIT))] | None = None
@@ -55,6 +85,10 @@ class FileSettings(Settings):
     """Needed when day and month are ambiguous."""
     encoding: Text | None = None
     """A text file's encoding, such as cp1251. Normally recognised."""
+
+    @property
+    def files(self) -> list[Any]:
+        return self.file if isinstance(self.file, list) else [self.file]
 
 
 class Columns(Settings):
@@ -68,6 +102,7 @@ class Columns(Settings):
 class SpecimenColumns(Columns):
     material: Text | None = None
     specimen: Text | None = None
+    lot: Text | None = None
 
 
 class LifeColumns(SpecimenColumns):
@@ -75,25 +110,8 @@ class LifeColumns(SpecimenColumns):
     end: Text | None = None
     status: Text | None = None
     count: Text | None = None
-
-
-class Exclusion(Settings):
-    reason: Text
-    """Printed in the report."""
-    row: Annotated[list[int], one_or_more(int)] = []
-    """A row's number as a spreadsheet shows it, or a list of them."""
-    specimen: Annotated[list[Text], one_or_more(Text)] = []
-    """An entry of the specimen column, or a list of them."""
-    temperature: Kelvin | None = None
-    """A whole temperature; with `row`, that row at this temperature."""
-    material: Text | None = None
-    """A whole material; with `row` or `temperature`, only those of this material."""
-
-    @model_validator(mode="after")
-    def _names_something(self) -> Self:
-        if not (self.row or self.specimen or self.temperature or self.material) or not self.reason.strip():
-            raise InputError("Give a reason, and what to leave out: row, specimen, temperature or material.")
-        return self
+    failures: Text | None = None
+    mode: Text | None = None
 
 
 class Inspection(Settings):
@@ -130,8 +148,12 @@ class DataSettings(FileSettings):
     """What the codes in the status column mean, like `{1: failed, 0: suspended}`."""
     inspection: Annotated[Inspection, shorthand(Inspection, "every")] | None = None
     """For failures that were found at a check, not seen as they happened. A plain time stands for `every`."""
-    exclude: list[Exclusion] = []
-    """Specimens left out on purpose."""
+    counts: Annotated[Literal["new", "cumulative", "separate"], ANY_CASE] | None = None
+    """In a readout table: failures since the check before, since the start, or among fresh specimens in each row."""
+    specimens: Annotated[Whole, Field(ge=1)] | None = None
+    """In a readout table that does not say it, the number that each oven or lot started with."""
+    hour_meter: bool | None = None
+    """Whether start and end are readings of a meter, whose difference is the time on test."""
     temperature_uncertainty: OvenUncertainty = 0.0
     """The standard deviation of each oven's error in temperature."""
 
@@ -140,4 +162,3 @@ class DegradationSettings(FileSettings):
     property: Text
     """The header of the measured column, or the property's name when there is a column for each temperature."""
     columns: SpecimenColumns = SpecimenColumns.model_construct()
-    exclude: list[Exclusion] = []

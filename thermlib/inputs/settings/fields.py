@@ -69,6 +69,16 @@ def _data_source(value: object) -> str | pd.DataFrame:
     return os.fspath(value) if isinstance(value, os.PathLike) else _as_typed(value).replace("\\", "/")
 
 
+def _data_sources(value: object) -> str | pd.DataFrame | list[str | pd.DataFrame]:
+    if not isinstance(value, list | tuple):
+        return _data_source(value)
+    sources = [_data_source(item) for item in value]
+    names = [source for source in sources if isinstance(source, str)]
+    if not sources or len(set(names)) < len(names):
+        raise InputError("List each file once, like [oven1.csv, oven2.csv].")
+    return sources
+
+
 def _lower(value: object) -> object:
     return value.strip().lower() if isinstance(value, str) else value
 
@@ -82,7 +92,9 @@ Whole = Annotated[int, BeforeValidator(_unambiguous)]
 ANY_CASE = BeforeValidator(_lower)
 Text = Annotated[str, parsed(_as_typed, "text", 1)]
 FileName = Annotated[str, parsed(lambda value: _as_typed(value).replace("\\", "/"), "data/results.csv")]
-DataSource = Annotated[str | pd.DataFrame, parsed(_data_source, "data/results.csv")]
+DataSources = Annotated[
+    str | pd.DataFrame | list[str | pd.DataFrame], PlainValidator(_data_sources, json_schema_input_type=str | list[str])
+]
 Kelvin = Annotated[float, parsed(units.kelvin, "180 C")]
 KelvinDifference = Annotated[float, parsed(units.kelvin_difference, "2 K")]
 Hours = Annotated[float, parsed(units.hours, "2000 h", "15 years")]

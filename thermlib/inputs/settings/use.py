@@ -62,6 +62,8 @@ class Band(Settings):
 
 class Logger(FileSettings):
     columns: Columns = Columns.model_construct()
+    sensor: Text | None = None
+    """Whose readings to take, when one column holds those of several sensors."""
     max_gap: Hours | None = None
     """A longer step between readings is a gap, reported and left out. Normally judged from the steps around it."""
 

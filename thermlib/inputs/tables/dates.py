@@ -15,7 +15,7 @@ from thermlib.inputs.tables.table import Column, Table
 _DAY = r"\d{1,4}[-/.] ?\d{1,2}[-/.] ?\d{1,4}|\d{1,2}[- ][A-Za-z]{3,9}\.?[- ]\d{2,4}|[A-Za-z]{3,9}\.? \d{1,2},? \d{4}"
 _STAMP = re.compile(rf"({_DAY})(?:[T ,]+(.+))?")
 _CLOCK = re.compile(
-    r"(\d{1,2}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?([AaPp])?\.?(?:[Mm]\.?)? ?(?:Z|UTC|GMT|([-+]\d\d):?(\d\d)?)?"
+    r"(\d{1,2}):([0-5]\d)(?::([0-5]\d(?:[.,:]\d+)?))? ?([AaPp])?\.? ?(?:[Mm]\.?)? ?(?:Z|UTC|GMT|([-+]\d\d):?(\d\d)?)?"
 )
 _EPOCH = datetime.datetime(1899, 12, 30)  # day 0 of a spreadsheet
 _HOUR = datetime.timedelta(hours=1)
@@ -40,6 +40,14 @@ def _day(text: str, order: str) -> float:
         return np.inf
 
 
+def calendar_days(text: str) -> list[datetime.date]:
+    """The days that a date could mean. With points, the day comes first."""
+    text = re.sub(r"(?<=\d)(st|nd|rd|th|\.(?= [A-Za-z]))|日$", "", re.sub("[年月]", "-", text.strip()))
+    orders = ["dmy"] if "." in text else ["dmy", "mdy"]
+    hours = {_day(text, order) for order in orders} - {np.inf} if re.fullmatch(_DAY, text) else set()
+    return [(_EPOCH + each * _HOUR).date() for each in sorted(hours)]
+
+
 def clock_hours(text: str) -> float:
     """A time of day in hours after midnight UTC, or infinity if it is none."""
     match = _CLOCK.fullmatch(text)
@@ -47,7 +55,15 @@ def clock_hours(text: str) -> float:
         return np.inf
     hours = int(match[1]) % 12 + 12 * (match[4] in "Pp") if match[4] else int(match[1])
     zone = int(match[5]) + int(match[5][0] + (match[6] or "0")) / 60 if match[5] else 0
-    return hours + int(match[2]) / 60 + float((match[3] or "0").replace(",", ".")) / 3600 - zone
+    return hours + int(match[2]) / 60 + float(re.sub("[,:]", ".", match[3] or "0")) / 3600 - zone
+
+
+def _counted(number: float) -> float:
+    """A spreadsheet's count of days, or Unix seconds or milliseconds."""
+    if 20_000 < number < 80_000:
+        return 24 * number
+    seconds = number / 1000 if number > 1e11 else number
+    return seconds / 3600 + (datetime.datetime(1970, 1, 1) - _EPOCH) / _HOUR if 6e8 < seconds < 4e9 else np.inf
 
 
 def _moments(cells: list[object], order: str) -> np.ndarray:
@@ -58,12 +74,14 @@ def _moments(cells: list[object], order: str) -> np.ndarray:
         if isinstance(cell, str):
             if match := _STAMP.fullmatch(cell):
                 return day(match[1], order) + (clock(match[2]) if match[2] else 0)
+            if re.fullmatch(r"\d+([.,]\d+)?", cell):
+                return _counted(float(cell.replace(",", ".")))
             return np.nan if is_blank(cell) else np.inf
         if isinstance(cell, datetime.datetime):
             return (cell.replace(tzinfo=None) - (cell.utcoffset() or 0 * _HOUR) - _EPOCH) / _HOUR
         if isinstance(cell, datetime.date):
             return (cell - _EPOCH.date()) / _HOUR
-        return 24 * float(cell) if isinstance(cell, numbers.Real) and 20_000 < float(cell) < 80_000 else np.inf
+        return _counted(float(cell)) if isinstance(cell, numbers.Real) else np.inf
 
     return np.array([moment(cell) for cell in cells], float)
 
@@ -85,7 +103,7 @@ def read_dates(table: Table, columns: list[Column], order: str | None) -> list[n
         table.refuse(
             doubtful[first + codes],
             column,
-            "in '{}', day and month are ambiguous. Set 'date_order: dmy' or 'date_order: mdy', beside 'file'.",
+            "in '{}', day and month are ambiguous. Beside 'file', set `date_order: dmy` or `date_order: mdy`.",
         )
         first += len(some)
     return result

@@ -11,7 +11,7 @@ from itertools import islice
 from thermlib.errors import Finding, InputError
 from thermlib.inputs import limits
 from thermlib.inputs.files import decode
-from thermlib.inputs.tables.grid import Grid, Row
+from thermlib.inputs.tables.grid import Grid, Row, is_numeric
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", "  ": "spaces", " ": "spaces"}
 _TOKENS = {
@@ -29,7 +29,7 @@ def text_grid(content: bytes, name: str, encoding: str | None, score: Callable[[
 
     def merit(separator: str) -> tuple[bool, int, float]:
         try:
-            rows = list(islice(_split(head, separator, strict=False), 200))
+            rows = list(islice(_split(head, separator, strict=False), 1200))
         except csv.Error:
             return False, 0, 0
         widths = Counter(len(row) for row in rows if any(row))
@@ -37,7 +37,8 @@ def text_grid(content: bytes, name: str, encoding: str | None, score: Callable[[
         share = count / max(widths.total(), 1)
         if separator in _TOKENS:  # Spaces also part the words of a header, so they come last.
             return False, score(rows) * (width > 1), share
-        return width > 1 and score(rows) > 1, score(rows), round(share) * (width > 1) + 1
+        found = score(rows)
+        return width > 1 and found > 1, found, round(share) * (width > 1) + 1
 
     declared = re.match(r'"?sep=(.)"?\n', head)
     separator = declared[1] if declared else max(_SEPARATORS, key=merit)
@@ -52,9 +53,23 @@ def text_grid(content: bytes, name: str, encoding: str | None, score: Callable[[
         ) from None
     limits.enforce_table(len(rows) - 1, max(map(len, rows), default=0), name)
     note = f"{name} does not say its encoding and was read as {encoding}. If names look wrong, save it as UTF-8."
-    findings = (Finding("note", "encoding_guessed", note),) if guessed else ()
+    findings: tuple[Finding, ...] = (Finding("note", "encoding_guessed", note),) if guessed else ()
+    if separator == "\t" and _close_up(rows):
+        findings += (Finding("warning", "tabs_doubled", f"In {name}, several tabs in a row were read as one."),)
     form = f"text, {encoding}, separated by {_SEPARATORS.get(separator, separator)}"
     return Grid(rows, name, form, separator=separator, findings=findings)
+
+
+def _close_up(rows: list[Row]) -> bool:
+    """Where tabs only align the text, every row has as many entries as the header, but not below its names."""
+    places = [tuple(i for i, cell in enumerate(row) if cell) for row in rows]
+    first = next((i for i, row in enumerate(rows) if sum(map(is_numeric, row)) >= 2), 0)
+    body = {each for each in places[first:] if each}
+    header = next((each for each in reversed(places[:first]) if each), ())
+    if not body or body == {header} or any(len(each) != len(header) for each in body):
+        return False
+    rows[:] = [[cell for cell in row if cell] for row in rows]
+    return True
 
 
 def _split(text: str, separator: str, strict: bool) -> Iterator[Row]:
@@ -81,7 +96,7 @@ def _holds_rows(cell: str, separator: str, width: int) -> bool:
 
 def _spaced(lines: list[str], token: re.Pattern[str]) -> Iterator[Row]:
     """In aligned text, a short row's cells go under the columns that they stand beneath."""
-    sample = [[match.span() for match in token.finditer(line)] for line in lines[:200]]
+    sample = [[match.span() for match in token.finditer(line)] for line in lines[:1200]]
     widths = Counter(len(spans) for spans in sample)
     width = max(widths, key=lambda size: (widths[size] > 1, size))
     full = [spans for spans in sample if len(spans) == width]
@@ -91,7 +106,9 @@ def _spaced(lines: list[str], token: re.Pattern[str]) -> Iterator[Row]:
     for line in lines:
         matches = list(islice(token.finditer(line), limits.COLUMNS + 1))
         cells = [match[0].strip('"') for match in matches]
-        if aligned and 0 < len(cells) < width:
+        if len(cells) == width + 1 > 2 and cells[0].endswith(":"):  # Data:  y  x
+            cells = cells[1:]
+        elif aligned and 0 < len(cells) < width:
             under = [[i for i, (a, b) in enumerate(columns) if m.start() < b and m.end() > a] for m in matches]
             if all(len(hits) == 1 for hits in under) and len({hits[0] for hits in under}) == len(cells):
                 placed = {hits[0]: cell for hits, cell in zip(under, cells, strict=True)}

@@ -4,8 +4,8 @@ import csv
 import datetime
 import io
 import re
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, Self
 
 import pandas as pd
 
@@ -16,7 +16,23 @@ Row = list[Any]
 """Cells are stripped text (empty when blank), numbers, booleans, dates or durations."""
 
 
-@dataclass(frozen=True)
+_NUMERIC = re.compile(r"[<>≤≥=+\-−\s]*[.,]?\d")
+
+
+class Shown(str):
+    """A number with the unit or mark that a spreadsheet shows beside it."""
+
+    number: float
+    before: str
+    after: str
+
+    def __new__(cls, number: float, before: str, after: str) -> Self:
+        text = super().__new__(cls, f"{before}{text_of(number)} {after}".strip())
+        text.number, text.before, text.after = number, before, after
+        return text
+
+
+@dataclass(frozen=True, eq=False)
 class Grid:
     rows: list[Row]
     source: str
@@ -24,6 +40,8 @@ class Grid:
     sheet: str | None = None
     separator: str | None = None
     findings: tuple[Finding, ...] = ()
+    set_aside: dict[int, str] = field(default_factory=dict)
+    """The numbers of the rows that are 'hidden' or 'struck through'."""
 
     @property
     def place(self) -> str:
@@ -33,6 +51,19 @@ class Grid:
 def text_of(cell: object) -> str:
     """A cell as a spreadsheet would show it: 1, not 1.0."""
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+
+
+def is_numeric(cell: object) -> bool:
+    """Whether a cell is a number or a date, or starts like one."""
+    return not isinstance(cell, str) or bool(_NUMERIC.match(cell))
+
+
+def carried_right(row: Row, width: int) -> list[str]:
+    """A row of labels, each of which covers the blank cells to its right."""
+    labels = [""]
+    for position in range(width):
+        labels.append((text_of(row[position]) if position < len(row) else "") or labels[-1])
+    return labels[1:]
 
 
 def tidy(cell: object) -> object:

@@ -1,80 +1,173 @@
-"""Find the table in a file: its sheet, its header, and which rows below are data."""
+"""From files to one table with a row for each specimen or reading. Each layout is a step from a table to another."""
 
-import re
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import partial
-from itertools import zip_longest
-from pathlib import Path
-from typing import TypeAlias
+from itertools import combinations
 
-import numpy as np
-import pandas as pd
-
-from thermlib import units
-from thermlib.errors import InputError
-from thermlib.inputs.files import read_bytes
-from thermlib.inputs.settings.data import FileSettings
-from thermlib.inputs.tables import wide
-from thermlib.inputs.tables.delimited import text_grid
-from thermlib.inputs.tables.grid import Grid, Row, frame_grid, text_of
-from thermlib.inputs.tables.headers import read_header
-from thermlib.inputs.tables.table import Column, Table
-from thermlib.inputs.tables.workbook import is_workbook, sheet_grids
+from thermlib.errors import InputError, Level, suggest
+from thermlib.inputs.tables import across, blocks, joining, odd_rows, wide, words
+from thermlib.inputs.tables.exclusions import exclude, exclude_flagged
+from thermlib.inputs.tables.grid import Grid, is_numeric, text_of
+from thermlib.inputs.tables.header_row import Head, Wanted, locate
+from thermlib.inputs.tables.sources import One, Source, each_of, grids_of
+from thermlib.inputs.tables.table import Table, quoted
 from thermlib.wording import series
 
-_HEADER_WITHIN = 100
-_TELLING_ROLES = {"time", "temperature", "start", "end", "date", "status", "count", "material"}
-_NUMERIC = re.compile(r"[<>≤≥=+\-−\s]*[.,]?\d")
-_SUMMARY = re.compile(
-    r"((?P<sure>totals?|sum|mean|average|median)|avg|st(andar)?d\.? ?dev\w*\.?|stdev|s\.?d\.?|min(imum)?|max(imum)?)"
-    r"( life| time)?( ?\(.*\))?:?",
-    re.IGNORECASE,
-)
 
-
-@dataclass(frozen=True)
-class Content:
-    """A file that has been read once, so that its digest and its meaning come from the same bytes."""
-
-    name: str
-    data: bytes
-
-
-Source: TypeAlias = str | Path | pd.DataFrame | Content
-
-
-def open_table(source: Source, settings: FileSettings, chosen: Mapping[str, str], stacked_as: str | None) -> Table:
-    """The table in `source`. Columns headed by temperatures are stacked into one with the role `stacked_as`."""
-    locate = partial(_locate, settings=settings, chosen=chosen, allow_wide=stacked_as is not None)
-    grids = _grids(source, settings, lambda rows: locate(rows)[0])
-    found = [(grid, *locate(grid.rows)) for grid in grids]
-    tables = [entry for entry in found if entry[1] >= 2] or [entry for entry in found if entry[1]][:1]
-    if len(tables) > 1:
-        names = series([f"'{grid.sheet}'" for grid, *_ in tables])
-        raise InputError(f"{grids[0].source} has data on several sheets: {names}. Name one with 'sheet'.")
-    if not tables:
-        raise _no_header(grids)
-    grid, _, at, is_wide = tables[0]
-    table = _table(grid, at, chosen, is_wide)
-    if is_wide and stacked_as:
-        wide.stack(table, grid.rows[at - 1] if at else [], stacked_as, settings)
+def open_table(source: Source, wanted: Wanted) -> Table:
+    settings = wanted.settings
+    files = [_tables_in(one, wanted) for one in each_of(source)]
+    for one, other in combinations([tables[0] for tables in files], 2):
+        if joining.shape_of(one) != joining.shape_of(other):
+            raise other.error(f"its times and temperatures are not laid out as in {one.grid.source}. Head them alike.")
+        _doubt_copies(one, other)
+    tables = [table for tables in files for table in tables]
+    table = joining.joined(tables)
     if not len(table.rows):
         raise table.error("there is a header but no data below it. Add a row for each specimen or reading.")
+    _ignore(table, settings.ignore)
+    for name in settings.ignore:
+        if not any(column.header.is_named(name) or column.name == name for column in table.columns):
+            hint = suggest(name, (column.name for column in table.columns))
+            raise table.error(f"'ignore' names '{name}', but no column has that header. {hint}")
+    exclude(table, settings)
+    exclude_flagged(table)
+    odd_rows.settle_doubts(table, settings.keep_rows)
+    if not len(table.rows):
+        raise table.error("every row is left out. Remove an exclusion, or list rows under 'keep_rows'.")
     return table
 
 
-def _grids(source: Source, settings: FileSettings, score: Callable[[list[Row]], int]) -> list[Grid]:
-    if isinstance(source, pd.DataFrame):
-        return [frame_grid(source)]
-    if isinstance(source, str | Path):
-        source = Content(Path(source).name, read_bytes(Path(source)))
-    if not isinstance(source, Content):
-        raise InputError(f"Data comes from a file's path or a DataFrame, not from a {type(source).__name__}.")
-    if is_workbook(source.data):
-        grids = sheet_grids(source.data, source.name, settings.sheet)
-        return grids or [Grid([], source.name, "workbook")]
-    return [text_grid(source.data, source.name, settings.encoding, score)]
+def _ignore(table: Table, names: list[str]) -> None:
+    for column in table.columns:
+        if column.name in names or any(map(column.header.is_named, names)):
+            column.meaning = "ignored, as the campaign says"
+
+
+def _tables_in(source: One, wanted: Wanted) -> list[Table]:
+    grids = grids_of(source, wanted.settings, lambda rows: locate(rows, wanted).score)
+    heads = [(grid, locate(grid.rows, wanted)) for grid in grids]
+    found = [(grid, head) for grid, head in heads if head.score >= 2 or (head.score and _holds_figures(grid))]
+    strong = [(grid, head) for grid, head in found if head.score >= 2]
+    sheets = []
+    for grid, head in found or [(grid, head) for grid, head in heads if head.score][:1]:
+        try:
+            tables = _tables_of(grid, head, wanted)
+        except InputError:
+            if head.score >= 2 or not strong:
+                raise
+        else:  # a header with one role will do if the sheet's name or heading gives the temperature
+            whole = joining.shape_of(tables[0]) > {"temperature"} and joining.stated_temperature(tables[0], wanted)
+            if head.score >= 2 or not strong or whole:
+                sheets.append(tables)
+    if not sheets:
+        raise _no_header(grids)
+    if wanted.role == "value" and len(sheets) > 1:
+        measured = [tables for tables in sheets if "value" in joining.shape_of(tables[0])] or sheets
+        own = joining.of_property([tables[0] for tables in measured], wanted.property)
+        sheets = [tables for tables in measured if tables[0] in own]
+    _vet_sheets([tables[0] for tables in sheets], wanted)
+    read = {tables[0].grid for tables in sheets}
+    if unread := [f"“{grid.sheet}”" for grid in grids if grid not in read and _holds_figures(grid)]:
+        level: Level = "warning" if wanted.settings.sheet else "note"
+        sheets[0][0].tell(
+            level, "sheets_unread", f"In {grids[0].source}, no table of this kind was recognised on {series(unread)}."
+        )
+    return [table for tables in sheets for table in tables]
+
+
+def _holds_figures(grid: Grid) -> bool:
+    return sum(any(map(is_numeric, row)) for row in grid.rows[:1000]) > 2
+
+
+def _tables_of(grid: Grid, head: Head, wanted: Wanted) -> list[Table]:
+    tables = []
+    for block, own in blocks.stacked_tables(grid, head, wanted):
+        _ignore(block, wanted.settings.ignore)
+        for table in blocks.side_by_side(block) if own.form == "long" and wanted.role else [block]:
+            if len(table.rows):
+                _reshape(table, own, wanted)
+            joining.add_temperature(table, wanted)
+            tables.append(table)
+    if wanted.role == "value" and len(tables) > 1:
+        measured = [table for table in tables if "value" in joining.shape_of(table)]
+        tables = joining.of_property(measured, wanted.property) if measured else tables
+    first = tables[0]
+    alike = [table for table in tables if joining.shape_of(table) == joining.shape_of(first)]
+    for table in tables:
+        if table not in alike and len(table.rows) and not wanted.settings.header_row:
+            first.tell(
+                "critical",
+                "other_table",
+                f"Rows {table.rows.min()} to {table.rows.max()} of {grid.place} were not read: they have other columns"
+                " than the first table, or no temperature. If only the first is wanted, set"
+                f" `header_row: {head.at + 1}` beside 'file'. Else head them alike.",
+            )
+    return alike
+
+
+def _reshape(table: Table, head: Head, wanted: Wanted) -> None:
+    settings, role, name = wanted.settings, wanted.role, wanted.property
+    above = table.grid.rows[head.at - 1] if head.at else []
+    if role is None:
+        return
+    odd_rows.skip_summaries(table, head.form != "long", settings.keep_rows)
+    if not len(table.rows):
+        return
+    odd_rows.doubt_rows(table, list(wide.spread_columns(table, above, settings)) if head.form == "wide" else [], name)
+    if head.form == "wide":
+        wide.stack(table, above, role, settings, name)
+        if len(set(above) - {""}) > 1 and table.heading:  # that row is part of the header
+            table.heading = table.heading[:-1]
+    elif head.form == "checks":
+        across.stack_checks(table, above, role, settings, name)
+    else:
+        across.stack_replicates(table, role, name)
+        if role == "time":
+            across.stack_series(table)
+
+
+def _vet_sheets(sheets: list[Table], wanted: Wanted) -> None:
+    """Unasked, sheets are joined only if they are alike, are no copies, and each is named for its oven or material."""
+    if len(sheets) < 2:
+        return
+    shapes = [joining.shape_of(table) for table in sheets]
+    names = [str(table.grid.sheet) for table in sheets]
+    alike = [name for name, shape in zip(names, shapes, strict=True) if shape == max(shapes, key=shapes.count)]
+    pairs = list(combinations(sheets, 2))
+    if wanted.settings.sheet and alike == names:
+        for one, other in pairs:
+            _doubt_copies(one, other)
+        return
+    ovens = [joining.stated_temperature(table, wanted) for table in sheets]
+    by_oven = all(ovens) and len(set(ovens)) == len(ovens)
+    named = by_oven or not any(words.says(name, "copy") or name.isdigit() for name in names)
+    if alike == names and named and wanted.role and not any(joining.share_data(*pair) for pair in pairs):
+        return
+    choices = [f"`sheet: {quoted(name)}`" for name in names[:5]] if "temperature" in shapes[0] or len(alike) < 2 else []
+    choices += (
+        [f"`sheet: {'all' if alike == names else quoted(alike)}`"]
+        if len(alike) > 1 and "temperature" in shapes[0]
+        else []
+    )
+    if not choices or all(name.isdigit() for name in names):
+        raise sheets[0].error(
+            "there is data on several sheets, but no temperature with its unit. If the sheets are named by their"
+            " temperatures, set `temperature_unit: C` (or K, or F) beside 'file'. Else add a column of temperatures."
+        )
+    raise InputError(
+        f"{sheets[0].grid.source} has data on several sheets: {series(map(repr, names))}. Beside 'file',"
+        f" say which to read: {series(choices, word='or')}."
+    )
+
+
+def _doubt_copies(one: Table, other: Table) -> None:
+    if joining.share_data(one, other):
+        one.tell(
+            "critical",
+            "copied_data",
+            f"{one.grid.place} and {other.grid.place} hold nearly the same results, and both were read. If one is a"
+            " copy, leave it out. Else add to the campaign `accept: [{finding: copied_data, reason: They are separate"
+            " specimens}]`.",
+        )
 
 
 def _no_header(grids: list[Grid]) -> InputError:
@@ -82,97 +175,8 @@ def _no_header(grids: list[Grid]) -> InputError:
     if first is None:
         return InputError(f"{grids[0].source} is empty. Add a header row and the data.")
     return InputError(
-        f"{grids[0].source}: no header was recognised; the first row is '{', '.join(map(text_of, first))[:80]}'. Head"
-        " the columns like 'Time (h)' and 'Temperature (°C)', or each with its temperature like '150 °C', or name them"
-        " with 'columns'. If that row holds temperatures, set 'temperature_unit' and 'layout: wide'."
+        f"{grids[0].source}: no header was recognised; the first row is '{', '.join(map(text_of, first))[:80]}'. If a"
+        " row names the columns, say which are which beside 'file': columns: {time: its header, temperature: its"
+        " header}. If that row holds temperatures, set 'temperature_unit' and 'layout: wide'. Else add a header like"
+        " 'Time (h)' and 'Temperature (°C)'."
     )
-
-
-def _is_numeric(cell: object) -> bool:
-    return not isinstance(cell, str) or bool(_NUMERIC.match(cell))
-
-
-def _locate(
-    rows: list[Row], settings: FileSettings, chosen: Mapping[str, str], allow_wide: bool
-) -> tuple[int, int, bool]:
-    """The best header's score, its row, and whether it has a column for each temperature."""
-    best, data_seen = (0, 0, False), False
-    for at, row in enumerate(rows[:_HEADER_WITHIN]):
-        headers = [read_header(cell) for cell in row[:200] if isinstance(cell, str) and 0 < len(cell) < 200]
-        roles = {header.role for header in headers} & _TELLING_ROLES
-        roles |= {role for role, name in chosen.items() if any(h.is_named(name) for h in headers)}
-        figures = sum(map(_is_numeric, row))
-        score, is_wide = min(len(roles), len(set(headers))) * (figures < len(roles) + 1), False
-        if allow_wide and settings.layout != "long" and not (data_seen and best[0] >= 2):
-            temperatures = wide.temperatures(row, rows[at - 1] if at else [], settings, first=not data_seen)
-            if len(temperatures) >= 2 or (temperatures and settings.layout == "wide"):
-                score, is_wide = len(temperatures) + len(roles) + 1, True
-        if score > best[0] or (score == best[0] > 0 and not data_seen):
-            best, data_seen = (score, at, is_wide), False
-        elif figures >= 2 and not is_wide:
-            data_seen = True
-    return best
-
-
-def _is_unit_row(row: Row) -> bool:
-    cells = [text_of(cell).strip("()[] ") for cell in row if cell != ""]
-    return any(units.time_unit(c) or units.temperature_unit(c) for c in cells) and not any(map(_is_numeric, cells))
-
-
-def _table(grid: Grid, at: int, chosen: Mapping[str, str], is_wide: bool) -> Table:
-    names = [text_of(cell) for cell in grid.rows[at]]
-    first = at + 1
-    if first < len(grid.rows) and _is_unit_row(grid.rows[first]):
-        below = (text_of(cell).strip("()[] ") for cell in grid.rows[first])
-        names = [
-            f"{name} ({unit})" if unit not in ("", "-", name) else name
-            for name, unit in zip_longest(names, below, fillvalue="")
-        ]
-        first += 1
-    above = " ".join(text_of(cell) for row in grid.rows[:at] for cell in row if cell != "")
-    table = Table(grid, [], np.empty(0, int), chosen, above)
-    numbers = _data_rows(table, first, grid.rows[at], is_wide)
-    body = [grid.rows[number - 1] for number in numbers]
-    table.rows = np.array(numbers, int)
-    for position in range(max(map(len, body), default=0) if body else len(names)):
-        cells = np.array([row[position] if position < len(row) else "" for row in body], object)
-        name = names[position] if position < len(names) else ""
-        filled = cells != ""
-        if position >= len(names) and grid.separator in (",", " ", "  ") and filled.any():
-            raise table.error(
-                "this row has more cells than the header. Put quotes around a number or a note that contains "
-                "the separator, or add the missing header.",
-                index=filled.argmax(),
-            )
-        if name or filled.any():
-            table.columns.append(Column(read_header(name or f"unnamed {position + 1}"), cells, position=position))
-    return table
-
-
-def _data_rows(table: Table, first: int, header: Row, is_wide: bool) -> list[int]:
-    """The numbers of the rows that hold data. Any other row with content is reported."""
-    kept, skipped = [], []
-    for number, row in enumerate(table.grid.rows[first:], first + 1):
-        lead = row[0] if row else ""
-        if lead != "" and _is_numeric(lead) and row != header:
-            kept.append(number)
-            continue
-        cells = [cell for cell in row if cell != ""]
-        if not cells or all(isinstance(cell, str) and re.fullmatch(r"[-=_:+ ]{2,}", cell) for cell in cells):
-            continue
-        lead, figures = text_of(cells[0]), sum(map(_is_numeric, cells))
-        summary = (match := _SUMMARY.fullmatch(lead)) and (is_wide or len(cells) < len(header) or bool(match["sure"]))
-        comment = lead.startswith(("#", "//")) and figures < 2 and not re.match(r"#[A-Z/0]+[!?]|#N/A", lead)
-        if row == header or summary or comment or (not figures and len(set(cells)) == 1):
-            skipped.append((number, lead))
-        else:
-            kept.append(number)
-    if skipped:
-        inside = bool(kept) and any(number < kept[-1] and not lead.startswith("#") for number, lead in skipped)
-        rows = series([f"{number} (“{lead[:40]}”)" for number, lead in skipped])
-        table.tell(
-            "warning" if inside else "note",
-            "rows_skipped",
-            f"These rows of {table.grid.source} are comments, headings or totals and were not read as data: {rows}.",
-        )
-    return kept

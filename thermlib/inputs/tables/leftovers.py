@@ -1,39 +1,152 @@
-"""Columns that a reader did not use, but that may matter all the same."""
+"""Columns that a reader did not use. Each is shown to be harmless, or is a critical finding."""
 
 import re
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
+from scipy import special
 
-from thermlib.errors import InputError
+from thermlib.errors import InputError, Level
 from thermlib.inputs.reading import Reading
 from thermlib.inputs.tables.grid import text_of
-from thermlib.inputs.tables.numbers import mostly_numbers, plain_numbers
-from thermlib.inputs.tables.table import Column, Table
+from thermlib.inputs.tables.headers import read_header
+from thermlib.inputs.tables.numbers import mostly_numbers, plain_numbers, rough_numbers
+from thermlib.inputs.tables.outcomes import holds_statuses
+from thermlib.inputs.tables.table import Column, Table, quoted
+from thermlib.inputs.tables.words import HEADERS, says
+from thermlib.wording import series
 
-_STRESS = re.compile(r"\b(volt\w*|k?v|rh|humid\w*|grms|vibration|load|pressure|current|stress|dose|hz)\b")
 _LATE_ENTRY = re.compile(r"\b(entry|entered|delayed|prescreen\w*|burn ?in|prior)\b")
-_OUTCOME = re.compile(r"^[fsc]$|fail|surviv|suspen|censor|running|removed|intact|withdrawn|^(ok|pass\w*|yes|no)$")
+_MOST_GROUPS = 8
 
 
-def _suspicion(column: Column, rows: int) -> str | None:
-    """What an unused column looks like, if ignoring it could change the answer."""
-    header, cells = column.header, [text_of(cell).lower() for cell in column.distinct()[1]]
-    words = f"{' '.join(header.words)} {header.bracket}".lower()
-    if header.role in ("status", "tally") or any(map(_OUTCOME.search, cells[:1000])):
-        return "a status (failed or survived)"
-    if header.role == "count" or "weight" in header.words:
-        return "a count of specimens"
-    if len(cells) == 1 or header.role in ("specimen", "date"):
+class Evidence(NamedTuple):
+    """What the columns that were used say of each row."""
+
+    conditions: np.ndarray
+    """Equal for rows that were tested alike."""
+    scores: np.ndarray
+    """How the row fared against those."""
+    weights: np.ndarray
+    failed: np.ndarray | None = None
+    """None for readings of a property."""
+    all_taken_as_failed: bool = False
+
+
+def _sample(column: Column) -> str:
+    return series([f"“{text_of(cell)[:30]}”" if cell != "" else "blanks" for cell in column.distinct()[1][:200]], 4)
+
+
+def _could_be_status(column: Column) -> bool:
+    cells = column.distinct()[1]
+    if len(cells) < 2 or column.header.role in ("specimen", "date", "temperature", "label"):
+        return False
+    if holds_statuses(column) or column.header.role in ("status", "tally"):
+        return True
+    if column.header.has("bookkeeping", "lot", "stress") or (column.header.has("mode") and "" not in cells):
+        return False
+    return (len(cells) <= 3 < len(column.cells)) or (
+        not mostly_numbers(column) and ("" in cells or column.header.role == "remark")
+    )
+
+
+def _differ(codes: np.ndarray, evidence: Evidence) -> bool:
+    """Whether the groups fared differently, by an analysis of variance of the scores at the 1% level."""
+    scores, weights = evidence.scores, evidence.weights
+    groups, df = codes.max() + 1, weights.sum() - codes.max() - len(np.unique(evidence.conditions))
+    between = float((np.bincount(codes, weights * scores) ** 2 / np.maximum(np.bincount(codes, weights), 1)).sum())
+    within = max(float((weights * scores**2).sum()) - between, 1e-300)
+    return (
+        df > 0
+        and between > 1e-12
+        and bool(special.fdtrc(groups - 1, df, between / (groups - 1) / (within / df)) < 0.01)
+    )
+
+
+def _doubt(column: Column, evidence: Evidence) -> tuple[Level, str, list[str]] | None:
+    """If ignoring the column could change the answer: how grave that is, why, and the roles that it might have."""
+    header, (codes, cells) = column.header, column.distinct()
+    texts, lives = [text_of(cell) for cell in cells[:2000]], evidence.failed is not None
+    if evidence.all_taken_as_failed and _could_be_status(column):
+        return "critical", "could say which specimens survived, and all were read as failed", ["status"]
+    if any(says(text, "invalid") for text in texts):
+        return "critical", "marks rows as not to be used, and they were read all the same", ["exclude"]
+    if evidence.failed is not None and len(cells) <= 2000:
+        if (np.array([says(text, "survived") for text in texts])[codes] & evidence.failed).any():
+            return "critical", "says that specimens survived which were read as failed", ["status"]
+        if header.role == "tally" and mostly_numbers(column) and set(texts) != {"1"}:
+            return "critical", "looks like a count of specimens", ["count"]
+    frame = pd.DataFrame({"condition": evidence.conditions, "value": codes})
+    each = frame.groupby("condition").value.nunique()
+    if len(cells) == 1:
+        return ("warning", "looks like a count of specimens", []) if lives and "weight" in header.words else None
+    numbers = rough_numbers(column)[column.cells != ""] if mostly_numbers(column) else None
+    slight = numbers is not None and np.nanmax(numbers) - np.nanmin(numbers) <= 0.1 * np.nanmin(np.abs(numbers))
+    stress = header.has("stress") or bool(HEADERS["stress"] & set(re.findall(r"[a-z]+", header.bracket.lower())))
+    measured = (
+        (not lives and len(cells) > _MOST_GROUPS)
+        or header.has("room")
+        or bool({"initial", "final", "leakage", "breakdown"} & set(header.words))
+    )
+    if numbers is not None and stress and not slight and not measured:
+        return "critical", "looks like a stress that varies, whose levels were pooled", ["stress"]
+    if header.has("mode") and evidence.failed is not None and len(set(column.cells[evidence.failed]) - {""}) > 1:
+        return "warning", "looks like a failure mode, and different modes should be analysed apart", ["mode"]
+    if each.max() == 1 and header.role != "label":  # it follows from the columns that were used
+        unknown = numbers is not None and lives and header.role is None and not header.has("bookkeeping")
+        return ("warning", "may be a stress that changes with the temperature", []) if unknown else None
+    return _division(column, evidence, frame, slight or header.role in ("date", "start", "end", "temperature", "time"))
+
+
+def _division(
+    column: Column, evidence: Evidence, frame: pd.DataFrame, incidental: bool
+) -> tuple[Level, str, list[str]] | None:
+    header, (codes, cells) = column.header, column.distinct()
+    if header.role == "label" and (frame.groupby("condition").value.nunique().max() > 1 or _tells_outcome(cells)):
+        return "critical", "may say something of the rows that it stands over, which were pooled", ["material", "lot"]
+    if header.role == "label":
         return None
-    if set(cells) <= {"0", "1", "true", "false", "x", ""}:
-        return "a status (failed or survived)"
-    if "mode" in header.words:
-        return "a failure mode, and different modes should be analysed apart"
-    repeats = len(cells) <= rows / 2
-    if mostly_numbers(column):
-        return "a count, or a stress that varies" if repeats or _STRESS.search(words) else None
-    return "a division into groups" if repeats and header.role != "remark" else None
+    filled, shapes = (column.cells != "").mean(), {re.sub(r"\d+", "#", text_of(cell)) for cell in cells[:100]}
+    numbering = len(shapes) == 1 and (len(cells) > 2 or header.role == "specimen") and not frame.duplicated().any()
+    by_outcome = evidence.failed is not None and (pd.Series(codes).groupby(evidence.failed).nunique() == 1).all()
+    sparse = filled < 0.5 and (header.role == "remark" or mostly_numbers(column) or filled < 0.2)
+    if numbering or by_outcome or sparse or len(cells) > min(20, evidence.weights.sum() / 3) or header.has("mode"):
+        return None
+    if header.role in ("date", "start", "end", "time") or (
+        header.role == "remark" and not header.has("bookkeeping") and "" in cells
+    ):
+        return None  # these follow from the result
+    kept_for_the_record = (
+        incidental or header.has("bookkeeping", "lot") or header.role == "specimen" or len(cells) > _MOST_GROUPS
+    )
+    if not kept_for_the_record:
+        return "critical", "divides the specimens into groups, which were pooled", ["material", "lot"]
+    if _differ(codes, evidence):
+        return (
+            "critical",
+            "divides the specimens into groups that fared differently, and were pooled",
+            ["material", "lot"],
+        )
+    return ("warning", "divides the specimens into lots, which were pooled", ["lot"]) if header.has("lot") else None
+
+
+def _tells_outcome(labels: list[object]) -> bool:
+    return any(read_header(text_of(label)[:200]).has("failed", "survived", "taken_out", "stress") for label in labels)
+
+
+def _cures(column: Column, roles: list[str], lives: bool) -> str:
+    name, lines = quoted(column.name), []
+    for role in roles:
+        if role == "stress":
+            lines += [f"name it under 'fit', like stresses: {{{name}: power}}"] if lives else []
+        elif role == "exclude":
+            lines.append("list those rows under 'exclude'")
+        else:
+            lines.append(f"set `columns: {{{role}: {name}}}`")
+    settle = f"If it matters, {series(lines, word='or')}. If not" if lines else "If it does not matter"
+    return f"{settle}, set `ignore: [{name}]` beside 'file'."
 
 
 def _is_truncation(column: Column) -> bool:
@@ -53,14 +166,26 @@ def now_used(reading: Reading, header: str, meaning: str) -> Reading:
     return replace(reading, columns=tuple(columns), findings=tuple(findings))
 
 
-def warn_of_unused(table: Table) -> None:
+def account_for_unused(table: Table, evidence: Evidence) -> None:
     for column in table.unused():
         if _is_truncation(column):
             message = f"{_not_used(column.name)}, but looks like a truncation: some specimens could not have been seen."
             table.tell("critical", "truncated", f"{message} The fit does not allow for that, and is then biased.")
-        elif suspicion := _suspicion(column, len(table.rows)):
-            message = f"{_not_used(column.name)}, but looks like {suspicion}."
-            table.tell("warning", "unused_column", f"{message} If it matters, name it in the campaign.")
+        elif doubt := _doubt(column, evidence):
+            level, reason, roles = doubt
+            cures = _cures(column, roles, evidence.failed is not None)
+            table.tell(
+                level, "unused_column", f"{_not_used(column.name)}. It holds {_sample(column)}, and {reason}. {cures}"
+            )
+
+
+def name_labels(table: Table) -> dict[str, np.ndarray]:
+    """The columns that the user has named as the lot or the failure mode, by role."""
+    found = {}
+    for role in ("lot", "mode"):
+        for column in table.candidates(role) if role in table.chosen else ():
+            found[role], column.meaning = column.texts(), "lot" if role == "lot" else "failure mode"
+    return found
 
 
 def other_numbers(table: Table, decimal: str | None) -> dict[str, np.ndarray]:

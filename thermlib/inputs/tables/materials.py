@@ -30,7 +30,7 @@ def read_materials(table: Table, kelvin: np.ndarray) -> np.ndarray:
     spellings: dict[str, Counter[str]] = {}
     for name, count in zip(names, np.bincount(codes), strict=True):
         spellings.setdefault("".join(name.split()).casefold(), Counter())[name] = count
-    cure = f"If '{column.name}' does not name materials, set columns: {{material: none}}."
+    cure = f"If '{column.name}' does not name materials, set `columns: {{material: none}}`."
     limits.enforce(len(spellings), limits.MATERIALS, table.grid.place, "materials", cure)
     usual = {name: group.most_common(1)[0][0] for group in spellings.values() for name in group}
     for group in spellings.values():

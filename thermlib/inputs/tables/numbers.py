@@ -9,9 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from thermlib.inputs.tables.grid import Shown
 from thermlib.inputs.tables.table import Column, Table
+from thermlib.inputs.tables.words import CELLS
 
-_BLANK = {"", "*", "-", "–", "—", ".", "•", "na", "n/a", "nan", "null", "none"}
+_BLANK = CELLS["blank"] | {""}
+_TOLERANCE = re.compile(r" ?\(?(±|\+/?-|\+/−) ?\d[\d.,]*(?: ?K\b)?\)?")
 _CELL = re.compile(r"([<>]=?|[≤≥])? ?([-+]?(?:\d+(?:[.,' ]\d+)*[.,]?|[.,]\d+))([eE][-+]?\d+)? ?([^\d+]*?) ?(\+)?")
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?")
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
@@ -39,26 +42,53 @@ def _match(cell: str) -> re.Match[str] | None:
     return _CELL.fullmatch(cell.removeprefix("'")) if len(cell) < 60 else None
 
 
+def _mark(sign: str | None) -> int:
+    return -1 if sign in ("<", "<=", "≤") else int(bool(sign))
+
+
 def is_blank(cell: object) -> bool:
     return isinstance(cell, str) and cell.lower() in _BLANK
 
 
-def _is_figure(cell: object) -> bool:
+def without_tolerances(column: Column) -> bool:
+    """Turn '150 ± 2' into '150', and say whether any cell changed."""
+    codes, cells = column.distinct()
+    bare = [_TOLERANCE.sub("", cell) if isinstance(cell, str) and _TOLERANCE.search(cell) else cell for cell in cells]
+    if bare != cells:
+        column.cells = np.array(bare, object)[codes]
+    return bare != cells
+
+
+def rough_numbers(column: Column) -> np.ndarray:
+    """To judge a layout by: marks and units are passed over, a comma is a point, and all else is NaN."""
+
+    def number(cell: object) -> float:
+        if isinstance(cell, str):
+            match = _match(_TOLERANCE.sub("", cell))
+            digits = re.sub(r"[' ]|,(?=\d{3}\b)", "", match[2]).replace(",", ".") + (match[3] or "") if match else ""
+            return float(digits) if digits and digits.count(".") < 2 else np.nan
+        return float(cell) if isinstance(cell, numbers.Real) else np.nan
+
+    codes, cells = column.distinct()
+    return np.array([number(cell) for cell in cells], float)[codes]
+
+
+def is_figure(cell: object) -> bool:
     if isinstance(cell, str):
-        return bool(_match(cell) or _CLOCK.fullmatch(cell))
+        return bool(_match(cell) or _match(_TOLERANCE.sub("", cell)) or _CLOCK.fullmatch(cell))
     return isinstance(cell, numbers.Real | datetime.timedelta | datetime.time) and not isinstance(cell, bool)
 
 
 def mostly_numbers(column: Column) -> bool:
     cells = [cell for cell in column.cells[:500] if not is_blank(cell)]
-    return 2 * sum(map(_is_figure, cells)) >= len(cells) > 0
+    return 2 * sum(map(is_figure, cells)) >= len(cells) > 0
 
 
 def _decimal_marks(cells: list[object]) -> set[str]:
     """The decimal marks that some cell leaves no doubt about."""
     marks = set()
     for cell in cells[:2000]:
-        if isinstance(cell, str) and (match := _match(cell)):
+        if isinstance(cell, str) and not isinstance(cell, Shown) and (match := _match(cell)):
             fits = [mark for mark, notation in _NOTATIONS.items() if notation.fullmatch(match[2])]
             if len(fits) == 1:
                 marks.add(fits[0])
@@ -95,6 +125,8 @@ def read_numbers(table: Table, column: Column, decimal: str | None, *, below_100
     for i, cell in enumerate(cells):
         if isinstance(cell, numbers.Real) and not isinstance(cell, bool):
             values[i] = cell
+        elif isinstance(cell, Shown):
+            values[i], units[i], marks[i] = cell.number, cell.after, _mark(cell.before)
         elif isinstance(cell, datetime.timedelta):
             values[i], units[i] = cell / datetime.timedelta(hours=1), "h"
         elif isinstance(cell, str) and cell.lower() in ("inf", "+inf", "infinity", "∞"):
@@ -118,17 +150,20 @@ def read_numbers(table: Table, column: Column, decimal: str | None, *, below_100
                         codes == i,
                         column,
                         f"'{{}}' is ambiguous: the '{doubtful[1]}' could mark thousands or decimals. "
-                        "Set 'decimal: point' or 'decimal: comma' in the campaign, beside 'file'.",
+                        "Name the decimal mark in the campaign, beside 'file': `decimal: point` or `decimal: comma`.",
                     )
             digits = re.sub(rf"[^-+\d{mark}]", "", match[2]).replace(",", ".")
             values[i], units[i] = float(digits + (match[3] or "")), match[4]
-            marks[i] = -1 if match[1] in ("<", "<=", "≤") else int(bool(match[1] or match[5]))
+            marks[i] = _mark(match[1] or match[5])
     return Numbers(values[codes], marks[codes], units[codes])
 
 
 def plain_numbers(table: Table, column: Column, decimal: str | None) -> np.ndarray:
     """A finite number in every row, all in one unit."""
+    without_tolerances(column)
     values, marks, units = read_numbers(table, column, decimal)
     table.refuse(~np.isfinite(values) | (marks != 0), column, "'{}' is not a plain number. Every row needs one.")
+    if column.header.bracket != "%":  # under which a bare 1 may be 100%
+        units = np.where(units == "", column.header.bracket, units)
     table.refuse(units != units[0], column, "the unit of '{}' differs from the first row's. Use one unit.")
     return values

@@ -2,17 +2,22 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from thermlib.inputs.settings.data import FileSettings
-from thermlib.inputs.tables.grid import Row, text_of
-from thermlib.inputs.tables.headers import read_header, temperature_in
-from thermlib.inputs.tables.table import Column, Table
+from thermlib.inputs.tables.across import drop_empty, is_of, is_replicate, refuse_other_properties, unnamed_replicates
+from thermlib.inputs.tables.grid import Row, carried_right, text_of
+from thermlib.inputs.tables.headers import Header, made_header, read_header, temperature_in
+from thermlib.inputs.tables.numbers import rough_numbers
+from thermlib.inputs.tables.outcomes import holds_statuses
+from thermlib.inputs.tables.table import Column, Table, quoted
 from thermlib.wording import series
 
 _BARE = re.compile(r"-?\d+([.,]\d+)?")
-_NOTHING = ("-", "–", "—", "/", "*", "n/a", "na")
+_BESIDE = ("status", "count", "start", "remark", "specimen", "tally")
+"""The roles of columns that say more of the column of results at the same temperature."""
 
 
 def temperatures(row: Row, above: Row, settings: FileSettings, first: bool) -> dict[int, tuple[str, str]]:
@@ -23,6 +28,10 @@ def temperatures(row: Row, above: Row, settings: FileSettings, first: bool) -> d
     texts = [text_of(cell)[:200] for cell in row]
     found = {i: match for i, text in enumerate(texts) if (match := temperature_in(text))}
     bare = {i: text for i, text in enumerate(texts) if _BARE.fullmatch(text)}
+    coded = {i: m for i, text in enumerate(texts) if (m := re.fullmatch(r"([^\W\d]+)[ _]?(\d{2,3})", text))}
+    if settings.temperature_unit and not found and any(read_header(c[1]).role == "temperature" for c in coded.values()):
+        # Temp150, Cens150
+        found = {i: (c[2], "" if read_header(c[1]).role == "temperature" else c[1]) for i, c in coded.items()}
     if found or not first:
         return {} if bare or len({texts[i] for i in found}) < min(2, len(found)) else found
     labels = [read_header(text_of(cell)[:200]) for cell in (*row, *above) if cell != ""]
@@ -38,76 +47,155 @@ def temperatures(row: Row, above: Row, settings: FileSettings, first: bool) -> d
     return {}
 
 
-def _materials(found: dict[int, tuple[str, str]], above: Row) -> list[str]:
+def _materials(found: dict[int, tuple[str, str]], above: list[str]) -> list[str]:
     """From the rest of each header, or from the row above, where a name covers the columns to its right."""
     rests = [re.sub(r"^\.\d+$|(\s+at)?[\s,;:@/_=-]*[(\[][^)\]]*[)\]]$", "", rest) for _, rest in found.values()]
+    rests = ["" if is_replicate(rest) else rest for rest in rests]
     if len(set(rests)) > 1 and len({temperature for temperature, _ in found.values()}) < len(found):
         return rests
-    names, name = [], ""
-    for position in range(min(found), max(found) + 1):
-        name = (text_of(above[position]) if position < len(above) else "") or name
-        if position in found:
-            names.append(name)
+    names = [above[position] for position in found]
     if len(set(names)) in range(2, len(names)):
         return names
     return rests if len(set(rests)) in range(2, len(rests)) else []
 
 
-def stack(table: Table, above: Row, role: str, settings: FileSettings) -> None:
+def spread_columns(table: Table, above: Row, settings: FileSettings) -> dict[Column, tuple[str, str]]:
+    """Each column that is at one temperature, with that and the rest of its header."""
     header_row = [""] * (max(column.position for column in table.columns) + 1)
     for column in table.columns:
         header_row[column.position] = column.name
-    found = temperatures(header_row, above, settings, first=True)
-    stacked = [column for column in table.columns if column.position in found]
-    others = [column for column in table.columns if column.position not in found]
-    if not stacked:
+    headed = temperatures(header_row, above, settings, first=True)
+    found = {column: headed[column.position] for column in table.columns if column.position in headed}
+    if not found:
         raise table.error("there is no data under the temperatures. Add the results below them.")
-    for column in others:
-        if column.header.role in ("status", "count", "tally", "temperature") and (column.cells != "").any():
-            if column.header.role == "temperature":
-                column.header = replace(column.header, role="specimen")
-                continue
-            raise table.error(
-                "with a column for each temperature, it is unclear what this column applies to. "
-                "Mark survivors like 8064+ and remove it, or use a row for each specimen.",
-                column,
-            )
+    # A 'Status' after each temperature belongs to it.
+    following = [(a, b) for a, b in pairwise(table.columns) if a in found and b not in found]
+    if len(following) == len(found) > 1:
+        for before, column in following:
+            name = "Status" if holds_statuses(column) else re.sub(r"\.\d+$", "", column.name)
+            if read_header(name).role in _BESIDE or read_header(name).has("spread"):
+                found[column] = found[before][0], name
+    return {column: found[column] for column in table.columns if column in found}
 
-    height, materials = len(table.rows), _materials(found, above)
-    names = [column.name for column in stacked]
+
+def _kind(rest: str, role: str) -> str:
+    """'result', or else what a column at one temperature adds to the result."""
+    header = read_header(rest)
+    if role == "value" and header.role == "time" and not header.has("mean", "spread"):
+        return "time"
+    if role == "value" and header.has("spread"):
+        return "spread"
+    if role == "time" and header.role == "time" and header.has("taken_out", "survived"):
+        return "survived"
+    beside = header.role in _BESIDE and not (header.role == "specimen" and re.search(r"\d", rest))
+    return str(header.role) if beside and not (role == "value" and header.role == "status") else "result"
+
+
+def stack(table: Table, above: Row, role: str, settings: FileSettings, name: str) -> None:
+    """`role` is that of the results: 'time', or 'value' for the property with this `name`."""
+    found = spread_columns(table, above, settings)
+    width = max(column.position for column in found) + 1
+    first = min(column.position for column in found)
+    over = carried_right([""] * first + list(above[first:]), width)
+    kinds = {column: _kind(rest, role) for column, (_, rest) in found.items()}
+    for column in found:  # 'Failures at 150 °C' is the result unless there is another
+        if not any(kinds[other] == "result" and found[other][0] == found[column][0] for other in found):
+            kinds[column] = "result" if kinds[column] in ("tally", "status", "specimen") else kinds[column]
+    results = [column for column in found if kinds[column] == "result"]
+    if role == "value":
+        results = _of_property(table, {c: (found[c][1], over[c.position]) for c in results}, name)
+        for column in list(results):
+            found |= dict.fromkeys(extra := unnamed_replicates(table, column), found[column])
+            results += extra
+            over += [over[column.position]] * len(extra)
+    if not results:
+        raise table.error("there is no data under the temperatures. Add the results below them.")
+    materials = _materials({column.position: found[column] for column in results}, over)
     if materials:
-        names = [n if m in n else f"{m}, {n}" for m, n in zip(materials, names, strict=True)]
-    elif len({found[column.position][0] for column in stacked}) < len(stacked):
+        for material, column in zip(materials, results, strict=True):
+            column.header = replace(
+                column.header, text=column.name if material in column.name else f"{material}, {column.name}"
+            )
+    elif role == "time" and len({found[column][0] for column in results}) < len(results):
         table.tell(
             "warning",
             "temperature_repeated",
             "A temperature heads more than one column, and they were pooled. "
             "If they are different materials, name each in the row above.",
         )
-    stated = {read_header(column.name).time_unit for column in stacked}
-    if role == "time" and len(stated) > 1:
+    stacks = [(_results_header(table, results, [found[column][1] for column in results], role), results)]
+    for kind in dict.fromkeys(kind for kind in kinds.values() if kind not in ("result", "spread")):
+        partners = [
+            _partner(table, column, [c for c in kinds if kinds[c] == kind and found[c][0] == found[column][0]])
+            for column in results
+        ]
+        stacks.append((read_header(found[next(c for c in kinds if kinds[c] == kind)][1]), partners))
+    for column in table.columns:
+        if column in kinds and not any(column in columns for _, columns in stacks):
+            column.meaning = "not needed"
+        elif column not in found:
+            _label_rows(table, column, role)
+    labels = [(made_header("headers", "temperature"), [found[column][0] for column in results])]
+    labels += [(made_header("names in the headers", "material"), materials)] if materials else []
+    table.stack(stacks, labels)
+    drop_empty(
+        table,
+        [
+            column
+            for column in table.columns
+            if column.origins is not None and column.header.role in (role, "end", "start")
+        ],
+    )
+
+
+def _results_header(table: Table, results: list[Column], rests: list[str], role: str) -> Header:
+    headers = [read_header(column.name) for column in results]
+    if role == "time" and len({(header.time_unit, header.multiple) for header in headers}) > 1:
         raise table.error("the columns are in different units of time. Use one unit, or write it in each cell.")
+    own = read_header(rests[0])
+    header = made_header(
+        series(column.name for column in results),
+        "end" if role == "time" and own.role == "end" else role,
+        headers[0].time_unit,
+    )
+    return replace(header, words=own.words if len(set(rests)) == 1 else (), multiple=own.multiple)
 
-    def each(values: list[str]) -> np.ndarray:
-        return np.repeat(np.array(values, object), height)
 
-    cells = np.concatenate([column.cells for column in stacked])
-    header = replace(read_header(""), text=series(names), role=role, time_unit=stated.pop())
-    levels = each([found[column.position][0] for column in stacked])
-    table.rows = np.tile(table.rows, len(stacked))
-    table.columns = [
-        *(replace(column, cells=np.tile(column.cells, len(stacked))) for column in others),
-        Column(header, cells, origins=each(names)),
-        Column(replace(read_header("headers"), role="temperature"), levels, origins=each(names)),
-    ]
-    if materials:
-        table.columns.append(Column(replace(read_header("names in the headers"), role="material"), each(materials)))
-    for column in others:  # A corner label such as 'Life (days)' above the row numbers gives the unit.
-        if role == "time" and column.header.role == "time":
+def _partner(table: Table, result: Column, candidates: list[Column]) -> Column:
+    """The nearest; of two as near, a status follows its result, and a time or a name goes before it."""
+    if not candidates:
+        raise table.error("the other temperatures have a further column, and this one lacks it. Add it.", result)
+    side = 0.1 if read_header(candidates[0].name).has("time", "specimen", "start") else -0.1
+    return min(candidates, key=lambda column: abs(column.position - result.position + side))
+
+
+def _of_property(table: Table, labels: dict[Column, tuple[str, str]], name: str) -> list[Column]:
+    """Of the columns of readings, with the rest of each header and the text above it, those of the property."""
+    own = [column for column, texts in labels.items() if any(is_of(text, name) for text in texts)]
+    for texts in zip(*labels.values(), strict=True) if not own else ():
+        refuse_other_properties(table, list(texts), name)
+    own = own or list(labels)
+    single = [column for column in own if not read_header(labels[column][0]).has("mean")]
+    return single if single and all(is_replicate(labels[column][0]) for column in single) else own
+
+
+def _label_rows(table: Table, column: Column, role: str) -> None:
+    """Decide what a column that is at no one temperature says of its rows."""
+    if column.header.role == "temperature":
+        column.header = replace(column.header, role="specimen")
+    elif role == "time" and column.header.role == "time":
+        times = rough_numbers(column)
+        times = times[np.isfinite(times)]
+        if len(times) > 1 and np.all(np.diff(times) > 0) and np.any(np.diff(times) > 1):
+            column.header = replace(column.header, role="check")
+        else:  # A corner label such as 'Life (days)' above the row numbers gives the unit.
             table.above += f" {column.name}"
-            table.columns[others.index(column)].header = replace(column.header, role="specimen")
-    dashes = np.array([isinstance(cell, str) and cell.lower() in _NOTHING for cell in cells], bool)
-    if dashes.any():
-        rows = series(sorted(set(table.rows[dashes].tolist())))
-        table.tell("note", "empty_marks", f"Dashes and similar marks were read as 'no specimen', in rows {rows}.")
-    table.keep((cells != "") & ~dashes)
+            column.header = replace(column.header, role="specimen")
+    elif role == "time" and column.header.role in ("status", "count", "tally") and column in table.unused():
+        checks = any(other.header.role == "check" for other in table.columns)
+        if not (checks and column.header.role == "count"):
+            raise table.error(
+                "with a column for each temperature, it is unclear what this column applies to. If it does not matter,"
+                f" set `ignore: [{quoted(column.name)}]` beside 'file'. Else put one like it after each temperature.",
+                column,
+            )

@@ -175,6 +175,8 @@ def fit_material(data: DegradationData, settings: EnduranceSettings, name: str, 
             "Specimens were aged at fewer than two temperatures, so no line can be drawn. Add a temperature."
         )
     unaged = batches.unaged
+    if relative and unaged is None and data.unaged:
+        end_point, relative = end_point * data.unaged, False
     if relative and unaged is None:
         raise FitError(
             "The end point is a share of the unaged value, but no row has a time of 0. Add the unaged readings."

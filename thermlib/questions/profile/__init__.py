@@ -3,7 +3,7 @@
 from typing import Any
 
 from thermlib.inputs.life_data import LifeData
-from thermlib.inputs.tables.layout import Source
+from thermlib.inputs.tables.sources import Source
 from thermlib.questions.profile.analysis import ProfileResult, compare_profiles, judge, simulate
 from thermlib.questions.profile.settings import ProfileSettings
 

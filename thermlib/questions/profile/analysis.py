@@ -12,7 +12,7 @@ from thermlib.inputs.life_data import LifeData
 from thermlib.inputs.life_reader import as_life_data
 from thermlib.inputs.settings.validation import validate
 from thermlib.inputs.tables.headers import read_header
-from thermlib.inputs.tables.layout import Source
+from thermlib.inputs.tables.sources import Source
 from thermlib.life.fitting import AUTOMATIC, rank
 from thermlib.life.materials import several_materials, split_model_keys
 from thermlib.life.model import with_stresses
