@@ -127,7 +127,7 @@ def test_degradation_readings(name):
 def test_a_retention_starts_at_100():
     def life(name, **keys):
         found = quietly(thermlib.assess_endurance, SHEETS / name, end_point="50%", use="120 C", **keys)
-        return found.to_json()["groups"][0]["life_hours"]["estimate"]
+        return found.to_json()["groups"][0]["likelihood"]["life_hours"]["estimate"]
 
     with_unaged = life("new_deg_plain.csv", property="Elongation")
     assert life("deg_retention_no_unaged.csv", property="Retention") == pytest.approx(with_unaged, rel=0.01)
@@ -190,7 +190,7 @@ def answer(case, section):
 
 def test_whole_campaigns():
     for case in ("doubled_tabs", "long_preamble"):
-        assert answer(case, "endurance")["life_hours"]["estimate"] == pytest.approx(20_791, rel=0.001)
+        assert answer(case, "endurance")["likelihood"]["life_hours"]["estimate"] == pytest.approx(20_791, rel=0.001)
     fit = thermlib.load_campaign(SHEETS / "kilohours" / "campaign.yaml").fits[0]
     assert fit.life(0.5, "125 C").estimate == pytest.approx(30_544, abs=0.5)
     fit = thermlib.load_campaign(SHEETS / "status_code_interval" / "campaign.yaml").fits[0]

@@ -171,3 +171,63 @@ def test_specimens_numbered_within_each_pull_are_not_repeats():
 def test_a_bare_end_point_that_may_be_a_share_is_questioned():
     data = thermlib.read_degradation(DATA / "synthetic_seals.csv", property="elongation").without(material="Compound A")
     assert "end_point_bare" in codes(thermlib.assess_endurance(data, end_point=50, shape="sigmoid"))
+
+
+def bent(offsets):
+    """Tight synthetic lives, from ovens that ran this far from their labels."""
+    true = np.array([200, 225, 250]) + offsets
+    return lives(np.random.default_rng(2), true, each=12, sigma=0.06).assign(temp_c=np.repeat([200, 225, 250], 12))
+
+
+@pytest.mark.parametrize(
+    ("offsets", "sd", "level"),
+    [([-1, 3, -1], "0 K", "critical"), ([-1, 3, -1], "2 K", "note"), ([0, 12, 0], "2 K", "critical")],
+)
+def test_a_bend_is_judged_against_the_ovens_stated_error(offsets, sd, level):
+    result = thermlib.assess_life(
+        read(bent(offsets), temperature_uncertainty=sd), distribution="weibull", bounds="wald"
+    )
+    assert "lack_of_fit" in codes(result, level)
+
+
+def test_in_endurance_the_stated_oven_error_is_where_the_verdict_turns():
+    celsius, age = (each.ravel() for each in np.meshgrid([120.0, 135, 150], np.repeat(np.arange(6) * 0.3, 3)))
+    hours = age * 6000 * np.exp(0.9 / K * (1 / (celsius + 273.15) - 1 / 393.15))
+    value = 300 * 0.5**age + np.random.default_rng(0).normal(0, 1, len(age))
+
+    def assessed(celsius):
+        frame = pd.DataFrame({"temp_c": celsius, "hours": hours, "Elongation": value})
+        keys = {"end_point": "50%", "temperature_uncertainty": "2 K", "requirement": {"life": "14000 h"}}
+        return thermlib.assess_endurance(frame, property="Elongation", use="100 C", shape="exponential", **keys)
+
+    bear = assessed(celsius).verdicts[0].margins
+    moved = assessed(celsius + bear.oven_error_k * (celsius == bear.oven_c))
+    assert moved.verdicts[0].shown == pytest.approx(14000, rel=0.02)
+    assert "not_arrhenius" not in codes(moved)
+
+
+def test_a_target_allows_for_the_missions_uncertainty_and_heeds_the_data():
+    fit = thermlib.fit_life(read(MOTORETTES), "weibull")
+
+    def verdict(life, **keys):
+        found = thermlib.assess_warranty(
+            fit, use={"temperature": "130 C", "life": life}, warranty="1000 h", reliability=0.9, **keys
+        )
+        return found.verdict, found.basis, found.verdicts[0].shown
+
+    known, doubted = verdict("9000 h"), verdict("9000 h", temperature_uncertainty="2 K")
+    assert (known[:2], doubted[:2], doubted[2] < known[2]) == (("pass", "tested"), ("pass", "tested"), True)
+    assert verdict("9000 h", temperature_uncertainty="10 K")[1] == "planned"
+    assert verdict("20000 h")[:2] == ("pass", "planned")  # B10 is estimated at 22,797 h
+    assert verdict("25000 h")[:2] == ("inconclusive", "planned")
+
+
+def test_a_stress_level_that_could_be_in_thousands():
+    def assessed(volts):
+        frame = lives(np.random.default_rng(0), each=6).assign(volts=np.tile(volts, 9))
+        use = {"temperature": "180 C", "stresses": {"volts": "1.500"}}
+        return thermlib.assess_life(read(frame), use=use, stresses={"volts": "power"}, bounds="wald")
+
+    assert "unused_column" not in codes(assessed([2, 4]))
+    with pytest.raises(InputError, match=r"ambiguous.*1500 for the one, or 1\.5000"):
+        assessed([2000, 4000])

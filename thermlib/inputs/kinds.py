@@ -61,6 +61,8 @@ def _is_log(content: Content) -> bool:
         return False
     with suppress(InputError):
         steps = np.diff(read_clock(table, settings))
+        if min((steps < -1.001).sum(), (steps > 0).sum()) > 1:  # time starts again for each specimen
+            return False
         steps = np.abs(steps[steps != 0])
         stamped = any(column.meaning in ("time stamp", "time of day") for column in table.columns)
         regular = len(steps) > 0.3 * len(table.rows) and np.mean(np.isclose(steps, np.median(steps), rtol=0.02)) > 0.8

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from scipy import special
 
 from thermlib.errors import Finding, FitError
 from thermlib.life.extrapolation import State, distance_of_extrapolation
@@ -13,7 +14,8 @@ from thermlib.life.model import RELATIONS
 from thermlib.life.use import Use
 from thermlib.stats.distributions import DISTRIBUTIONS
 from thermlib.stats.hypotheses import indicators, likelihood_ratio
-from thermlib.stats.regression import regress
+from thermlib.stats.ovens import misfit
+from thermlib.stats.regression import Observations, regress
 from thermlib.stats.results import Significance
 from thermlib.stats.schedule import level_index
 from thermlib.wording import about, amount, celsius, number, p_is, plain, plural, series
@@ -89,12 +91,29 @@ def lack_of_fit(fit: LifeFit) -> Check:
         return Check(
             code, title, "ok", f"No departure from the {fit.model.name} model was found ({p_is(test.p_value)}).", test
         )
+    if _ovens_explain(fit, rows, level, kelvin):
+        message = (
+            f"The test conditions depart from the {fit.model.name} model ({p_is(test.p_value)}), but by no more than"
+            " the stated uncertainty of the ovens explains. The bounds allow for that."
+        )
+        return Check(code, title, "note", message, test)
     message = (
         f"The test conditions depart from the {fit.model.name} model ({p_is(test.p_value)}). The line may bend, "
         "as when the failure mechanism changes with temperature, and extrapolation is then unsafe. "
         "Examine the failed specimens and check the ovens."
     )
     return Check(code, title, "critical" if test.p_value < 0.01 else "warning", message, test)
+
+
+def _ovens_explain(fit: LifeFit, rows: Observations, level: np.ndarray, kelvin: np.ndarray) -> bool:
+    first, sd = np.unique(level, return_index=True)[1], fit.data.temperature_uncertainty
+    if not sd or len(first) > _MOST_LEVELS:
+        return False
+    each = regress(rows.with_design(indicators(level)), fit.regression.distribution)
+    found = misfit(
+        each.coefficients, each.covariance[:-1, :-1], rows.x[first], kelvin[first], fit.activation_energy_ev, sd
+    )
+    return bool(special.chdtrc(len(first) - rows.x.shape[1], found) > ALPHA)
 
 
 def common_shape(fit: LifeFit) -> Check:

@@ -3,15 +3,17 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from thermlib.errors import FitError
 from thermlib.life.fitted import LifeFit
 from thermlib.life.use import Use
 from thermlib.stats.mission import Mission
-from thermlib.stats.ovens import ovens
+from thermlib.stats.ovens import ovens, parameter_shifts
 from thermlib.stats.profile_likelihood import estimate_of, first_zero
 from thermlib.units import BOLTZMANN_EV, ZERO_CELSIUS, in_celsius
 from thermlib.wording import DOWN, celsius, number, series
@@ -71,27 +73,42 @@ class Extrapolation(NamedTuple):
     in_use: Callable[[Mission], Standard]
     had_it_been: Callable[[np.ndarray], Standard]
     """With other temperatures for the rows."""
+    oven_reach: float = 0.0
+    """In kelvin: the error of each oven that the bound allows for."""
 
 
 def margins(path: Extrapolation, bound: float, required: float) -> Margins:
-    """For a lower `bound` that meets what is `required`, and stays as many standard errors from its estimate."""
+    """For a lower `bound` that meets what is `required`. Its part that is due to chance follows the standard error."""
     slack, (start, error) = math.log(bound / required), path.in_use(path.mission)
-    reach = (start - math.log(bound)) / error if error else 0.0
 
-    def left(changed: Standard) -> float:
-        return slack + changed[0] - start - reach * (changed[1] - error)
+    def allowance(kelvin: np.ndarray) -> float:
+        if not path.oven_reach:
+            return 0.0
+        shifts = parameter_shifts(lambda moved: np.array(path.had_it_been(moved)[:1]), kelvin, path.oven_reach)
+        return float(np.linalg.norm(shifts))
+
+    for_ovens = allowance(path.kelvin)
+    reach = math.sqrt(max((start - math.log(bound)) ** 2 - for_ovens**2, 0)) / error if error else 0.0
+
+    def left(changed: Standard, for_ovens_then: float = for_ovens) -> float:
+        widening = math.hypot(reach * changed[1], for_ovens_then) - math.hypot(reach * error, for_ovens)
+        return slack + changed[0] - start - widening
 
     def with_error(oven: np.ndarray, kelvin: float) -> float:
+        moved = path.kelvin + kelvin * oven
         try:
-            return left(path.had_it_been(path.kelvin + kelvin * oven))
+            return left(path.had_it_been(moved), allowance(moved))
         except FitError:
             return math.nan
 
     trials = [(oven, way) for oven in ovens(path.kelvin) for way in (-1.0, 1.0)]
     first_steps = np.nan_to_num([with_error(oven, way) for oven, way in trials], nan=math.inf)
-    oven, way = trials[int(first_steps.argmin())]
+    likeliest = [trials[index] for index in np.argsort(first_steps)[:2]]
+    errors = [first_zero(partial(with_error, oven), 0.0, 2.0, way * FURTHEST) for oven, way in likeliest]
+    least = int(np.argmin([math.inf if each is None else abs(each) for each in errors]))
+    oven = likeliest[least][0]
     return Margins(
-        first_zero(lambda kelvin: with_error(oven, kelvin), 0.0, 2.0, way * FURTHEST),
+        errors[least],
         in_celsius(float(np.median(path.kelvin[oven]))),
         _fall_in_energy(path, slack),
         in_celsius(path.anchor),
@@ -109,7 +126,7 @@ def _fall_in_energy(path: Extrapolation, slack: float) -> float | None:
     )
 
 
-def of_life(fit: LifeFit, use: Use, fraction_failed: float) -> Extrapolation:
+def of_life(fit: LifeFit, use: Use, fraction_failed: float, confidence: float) -> Extrapolation:
     failed, target = fit.data.kelvin[fit.data.failed], fit.target(fraction_failed, use.mission, use.stresses)
     return Extrapolation(
         use.mission,
@@ -118,4 +135,5 @@ def of_life(fit: LifeFit, use: Use, fraction_failed: float) -> Extrapolation:
         float(failed.min() if fit.model.fixed_energy is None else failed.mean()),
         lambda mission: estimate_of(fit.regression, fit.target(fraction_failed, mission, use.stresses)),
         lambda kelvin: estimate_of(fit.refitted(kelvin), target),
+        fit.data.temperature_uncertainty * float(special.ndtri(confidence)),
     )

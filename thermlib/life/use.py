@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from thermlib.errors import SettingError, needed, suggest
 from thermlib.inputs.life_data import LifeData
 from thermlib.inputs.service import Service
+from thermlib.inputs.settings.use import PerhapsThousands
 from thermlib.inputs.tables.headers import key, read_header
 from thermlib.stats.mission import Mission
 from thermlib.wording import celsius, series, stress_levels
@@ -34,6 +35,12 @@ def use_of(service: Service, data: LifeData, modelled: Mapping[str, str]) -> Use
             hint = suggest(name, modelled) if modelled else f"Add 'stresses: {{{name}: power}}' under 'fit'."
             raise SettingError(f"use.stresses.{name}", f"'{name}' is not a stress of the model. {hint}")
         column = data.stresses[name]
+        if isinstance(amount, PerhapsThousands) and abs(column).max() > 30 * amount:
+            raise SettingError(
+                f"use.stresses.{name}",
+                f"'{amount:.3f}' is ambiguous: the point could mark thousands or decimals. Write {amount * 1000:.0f}"
+                f" for the one, or {amount:.4f} for the other.",
+            )
         if unit == "%" and column.max() <= 1:  # the column holds fractions
             amount /= 100
         elif unit and unit[0] != "%" and not _is_unit_of(data, name, unit):

@@ -25,6 +25,10 @@ class _Leaf(NamedTuple):
     """For a simulated bound, its distance from its estimate."""
 
 
+def _shown(value: Any) -> str:
+    return f"{value:.7g}" if isinstance(value, float) else json.dumps(value)
+
+
 def compare_results(
     stored: Mapping[str, Any], fresh: Mapping[str, Any], wording: bool = False, noise: float = 0.0, skip: str = "^$"
 ) -> tuple[int, list[str]]:
@@ -42,7 +46,7 @@ def compare_results(
     ]
     differing = (leaf for leaf in leaves if not _same(leaf, noise, leaf.where.startswith(inherited)))
     return len(leaves), [
-        f"{where}: attached {json.dumps(old)}, recomputed {json.dumps(new)}" for where, old, new, _ in differing
+        f"{where}: attached {_shown(old)}, recomputed {_shown(new)}" for where, old, new, _ in differing
     ]
 
 

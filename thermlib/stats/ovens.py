@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from thermlib.errors import FitError
+from thermlib.units import BOLTZMANN_EV
 
 _ONE_OVEN = 3.0
 """Temperatures within this many kelvin of each other are taken for one oven's, and share its error."""
@@ -40,3 +41,13 @@ def widened(estimate: float, bound: float | None, reach: float) -> float | None:
     if bound is None or not reach:
         return bound
     return estimate + math.copysign(math.hypot(bound - estimate, reach), bound - estimate)
+
+
+def misfit(
+    log_lives: np.ndarray, covariance: np.ndarray, design: np.ndarray, kelvin: np.ndarray, energy: float, sd: float
+) -> float:
+    """Chi-square for whether each level's own ln life lies on a model, when each oven may be off by `sd`."""
+    effects = np.array(ovens(kelvin)) * energy * sd / (BOLTZMANN_EV * kelvin**2)
+    weights = np.linalg.inv(covariance + effects.T @ effects)
+    residuals = log_lives - design @ np.linalg.lstsq(design.T @ weights @ design, design.T @ weights @ log_lives)[0]
+    return float(residuals @ weights @ residuals)

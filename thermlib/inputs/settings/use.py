@@ -60,6 +60,19 @@ class Band(Settings):
         return self
 
 
+class PerhapsThousands(float):
+    """A level typed like 1.500. Only the tested levels can say whether that is in doubt."""
+
+
+def _stress_level(value: object) -> StressLevel:
+    amount, unit = units.split_quantity(value, "35")
+    try:
+        units.refuse_point_of_thousands(value)
+    except InputError:
+        amount = PerhapsThousands(amount)
+    return StressLevel(amount, unit)
+
+
 class Logger(FileSettings):
     columns: Columns = Columns.model_construct()
     sensor: Text | None = None
@@ -88,9 +101,7 @@ class UseSettings(Settings):
     logger: Logger | None = Field(None, alias="profile ")
     self_heating: KelvinDifference = 0.0
     """Added to every temperature in service."""
-    stresses: dict[
-        Text, Annotated[StressLevel, parsed(lambda value: StressLevel(*units.split_quantity(value, "35")), 35, "35 V")]
-    ] = {}
+    stresses: dict[Text, Annotated[StressLevel, parsed(_stress_level, 35, "35 V")]] = {}
     """The level in service of each further stress, in the unit of its column."""
     life: Hours | None = None
     """The service life by the calendar."""

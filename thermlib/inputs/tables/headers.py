@@ -11,7 +11,7 @@ from thermlib.inputs.tables.words import CELLS, HEADERS, fold
 _BRACKETS = re.compile(r"[(\[{（【]([^)\]}）】]*)[)\]}）】]")
 _MULTIPLE = re.compile(
     r"(?:^|[(\[/, ])(?:in )?(?P<times>[x×*] ?)?(?:10 ?(?:\^|\*\*|e)(?P<power>\d)|10(?P<raised>[²³⁴⁵⁶])"
-    r"|(?P<word>thousand|million)s?(?: of)?|(?P<k>k(?= ?cyc| h))|(?P<figure>1[,. ]?000))"
+    r"|(?P<word>thousand|million)s?(?: of)?|(?P<k>k(?:ilo)?(?= ?cyc| h))|(?P<figure>1[,. ]?000))"
     r" ?(?P<unit>[^\W\d]+\.?)?[)\]]?$",
     re.IGNORECASE,
 )

@@ -66,13 +66,13 @@ def _verdict(result: CompareResult, pair: Pair) -> Verdict:
     verdict = Verdict(outcome, _argument(result, pair, outcome), name, margin, ratio.lower, material=pair.name)
     if outcome != "pass" or ratio.lower is None:
         return verdict
-    found = margins.margins(_path(pair, result.use, fraction), ratio.lower, margin)
+    found = margins.margins(_path(pair, result.use, fraction, result.confidence), ratio.lower, margin)
     return verdict.bearing_up_to(found, f"{found.sentence()} The oven and the energy are those of {pair.name}.")
 
 
-def _path(pair: Pair, use: Use, fraction: float) -> margins.Extrapolation:
+def _path(pair: Pair, use: Use, fraction: float, confidence: float) -> margins.Extrapolation:
     """The errors are laid on the candidate alone. Where both materials share one, it matters less."""
-    candidate, reference = (margins.of_life(fit, use, fraction) for fit in (pair.candidate, pair.reference))
+    candidate, reference = (margins.of_life(fit, use, fraction, confidence) for fit in (pair.candidate, pair.reference))
 
     def ratio(above: margins.Standard, mission: Mission) -> margins.Standard:
         below = reference.in_use(mission)

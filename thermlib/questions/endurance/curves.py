@@ -17,7 +17,7 @@ from thermlib import progress
 from thermlib.errors import FitError
 from thermlib.stats.bounds import Sided, level_of, student
 from thermlib.stats.mission import Mission
-from thermlib.stats.ovens import oven_error, parameter_shifts, widened
+from thermlib.stats.ovens import misfit, oven_error, parameter_shifts, widened
 from thermlib.stats.profile_likelihood import first_zero
 from thermlib.stats.results import Estimate, Significance
 from thermlib.units import BOLTZMANN_EV
@@ -258,16 +258,18 @@ class DegradationFit:
         if df < 1:
             return [], None
         variance = max(2 * found.cost / df, 1e-24)
-        errors = np.sqrt(np.diag(_covariance(residuals, found.x, variance)))
+        covariance = _covariance(residuals, found.x, variance)
+        errors = np.sqrt(np.diag(covariance))
         shifts = [
             student(value, error, df, confidence, "two", "t")
             for value, error in zip(found.x[2:-1], errors[2:-1], strict=True)
         ]
-        test = (
-            Significance.f((self._between - 2 * found.cost) / terms / variance, (terms, df), 0.05, "F")
-            if terms
-            else None
-        )
+        departure = (self._between - 2 * found.cost) / variance
+        if self.oven_sd and terms:
+            line = np.column_stack([np.ones(len(temperatures)), 1000 / temperatures])
+            among_shifts = np.pad(covariance[2:-1, 2:-1], (0, 1))
+            departure = misfit(np.append(found.x[2:-1], 0), among_shifts, line, temperatures, self.energy, self.oven_sd)
+        test = Significance.f(departure / terms, (terms, df), 0.05, "F") if terms else None
         return [*shifts, Estimate(0.0, 0.0, 0.0, "fixed")], test
 
 

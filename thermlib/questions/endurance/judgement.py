@@ -4,6 +4,8 @@ import math
 from dataclasses import replace
 from typing import cast
 
+from scipy import special
+
 from thermlib.errors import Finding, Level, needed
 from thermlib.life import margins
 from thermlib.life.extrapolation import distance_of_extrapolation
@@ -169,6 +171,7 @@ def _path(material: Material, mission: Mission) -> margins.Extrapolation:
         _coolest_informative(material),
         fit.standard,
         lambda kelvin: fit.refitted(kelvin).standard(mission),
+        fit.oven_sd * float(special.ndtri(material.confidence)),
     )
 
 

@@ -88,6 +88,6 @@ def _verdict(group: Group, requirement: Requirement) -> Verdict:
         group.confidence,
     )
     if verdict.merit == "pass" and found.lower:
-        path = margins.of_life(group.fit, group.use, group.key_fraction)
+        path = margins.of_life(group.fit, group.use, group.key_fraction, group.confidence)
         verdict = verdict.bearing_up_to(margins.margins(path, found.lower, required))
     return verdict.about(group.name)

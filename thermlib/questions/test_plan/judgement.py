@@ -96,9 +96,9 @@ def _findings(result: PlanResult) -> list[Finding]:
     ):
         findings.append(
             Finding(
-                "note",
+                "warning" if own > (result.settings.specimens or own) else "note",
                 "plan_sizes_differ",
-                f"The campaign's own plan has {own} specimens, and the others {result.settings.specimens}.",
+                f"The campaign's own plan has {own} specimens, but {result.settings.specimens} are available.",
             )
         )
     return findings

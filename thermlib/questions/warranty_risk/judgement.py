@@ -1,5 +1,6 @@
 """The verdicts on the reliability target and on the budget, and the findings behind them."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -18,9 +19,12 @@ from thermlib.questions.warranty_risk.analysis import WarrantyResult
 from thermlib.questions.warranty_risk.forecast import Forecast
 from thermlib.questions.warranty_risk.shapes import contradiction
 from thermlib.stats.bounds import each_side
+from thermlib.stats.ovens import widened
+from thermlib.stats.results import Estimate
 from thermlib.wording import (
     DOWN,
     UP,
+    about,
     amount,
     chance,
     duration,
@@ -44,20 +48,22 @@ def judge(result: WarrantyResult) -> WarrantyResult:
     concerns = {fit.name: concerns_of([fit], service) for fit in result.fits}
     on_plan = _on_the_plan(result)
     everything = [*(finding for found in concerns.values() for finding in found), *shared, *on_plan]
-    verdicts = []
+    verdicts, against = [], []
     if settings.reliability:
         tested = [_target_by_data(result, fit, settings.reliability) for fit in result.fits]
         verdicts += [each.despite(shared + concerns[each.material]) for each in tested if each.merit != "inconclusive"]
         unsettled = [each.material for each in tested if each.merit == "inconclusive"]
         if unsettled or not tested:
-            verdicts.append(_after_data(_target_by_plan(result, settings.reliability), unsettled).despite(everything))
+            against = _against_the_data(result, unsettled)
+            planned = _after_data(_target_by_plan(result, settings.reliability), unsettled)
+            verdicts.append(planned.despite(everything + against))
     if settings.budget:
         verdicts += [
             _budget_by_data(result, each).despite(shared + concerns[each[0].material]) for each in result.forecasts
         ]
         if not result.forecasts:
             verdicts.append(_budget_by_plan(result).despite(everything))
-    return result.concluded([*everything, *_findings(result)], verdicts)
+    return result.concluded([*everything, *against, *_findings(result)], verdicts)
 
 
 def _energy(result: WarrantyResult) -> float | None:
@@ -104,8 +110,9 @@ def _findings(result: WarrantyResult) -> Iterator[Finding]:
 def _unused(result: WarrantyResult) -> list[Finding]:
     settings, use = result.settings, result.terms.service.settings
     no_forecast = None if result.forecast else "a forecast of claims needs life data and a fleet"
+    unjudged = None if result.fits and settings.reliability else no_forecast
     findings = unused_keys(
-        settings, dict.fromkeys(["temperature_uncertainty", "usage_uncertainty"], no_forecast), "warning"
+        settings, dict.fromkeys(["temperature_uncertainty", "usage_uncertainty"], unjudged), "warning"
     )
     if settings.shipments and no_forecast:
         findings.append(
@@ -141,13 +148,16 @@ def _shortfall(result: WarrantyResult) -> str:
 def _target_by_data(result: WarrantyResult, fit: LifeFit, target: float) -> Verdict:
     use, hours, fraction, confidence = result.use(fit), result.operating_hours, round(1 - target, 12), result.confidence
     deciding = fit.settled_for(fraction, use, hours, confidence)
-    life = decisive_life(deciding, use, fraction, hours, confidence)
+    known = decisive_life(deciding, use, fraction, hours, confidence)
+    life = _with_the_mission_uncertain(result, fit, known)
     outcome = outcome_of(life.lower, life.upper, hours)
     if outcome == "inconclusive":
         return Verdict(outcome, "", _TARGET, target, None, material=fit.name)
+    # A life that may be shorter by some factor is as a service that is longer by it.
+    side = (known.lower, life.lower) if outcome == "pass" else (known.upper, life.upper)
     reliability = partial(
         deciding.reliability,
-        Span(hours, "h"),
+        Span(hours * (side[0] or 1) / (side[1] or 1), "h"),
         use.mission,
         stresses=use.stresses,
         confidence=confidence,
@@ -155,6 +165,7 @@ def _target_by_data(result: WarrantyResult, fit: LifeFit, target: float) -> Verd
         near=target,
     )
     subject = f"by the life data, the reliability after {given(hours, 'h')} {use}"
+    subject += "" if life is known else ", allowing for the mission's uncertainty,"
     verdict = Verdict.on(
         each_side(reliability),
         target,
@@ -166,8 +177,42 @@ def _target_by_data(result: WarrantyResult, fit: LifeFit, target: float) -> Verd
     )
     verdict = replace(verdict, name=_TARGET).about(fit.name)
     if verdict.merit == "pass" and life.lower and life.lower >= hours:
-        return verdict.bearing_up_to(margins.margins(margins.of_life(fit, use, fraction), life.lower, hours))
+        return verdict.bearing_up_to(
+            margins.margins(margins.of_life(fit, use, fraction, confidence), life.lower, hours)
+        )
     return verdict
+
+
+def _with_the_mission_uncertain(result: WarrantyResult, fit: LifeFit, life: Estimate) -> Estimate:
+    settings, mission, energy = result.settings, result.use(fit).mission, fit.activation_energy_ev
+    if not (settings.temperature_uncertainty or settings.usage_uncertainty):
+        return life
+    z, middle = float(stats.norm.ppf(result.confidence)), math.log(life.estimate)
+    hotter = mission.shifted(z * settings.temperature_uncertainty).log_rate(energy) - mission.log_rate(energy)
+    reach = math.hypot(hotter, z * math.sqrt(math.log1p(settings.usage_uncertainty**2)))
+    lower, upper = (
+        bound and math.exp(widened(middle, math.log(bound), reach) or 0) for bound in (life.lower, life.upper)
+    )
+    return replace(life, lower=lower, upper=upper)
+
+
+def _against_the_data(result: WarrantyResult, unsettled: list[str]) -> list[Finding]:
+    """What stands against resting the target on a test, beyond that test's own size."""
+    findings, target, settings = [], result.settings.reliability or 0, result.settings
+    for fit in (fit for fit in result.fits if fit.name in unsettled):
+        use = result.use(fit)
+        span = Span(result.operating_hours, "h")
+        estimate = fit.reliability(span, use.mission, stresses=use.stresses, method="wald").estimate
+        if estimate < target:
+            message = (
+                f"The life data puts the reliability at {percent(estimate, 3, DOWN)}, below the target of"
+                f" {stated_percent(target)}. A test that could show the target is then very unlikely to end as planned."
+            )
+            findings.append(Finding("critical", "unlikely_to_pass", about(fit.name, message)))
+    if result.fits and (settings.temperature_uncertainty or settings.usage_uncertainty):
+        message = "The demonstration test covers the mission as stated, and does not allow for its uncertainty."
+        findings.append(Finding("warning", "mission_taken_as_known", message))
+    return findings
 
 
 def _after_data(planned: Verdict, unsettled: list[str]) -> Verdict:
@@ -216,7 +261,7 @@ def _budget_by_data(result: WarrantyResult, forecasts: list[Forecast]) -> Verdic
     if outcome != "pass":
         return verdict
     slack = min(each.slack(fleet, affordable, confidence) for each in forecasts)
-    path = margins.of_life(worst.fit, result.use(worst.fit), min(max(affordable, 0.5) / fleet, 0.999))
+    path = margins.of_life(worst.fit, result.use(worst.fit), min(max(affordable, 0.5) / fleet, 0.999), confidence)
     return verdict.bearing_up_to(margins.margins(path, slack * worst.operating_hours, worst.operating_hours))
 
 
