@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test test-lab lint benchmark clean
+.PHONY: demo test test-lab test-oldest lint benchmark clean
 
 demo: .venv/installed
 	$(BIN)/thermlib run params/*.yaml
@@ -13,6 +13,13 @@ test: .venv/installed
 test-lab: .venv/installed
 	$(BIN)/python -m pip install --quiet --editable ".[browser]"
 	$(BIN)/pytest -m browser
+
+test-oldest: .venv/installed
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/oldest
+	$(BIN)/uv pip install --quiet --python .venv/oldest --resolution lowest-direct --editable .
+	$(BIN)/uv pip install --quiet --python .venv/oldest hypothesis jsonschema pytest pytest-xdist xlwt
+	.venv/oldest/$(notdir $(BIN))/pytest -n auto --dist loadgroup
 
 lint: .venv/installed
 	$(BIN)/ruff check

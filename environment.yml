@@ -23,7 +23,7 @@ dependencies:
   - psutil>=5.9
   - pydantic>=2.9
   - pypdf>=5.0
-  - python-calamine>=0.3
+  - python-calamine>=0.4
   - rich>=13.7
   - ruamel.yaml>=0.18
   - scipy>=1.13
