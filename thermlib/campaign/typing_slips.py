@@ -20,7 +20,7 @@ def _mended_line(line: str) -> str:
     line = _WINDOWS_PATH.sub(lambda match: match[1] + '"' + re.sub(r"\\\\?", "/", match[2]) + '"', line)
     flow = re.match(r"\s*(- )?([\w ]+: +)?[\[{]", line)
     if flow and not re.search("['\"]", line):
-        line = re.sub(r"([{,] *[a-z_]{3,}:)(?=[^\s/\\])", r"\1 ", line)
+        line = re.sub(r"([{,] *(?:[a-z_]{3,}:(?=[^\s/\\])|\w+:(?=[a-z])))", r"\1 ", line)
     start = re.match(r"\s*(- )?([\w ]+: +)?[“„”‘‚’]", line)
     if (flow and not re.search("['\"].*[“„‘].*['\"]", line)) or start:
         line = _CURLY.sub(lambda match: match[1] + _in_quotes(match[2] or match[3] or ""), line, count=0 if flow else 1)

@@ -1,6 +1,7 @@
 """Which of a log's sensors is the part's."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -52,6 +53,9 @@ def temperature_channel(table: Table) -> Column:
         columns = [c for c in table.unused() if c.header.role is None and mostly_numbers(c)]
     columns = [column for column in columns if mostly_numbers(column)] or columns
     columns = [column for column in columns if not column.header.has("not_the_oven")] or columns
+    means = [column for column in columns if column.header.has("mean")]
+    if len(means) == 1 and all(column.header.has("mean", "spread") for column in columns):
+        return means[0]
     if not columns:
         raise table.missing("temperature", "Temperature (°C)")
 
@@ -67,3 +71,43 @@ def temperature_channel(table: Table) -> Column:
             f" 'file': {choices('temperature', columns)}.",
         )
     return columns[0]
+
+
+def doubt_shared_times(table: Table, hours: np.ndarray, kelvin: np.ndarray) -> None:
+    """Readings at one moment that differ are of two sensors, though no column says so."""
+    same = np.diff(hours) == 0
+    if same.mean() > 0.3 and np.median(np.abs(np.diff(kelvin))[same]) > 2:
+        table.tell(
+            "critical",
+            "logger_sensors",
+            "The log has different temperatures at the same moments, as if from several sensors, and they were mixed."
+            " Add a column that names the sensor. If there is only one, add to the campaign"
+            " `accept: [{finding: logger_sensors, reason: There is one sensor}]`.",
+        )
+
+
+def band_ends(table: Table) -> tuple[Column, Column] | None:
+    """The two ends of a histogram's bands, from cells like '20 to 40', or from columns like 'From' and 'To'."""
+    columns = table.candidates("temperature")
+    if len(columns) == 2 and {word for column in columns for word in column.header.words[:1]} in (
+        {"from", "to"},
+        {"lower", "upper"},
+    ):
+        return columns[0], columns[1]
+    pattern = re.compile(r"(-?\d+(?:[.,]\d+)?) ?(?:[-–]|to|bis|\.\.\.?|…) ?(-?\d+(?:[.,]\d+)?)(.*)")
+    if len(columns) != 1 or len(table.rows) > 500:
+        return None
+    found = [pattern.fullmatch(text) for text in columns[0].texts()]
+    if not any(found):
+        return None
+    columns[0].meaning = "band of temperature"
+    low, high = (
+        replace(
+            columns[0],
+            cells=np.array(
+                [m[end] + m[3] if m else cell for m, cell in zip(found, columns[0].cells, strict=True)], object
+            ),
+        )
+        for end in (1, 2)
+    )
+    return low, high

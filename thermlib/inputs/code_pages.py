@@ -10,7 +10,10 @@ _ALPHABETS = {
     "mac_roman": _WESTERN,
     "cp850": _WESTERN,
 }
-_SCRIPTS = {"cp1251": "[А-ЯЁІЇЄ]*[а-яёіїє]*", "cp1253": "[Ά-Ϋ]*[ά-ώ]*"}
+_SCRIPTS = {
+    "cp1253": "[Ά-Ϋ]+|[Ά-Ϋ]?[α-ω]{,3}|[Ά-Ώ][α-ω]*|[Α-Ω]?[α-ωϊϋ]*[άέήίόύώΐΰ][α-ωϊϋ]*",  # a long word has one accent
+    "cp1251": "[А-ЯЁІЇЄ]*[а-яёіїє]*",
+}
 _COMMON = {
     "cp932": ("shift_jis", 0x81, 0x98),
     "cp949": ("euc_kr", 0xA1, 0xC8),
@@ -27,6 +30,8 @@ def _is_spelt_well(page: str, text: str) -> bool:
         encoded = (letter.encode(codec, "replace") for letter in set(text) if not letter.isascii())
         lone = re.search(r"[a-z][^\x00-\x7f][a-z]", text)  # an accent and the letter after it, taken for one character
         return not lone and all(len(code) == 2 and first <= code[0] <= last for code in encoded)
+    if re.search(r"[a-z][³¹±¶¼¾¿][a-z\x80-\uffff]", text):  # signs do not stand inside words
+        return False
     words = [
         word
         for word in re.findall(r"[^\x00-\x40\x5b-\x60\x7b-\x7f]+", re.sub(f"[{_SIGNS}]", " ", text))
@@ -52,6 +57,8 @@ def code_page(content: bytes) -> str:
     well_spelt = [page for page in likely if _is_spelt_well(page, readings[page])]
     if len(well_spelt) == 1 or (well_spelt and well_spelt[0] in _ALPHABETS):
         return well_spelt[0]
+    if well_spelt[:2] == ["cp1253", "cp1251"] and re.search("[ά-ίό-ώ]", readings["cp1253"]) is None:
+        return "cp1251"
     if not well_spelt and likely[0] in _ALPHABETS and not re.search(rb"[\x80-\xff]{3}", content):
         return likely[0]
     if (

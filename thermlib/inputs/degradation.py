@@ -13,17 +13,17 @@ from thermlib.inputs.repeats import doubt_repeats
 from thermlib.inputs.selection import Names, remaining
 from thermlib.inputs.settings.data import DegradationSettings
 from thermlib.inputs.settings.validation import validate
-from thermlib.inputs.tables.across import is_of
+from thermlib.inputs.tables.across import is_of, unnumbered
 from thermlib.inputs.tables.grid import text_of
 from thermlib.inputs.tables.header_row import Wanted
-from thermlib.inputs.tables.headers import read_header
+from thermlib.inputs.tables.headers import is_unaged, read_header
 from thermlib.inputs.tables.layout import open_table
 from thermlib.inputs.tables.leftovers import Evidence, account_for_unused, name_labels
 from thermlib.inputs.tables.materials import read_materials
-from thermlib.inputs.tables.numbers import mostly_numbers, plain_numbers, without_tolerances
+from thermlib.inputs.tables.numbers import is_blank, mostly_numbers, plain_numbers, without_tolerances
 from thermlib.inputs.tables.quantities import choices, fill_down, read_temperatures, read_times, temperature_columns
 from thermlib.inputs.tables.sources import Source
-from thermlib.inputs.tables.table import Column, Table
+from thermlib.inputs.tables.table import Column, Table, quoted
 from thermlib.inputs.tables.words import CELLS, fold
 from thermlib.units import ZERO_CELSIUS
 from thermlib.wording import celsius, series
@@ -87,6 +87,11 @@ def degradation_data(source: Source, settings: DegradationSettings) -> Degradati
     table = open_table(source, Wanted(settings, settings.columns.chosen(), "value", settings.property))
     limits.enforce(len(table.rows), limits.SPECIMEN_ROWS, table.grid.place, "rows", "Analyse fewer at once.")
     measured = _measured(table, settings.property)
+    if (blank := np.array([is_blank(cell) for cell in measured.cells])).any() and not blank.all():
+        for column in table.candidates("time") + table.candidates("temperature") + table.candidates("material"):
+            fill_down(table, column)
+        table.tell("warning", "readings_missing", f"There is no reading in {table.rows_named(blank)}.")
+        table.keep(~blank)
     summarised = without_tolerances(measured) or any(c.header.has("spread") and c.filled for c in table.columns)
     value, measured.meaning = plain_numbers(table, measured, settings.decimal), "measured property"
     name_labels(table)
@@ -118,7 +123,7 @@ def degradation_data(source: Source, settings: DegradationSettings) -> Degradati
     if summarised and len(set(batches)) > len(batches) / 2:
         table.tell("note", "means_only", "Each mean was read as one reading. Its standard deviation was not used.")
     scores = value - pd.Series(value).groupby(batches).transform("mean").to_numpy()
-    account_for_unused(table, Evidence(batches, scores, np.ones(len(value))))
+    account_for_unused(table, Evidence(batches, material, scores, np.ones(len(value))))
     name = (
         settings.property
         if measured.origins is not None or not is_of(measured.name, settings.property)
@@ -145,7 +150,16 @@ def _measured(table: Table, name: str) -> Column:
             for c in table.unused()
             if c.header.role in (None, "status") and mostly_numbers(c) and not c.header.has("spread")
         ]
-    return found[0] if len(found) == 1 else table.named(name)
+    if len(found) == 1 or any(column.header.is_named(name) or column.name == name for column in table.columns):
+        return found[0] if len(found) == 1 else table.named(name)
+    numeric = [
+        c for c in table.unused() if c.header.role is None and mostly_numbers(c) and not c.header.has("mean", "spread")
+    ]
+    names = list(dict.fromkeys(unnumbered(column.name) for column in numeric))
+    offer = series([f"`property: {quoted(each)}`" for each in names], word="or")
+    raise table.error(
+        f"no column is named '{name}'. " + (f"Set {offer}." if names else "Add a column of its readings.")
+    )
 
 
 def _zero_for_unaged(table: Table, time: Column) -> None:
@@ -153,7 +167,7 @@ def _zero_for_unaged(table: Table, time: Column) -> None:
     without_tolerances(time)
     for column in (time, *table.candidates("temperature")):
         codes, cells = column.distinct()
-        unaged = np.array([fold(text_of(cell)) in CELLS["unaged"] for cell in cells], bool)[codes]
+        unaged = np.array([is_unaged(text_of(cell)) for cell in cells], bool)[codes]
         time.cells = np.where(
             unaged & ((column is time) | np.isin(time.cells, list(CELLS["blank"] | {""}))), 0, time.cells
         )

@@ -16,6 +16,7 @@ from thermlib.inputs.settings.validation import validate
 from thermlib.inputs.tables.header_row import Wanted
 from thermlib.inputs.tables.layout import open_table
 from thermlib.inputs.tables.leftovers import Evidence, account_for_unused, name_labels, other_numbers
+from thermlib.inputs.tables.marks import read_footnote_marks
 from thermlib.inputs.tables.materials import read_materials
 from thermlib.inputs.tables.numbers import mostly_numbers, plain_numbers
 from thermlib.inputs.tables.quantities import agreeing, choices, fill_down, read_temperatures
@@ -67,12 +68,13 @@ def life_data(
         table.refuse(column.cells == "", column, "the cell is blank. Every row needs an entry here.")
         texts[name], column.meaning = column.texts(), "pairing"
     texts |= name_labels(table)
+    settings = read_footnote_marks(table, settings)
     kelvin = read_temperatures(table, settings)
     material = read_materials(table, kelvin)
     levels = len(np.unique(np.column_stack([kelvin, *further.values()]), axis=0))
     limits.enforce(levels, limits.LEVELS, table.grid.place, "test conditions", "Give set points, not each reading.")
     conditions = pd.MultiIndex.from_arrays([material, kelvin, *further.values()]).factorize()[0]
-    groups = read_readouts(table, settings, conditions)
+    groups = read_readouts(table, settings, conditions, kelvin)
     if groups:
         limits.enforce(groups.count.sum(), limits.SPECIMENS, table.grid.place, "specimens", "Check the counts.")
         table.keep(groups.index)
@@ -87,7 +89,8 @@ def life_data(
         unsaid and "status" not in table.chosen and np.all(groups.lower == groups.upper) | bool(settings.inspection)
     )
     account_for_unused(
-        table, Evidence(conditions[at], _scores(groups, conditions[at]), groups.count, failed, bool(unsaid))
+        table,
+        Evidence(conditions[at], material[at], _scores(groups, conditions[at]), groups.count, failed, bool(unsaid)),
     )
     if len(set(texts["mode"][at][failed]) - {""} if "mode" in texts else ()) > 1:
         table.tell("warning", "modes_pooled", "The specimens failed in several modes, which were fitted as one.")

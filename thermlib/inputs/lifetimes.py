@@ -5,13 +5,15 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from thermlib.errors import InputError
 from thermlib.inputs.inspections import Lifetimes, inspected
 from thermlib.inputs.settings.data import DataSettings
 from thermlib.inputs.status import read_status
 from thermlib.inputs.tables.dates import mostly_dates, read_dates
-from thermlib.inputs.tables.quantities import Times, agreeing, choices, read_times
-from thermlib.inputs.tables.table import Column, Table
-from thermlib.inputs.time_columns import failure_and_other, has_marks, time_columns
+from thermlib.inputs.tables.marks import has_marks
+from thermlib.inputs.tables.quantities import Times, agreeing, choices, fill_down, read_times
+from thermlib.inputs.tables.table import Column, Table, quoted
+from thermlib.inputs.time_columns import failure_and_other, is_no_time, time_columns
 from thermlib.units import ZERO_CELSIUS
 from thermlib.wording import series
 
@@ -35,7 +37,8 @@ def read_lifetimes(table: Table, settings: DataSettings, kelvin: np.ndarray) -> 
     elif times:
         read = {column: on_test(column) for column in times}
         agreeing(table, "time", times, lambda column: read[column].values)
-        lives = _from_times(table, read[times[0]], times[0], status, status_column)
+        lives = _in_ageing_cycles(table, _from_times(table, read[times[0]], times[0], status, status_column), settings)
+        _doubt_against_dates(table, lives, starts, ends, settings)
     elif mostly_dates(starts[0]) or "date" in starts[0].header.words or _is_meter(starts[0], ends[0], settings):
         lives = _from_times(table, on_test(ends[0]), ends[0], status, status_column)
     else:
@@ -57,6 +60,7 @@ def read_lifetimes(table: Table, settings: DataSettings, kelvin: np.ndarray) -> 
 
 
 def _either(table: Table, pair: tuple[Column, Column], read: Callable[[Column], Times], status: np.ndarray) -> Times:
+    pair[0].cells = np.array(["" if is_no_time(cell) else cell for cell in pair[0].cells], object)
     failure, other = map(read, pair)
     if failure.unit != other.unit:
         raise table.error("one of the two times is in cycles and the other is not. Use one unit.", pair[1])
@@ -67,6 +71,46 @@ def _either(table: Table, pair: tuple[Column, Column], read: Callable[[Column], 
         survived & ~np.isin(status, ["", "suspended"]), pair[0], "the specimen failed, but has no time. Fill it in."
     )
     return Times(np.where(survived, other.values, failure.values), np.where(survived, 1, failure.marks), other.unit)
+
+
+def _in_ageing_cycles(table: Table, lives: Lifetimes, settings: DataSettings) -> Lifetimes:
+    """With the length of a cycle beside it, a life in cycles is a time. A failure came within its last cycle."""
+    periods = [column for column in table.unused() if column.header.role == "period"]
+    if lives.unit != "cycles" or not periods or "time" in table.chosen:
+        return lives
+    fill_down(table, periods[0])
+    length, _, unit = read_times(table, periods[0], settings, "length of a cycle")
+    table.refuse(
+        ~(length > 0) | (unit != "h"), periods[0], "'{}' is not the length of a cycle. Give it with a unit of time."
+    )
+    table.tell("note", "inspected", "Lives in cycles were turned into hours. Each failure lies within its last cycle.")
+    lower = np.where(lives.lower == lives.upper, np.maximum(lives.lower - 1, 0), lives.lower)
+    return lives._replace(lower=lower * length, upper=lives.upper * length, unit="h")
+
+
+def _doubt_against_dates(
+    table: Table, lives: Lifetimes, starts: list[Column], ends: list[Column], settings: DataSettings
+) -> None:
+    """A time beside dates in and out should follow them, or it is a time of something else."""
+    if (
+        "time" in table.chosen
+        or lives.unit != "h"
+        or not (starts and ends and mostly_dates(starts[0]) and mostly_dates(ends[0]))
+    ):
+        return
+    try:
+        began, ended = read_dates(table, [starts[0], ends[0]], settings.date_order)
+    except InputError:
+        return
+    ratios = (lives.lower / np.maximum(ended - began, 1))[(ended - began > 48) & (lives.lower > 0)]
+    if len(ratios) and (np.median(ratios) < 0.1 or np.quantile(ratios, 0.9) > 3 * np.quantile(ratios, 0.1)):
+        both = f"`columns: {{start: {quoted(starts[0].name)}, end: {quoted(ends[0].name)}}}`"
+        table.tell(
+            "critical",
+            "time_against_dates",
+            f"“{lives.column.name}” was read as the life, but does not follow the dates beside it. Beside 'file', set"
+            f" {choices('time', [lives.column])} or {both}.",
+        )
 
 
 def _is_meter(start: Column, end: Column, settings: DataSettings) -> bool:
@@ -103,7 +147,15 @@ def _durations(table: Table, start: Column, end: Column, settings: DataSettings)
     start.meaning, end.meaning = "date on which the specimen went in", "date on which it failed or came out"
     table.refuse(np.isnan(began), start, "the date is missing. Fill it in.")
     table.refuse(ended < began, end, "'{}' is before the start. Correct one of the dates.")
-    return Times(np.round(ended - began, 7), np.zeros(len(began), int), "h")
+    hours = ended - began
+    for column in (
+        column
+        for column in table.columns
+        if column.header.role == "downtime" and not (column.meaning or "").startswith("ignored")
+    ):
+        hours = hours - np.nan_to_num(read_times(table, column, settings, "time taken off for downtime,").values)
+        table.refuse(hours < 0, column, "'{}' is longer than the time between the dates. Correct it.")
+    return Times(np.round(hours, 7), np.zeros(len(began), int), "h")
 
 
 def _from_times(

@@ -23,13 +23,19 @@ def histogram_of(table: Table, settings: Logger, kelvin: np.ndarray) -> np.ndarr
     column, times = columns[0], rough_numbers(columns[0])
     if settings.layout != "histogram":
         steps = np.diff(times)
-        elapsed = "elapsed" in column.header.words or column.header.role == "date" or not np.isfinite(times).all()
+        elapsed = (
+            "elapsed" in column.header.words
+            or column.header.role == "date"
+            or not (np.isfinite(times).all() and times.max() < 6e8)
+        )
         clocklike = np.all(steps >= 0) or np.all(steps <= 0)
-        ordered = len(set(np.sign(np.diff(kelvin)))) == 1 and len(set(kelvin)) == len(kelvin)
+        ordered = len(set(np.sign(np.diff(kelvin)))) == 1
         headed = column.header.has("dwell") or "%" in column.name
-        if elapsed or len(times) > 200 or not (ordered or (headed and len(set(kelvin)) == len(kelvin))):
+        if elapsed or len(set(kelvin)) < len(kelvin) or len(times) > (200 if ordered or headed else 30):
             return None
-        if clocklike and (times.min() == 0 or (len(steps) > 1 and np.ptp(steps) == 0)):
+        if (times[0] == 0 and not (headed or ordered)) or (
+            clocklike and (times.min() == 0 or (len(steps) > 1 and np.ptp(steps) == 0))
+        ):
             return None
         message = f"“{column.name}” was read as the time spent at each temperature, and not as a clock."
         ask = " Beside 'file', set `layout: histogram` if that is right, or `layout: long` if the file is a log."

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from thermlib.inputs.channels import keep_one_sensor, temperature_channel
+from thermlib.inputs.channels import band_ends, doubt_shared_times, keep_one_sensor, temperature_channel
 from thermlib.inputs.dropouts import blank_codes, spikes
 from thermlib.inputs.log_clock import histogram_of, read_clock
 from thermlib.inputs.reading import Reading
@@ -24,12 +24,16 @@ def read_logger(source: Source, settings: Logger) -> tuple[Mission, Reading]:
     """Each reading stands for half of the step before it and half of the step after."""
     table = open_table(source, Wanted(settings, settings.columns.chosen()))
     keep_one_sensor(table, settings)
-    channel = temperature_channel(table)
-    blank_codes(table, channel, settings.keep_rows)
-    kelvin = read_kelvin(table, channel, settings, blanks=True)
-    if (shares := histogram_of(table, settings, kelvin)) is not None:
-        order = [i for i in np.argsort(kelvin) if shares[i] > 0]
-        return Mission(kelvin[order], kelvin[order], shares[order] / shares.sum()), table.reading()
+    if ends := band_ends(table):
+        low, high = np.sort([read_kelvin(table, end, settings, blanks=False) for end in ends], axis=0)
+        settings = settings.model_copy(update={"layout": "histogram"})
+    else:
+        channel = temperature_channel(table)
+        blank_codes(table, channel, settings.keep_rows)
+        low = high = read_kelvin(table, channel, settings, blanks=True)
+    if (shares := histogram_of(table, settings, kelvin := low)) is not None:
+        order = [i for i in np.argsort(low) if shares[i] > 0]
+        return Mission(low[order], high[order], shares[order] / shares.sum()), table.reading()
     real = ~spikes(table, kelvin, settings.keep_rows)
     table.keep(real)
     kelvin, hours = kelvin[real], read_clock(table, settings)
@@ -41,6 +45,7 @@ def read_logger(source: Source, settings: Logger) -> tuple[Mission, Reading]:
         raise table.error("a mission needs readings at two times or more. Add readings.")
     if hours[0] > hours[-1] and np.all(np.diff(hours) <= 0):
         kelvin, hours, numbers = kelvin[::-1], hours[::-1], numbers[::-1]
+    doubt_shared_times(table, hours, kelvin)
     steps = np.diff(hours)
     if (back := steps < 0).any():
         if steps.min() < -1.001:

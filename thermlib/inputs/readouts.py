@@ -25,7 +25,7 @@ class Groups:
     unit: str
 
 
-def read_readouts(table: Table, settings: DataSettings, conditions: np.ndarray) -> Groups | None:
+def read_readouts(table: Table, settings: DataSettings, conditions: np.ndarray, kelvin: np.ndarray) -> Groups | None:
     """None if the table is not one of readouts. Rows with the same code in `conditions` were tested alike."""
     checks = [column for column in table.unused() if column.header.role == "check"]
     spread = [c for c in table.unused() if c.header.role == "readout" or (checks and c.header.role == "time")]
@@ -36,6 +36,8 @@ def read_readouts(table: Table, settings: DataSettings, conditions: np.ndarray) 
     counted = (
         failures is not None and (holds_tallies(failures) or mostly_numbers(failures)) and not settings.status_codes
     )
+    if spread and table.candidates("specimen") and not (table.candidates("count") or settings.specimens):
+        counted = counted and not set(spread[0].texts()) <= {"0", "1"}  # a specimen's own 0 or 1 is a code
     names = None if counted else _names(table, bool(spread))
     if not counted and names is None:
         return None
@@ -45,7 +47,7 @@ def read_readouts(table: Table, settings: DataSettings, conditions: np.ndarray) 
     hours, marks, unit = read_times(table, times[0], settings, "time of the check")
     table.refuse(~np.isfinite(hours) | (marks != 0), times[0], "'{}' is not the time of a check. Each row needs one.")
     if failures is not None and counted:
-        entries = list(from_counts(table, settings, failures, hours, conditions))
+        entries = list(from_counts(table, settings, failures, hours, conditions, kelvin))
     else:
         for column in spread:
             column.header = replace(column.header, role="status")

@@ -15,6 +15,7 @@ from thermlib.wording import series
 def status_columns(table: Table) -> list[Column]:
     """By their headers, or else by their cells. An empty one counts, since it must not mean that all failed."""
     columns = table.candidates("status", blank=True)
+    columns = columns or [column for column in table.columns if column.header.role == "tally" and not column.filled]
     if columns or "status" in table.chosen:
         return columns
     # 'OK' under 'Visual check' says nothing of survival, so both outcomes must be there.

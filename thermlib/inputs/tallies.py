@@ -16,14 +16,8 @@ from thermlib.inputs.tables.numbers import is_blank, mostly_numbers, plain_numbe
 from thermlib.inputs.tables.outcomes import TALLY, holds_tallies
 from thermlib.inputs.tables.quantities import fill_down
 from thermlib.inputs.tables.table import Column, Table
-from thermlib.inputs.tables.words import fold
-
-_SIZE_IN_TITLE = re.compile(
-    r"(?:out of|\bn ?[=:]|\bss ?[=:]?|sample size ?[=:]?) ?(\d+)\b"
-    r"|\b(\d+) (?:specimens|units|samples|parts|devices|pcs)",
-    re.I,
-)
-
+from thermlib.inputs.tables.words import fold, says
+from thermlib.wording import celsius
 
 Entry = tuple[int, float, float, float]
 """A row of the table; the times between which some specimens failed; and their number."""
@@ -53,11 +47,25 @@ def failure_counts(table: Table, settings: DataSettings) -> Column | None:
         for c in table.unused()
         if c.header.role in ("status", "tally") and c.header.has("failed") and mostly_numbers(c)
     ]
+    surviving = [
+        c
+        for c in table.unused()
+        if c.header.role in ("status", "tally")
+        and c.header.has("survived")
+        and not c.header.has("taken_out")
+        and mostly_numbers(c)
+    ]
+    columns = columns or [column for column in surviving if np.nanmax(rough_numbers(column)) > 1]
     if any(not mostly_numbers(column) for column in status_columns(table)):
         return None
     for column in sorted(columns, key=lambda column: "cumulative" in column.header.words):
         sizes = [rough_numbers(each) for each in table.candidates("count")]
-        survivors = any(other.header.role == "tally" and other is not column for other in table.unused())
+        survivors = any(
+            other.header.yes_means == "suspended"
+            and np.nanmax(rough_numbers(other), initial=0) > 1
+            and other.header.role != "time"
+            for other in table.unused()
+        )
         lot_sized = any(size.min() >= 5 and size.min() >= 0.8 * size.max() for size in sizes)
         if (
             np.nanmax(rough_numbers(column), initial=0) > 1
@@ -79,8 +87,36 @@ def _whole(table: Table, column: Column, settings: DataSettings) -> np.ndarray:
     return values
 
 
+def _stated_sizes(table: Table, settings: DataSettings, kelvin: np.ndarray) -> np.ndarray | None:
+    if not isinstance(settings.specimens, dict):
+        return None if settings.specimens is None else np.full(len(kelvin), float(settings.specimens))
+    sizes = np.full(len(kelvin), np.nan)
+    for temperature, size in settings.specimens.items():
+        sizes[np.abs(kelvin - temperature) < 0.01] = size
+    if np.isnan(sizes).any():
+        raise table.error(f"'specimens' has no entry for {celsius(kelvin[np.isnan(sizes)][0])}. Add one.")
+    return sizes
+
+
+def _counts_survivors(
+    table: Table, settings: DataSettings, column: Column, counts: np.ndarray, hours: np.ndarray
+) -> bool:
+    if settings.counts == "surviving" or column.header.has("failed") or "failures" in table.chosen:
+        return settings.counts == "surviving"
+    titled = says(table.above, "survived") or bool(re.search(r"\b(passing|passed|good|working)\b", fold(table.above)))
+    if column.header.has("survived") or (titled and not re.search(r"fail|reject", fold(table.above))):
+        return True
+    if (hours == 0).any() and counts[hours == 0].min() > 0:
+        raise table.error(
+            "these do not start at zero, so they are not failures. If they are the specimens still working, set"
+            " `counts: surviving` beside 'file'. If they are readings of a property, they go under 'endurance'.",
+            column,
+        )
+    return False
+
+
 def _tallies(
-    table: Table, settings: DataSettings, failures: Column
+    table: Table, settings: DataSettings, failures: Column, hours: np.ndarray, kelvin: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray | None, np.ndarray]:
     """For each row: the failures, the specimens if the table says, and those taken out."""
     taken_out = np.zeros(len(table.rows))
@@ -91,14 +127,22 @@ def _tallies(
             np.array([not match for match in matches]), failures, "'{}' is not a result like 2/77. Correct it."
         )
         failed, size = np.array([match.groups() for match in matches if match], float).T
-        failures.meaning = "number failed, of the number checked"
-        if ("pass" in fold(failures.name + table.above) and np.mean(failed / np.maximum(size, 1)) > 0.5) or np.all(
-            failed[size > 0] > 0.5 * size[size > 0]
-        ):
-            raise table.error(
-                "these look like passes over specimens. Write failures over specimens, like 2/77.", failures
+        if np.all(failed > size):  # 77/0
+            failed, size = size, failed
+        share = failed / np.maximum(size, 1)
+        if share.min() > 0.5 or ("pass" in fold(failures.name + table.above) and share.mean() > 0.5):
+            if "failures" in table.chosen or settings.counts:
+                return failed, size, taken_out
+            message = f"“{failures.name}” was read as passes over specimens. If the first number is of failures, set"
+            table.tell(
+                "critical",
+                "passes_counted",
+                f"{message} `counts: new` beside 'file'. Else add to the campaign"
+                " `accept: [{finding: passes_counted, reason: They are passes}]`.",
             )
-        return (size, failed, taken_out) if np.all(failed > size) else (failed, size, taken_out)
+            failed = size - failed
+        failures.meaning = "number failed, of the number checked"
+        return failed, size, taken_out
     failed, sizes = _whole(table, failures, settings), None
     for column in table.unused():
         if not mostly_numbers(column):
@@ -111,31 +155,35 @@ def _tallies(
         elif column.header.yes_means == "suspended" or column.header.words == ("good",):
             sizes, column.meaning = failed + _whole(table, column, settings), "number that passed"
     for column in table.candidates("count")[:1]:
-        column.cells = pd.Series(column.cells).mask(column.cells == "").ffill().fillna("").to_numpy(object)
+        column.cells = (
+            pd.Series(column.cells).mask(column.cells == "").groupby(kelvin).ffill().fillna("").to_numpy(object)
+        )
         sizes, column.meaning = _whole(table, column, settings), "number of specimens"
-    titled = {int(a or b) for a, b in _SIZE_IN_TITLE.findall(f"{table.above} {failures.name}")}
-    stated = settings.specimens or (titled.pop() if len(titled) == 1 else None)
-    if sizes is None and stated is None and not taken_out.any():
+    stated = _stated_sizes(table, settings, kelvin)
+    sizes = stated if sizes is None else sizes
+    if stated is not None and sizes is not None and np.any(sizes > stated):
+        raise table.error("the file gives more specimens than 'specimens' does. Remove that key.", failures)
+    if _counts_survivors(table, settings, failures, failed, hours):
+        sizes = np.full(len(failed), np.nan) if sizes is None and (hours == 0).any() else sizes
+        failures.meaning = "number still working"
+    if sizes is None and not taken_out.any():
         raise table.error(
-            "this looks like the number of failures at each check, but nothing says how many specimens were tested."
-            " Beside 'file', give the number that each oven started with, like specimens: 77. If these are readings of"
-            " a property, they go under 'endurance'.",
+            "this looks like a count at each check, but it is not known how many specimens were tested. Beside 'file',"
+            " give the number that each lot started with, like specimens: 77, or specimens: {150 C: 40, 170 C: 25}. If"
+            " these are readings of a property, they go under 'endurance'.",
             failures,
         )
-    return failed, np.full(len(failed), stated) if sizes is None and stated else sizes, taken_out
+    return failed, sizes, taken_out
 
 
 def from_counts(
-    table: Table, settings: DataSettings, failures: Column, hours: np.ndarray, conditions: np.ndarray
+    table: Table,
+    settings: DataSettings,
+    failures: Column,
+    hours: np.ndarray,
+    conditions: np.ndarray,
+    kelvin: np.ndarray,
 ) -> Iterator[Entry]:
-    failed, size, taken_out = _tallies(table, settings, failures)
-    if size is not None:
-        table.refuse(
-            failed > size,
-            failures,
-            "'{}' is more failures than specimens. If these are readings of a property, they go under 'endurance'.",
-        )
-    table.refuse((hours == 0) & (failed > 0), failures, "'{}' had failed at the start. List the row under 'exclude'.")
     names = [
         c for c in table.columns if c.header.role in ("series", "label", "specimen", "group") or c.header.has("lot")
     ]
@@ -143,7 +191,24 @@ def from_counts(
     for column in names:
         fill_down(table, column)
     runs = [run for rows in series_of(table, conditions, names) for run in _runs(rows, hours)]
-    kind = settings.counts or _kind_of_counts(table, failures, runs, failed, size)
+    failed, size, taken_out = _tallies(table, settings, failures, hours, kelvin)
+    from_survivors = failures.meaning == "number still working"
+    if from_survivors and size is not None:
+        for rows in runs:
+            size[rows] = np.where(np.isnan(size[rows]), failed[rows[0]], size[rows])
+        failed = size - failed
+    if size is not None:
+        table.refuse(
+            failed > size,
+            failures,
+            "'{}' is more failures than specimens. If these are readings of a property, they go under 'endurance'.",
+        )
+    table.refuse((hours == 0) & (failed > 0), failures, "'{}' had failed at the start. List the row under 'exclude'.")
+    kind = (
+        "cumulative"
+        if from_survivors and settings.counts != "separate"
+        else settings.counts or _kind_of_counts(table, failures, runs, failed, size)
+    )
     for rows in [np.array([row]) for row in range(len(failed))] if kind == "separate" else runs:
         new = np.diff(failed[rows], prepend=0) if kind == "cumulative" else failed[rows]
         # A constant size is the number at the start. One that falls is the number checked, and may show losses.
@@ -185,7 +250,7 @@ def _kind_of_counts(
     rising = all(np.all(np.diff(failed[rows]) >= 0) for rows in runs)
     if words & {"cumulative", "cum", "accumulated", "cumulated"}:
         return "cumulative"
-    shrinking = size is not None and all(np.array_equal(-np.diff(size[rows]), failed[rows][:-1]) for rows in runs)
+    shrinking = size is not None and all(np.all(-np.diff(size[rows]) >= failed[rows][:-1]) for rows in runs)
     if size is None or not rising or shrinking or {"new", "additional"} & set(failures.header.words):
         return "new"
     if any(failed[rows].sum() > size[rows[0]] for rows in runs):

@@ -1,10 +1,12 @@
 """Which columns hold the lives."""
 
-import re
-
+from thermlib.inputs.tables.dates import mostly_dates
+from thermlib.inputs.tables.grid import is_numeric
 from thermlib.inputs.tables.numbers import is_blank, mostly_numbers
+from thermlib.inputs.tables.outcomes import word_of
 from thermlib.inputs.tables.quantities import choices
 from thermlib.inputs.tables.table import Column, Table, quoted
+from thermlib.inputs.tables.words import STATUSES, says
 
 
 def time_columns(table: Table) -> tuple[list[Column], list[Column], list[Column]]:
@@ -12,7 +14,8 @@ def time_columns(table: Table) -> tuple[list[Column], list[Column], list[Column]
     times, starts, ends = (table.candidates(role) for role in ("time", "start", "end"))
     if starts and not times:  # when nothing has failed, no end is filled in
         ends = table.candidates("end", blank=True)
-    times = [column for column in times if mostly_numbers(column)] or times
+    if not failure_and_other(times):
+        times = [column for column in times if mostly_numbers(column)] or times
     if "time" not in table.chosen and {"start", "end"} <= table.chosen.keys() and starts and ends:
         times = []
     if times and starts and not ends and ("start" in table.chosen or {"last", "lower"} & {*starts[0].header.words}):
@@ -32,16 +35,20 @@ def time_columns(table: Table) -> tuple[list[Column], list[Column], list[Column]
     return times, starts, ends
 
 
-def has_marks(column: Column) -> bool:
-    return any(isinstance(cell, str) and re.search(r"^[>≥]|\+$|\d ?S$", cell) for cell in column.distinct()[1])
+def is_no_time(cell: object) -> bool:
+    return is_blank(cell) or (
+        isinstance(cell, str)
+        and not is_numeric(cell)
+        and (says(cell, "survived") or STATUSES.get(word_of(cell)) == "suspended")
+    )
 
 
 def failure_and_other(columns: list[Column]) -> tuple[Column, Column] | None:
     """A column of failure times with gaps, and one that says how long the other specimens ran."""
     failures = [c for c in columns if c.header.has("failed") or "ttf" in c.header.words]
-    if len(columns) != 2:
+    if len(columns) != 2 or not any(mostly_numbers(column) or mostly_dates(column) for column in columns):
         return None
     failures = failures or [c for c in columns if not c.header.has("taken_out", "survived", "end")]
-    if len(failures) != 1 or not any(map(is_blank, failures[0].cells)):
+    if len(failures) != 1 or not any(map(is_no_time, failures[0].cells)):
         return None
     return failures[0], next(column for column in columns if column is not failures[0])

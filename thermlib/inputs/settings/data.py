@@ -148,10 +148,10 @@ class DataSettings(FileSettings):
     """What the codes in the status column mean, like `{1: failed, 0: suspended}`."""
     inspection: Annotated[Inspection, shorthand(Inspection, "every")] | None = None
     """For failures that were found at a check, not seen as they happened. A plain time stands for `every`."""
-    counts: Annotated[Literal["new", "cumulative", "separate"], ANY_CASE] | None = None
-    """In a readout table: failures since the check before, since the start, or among fresh specimens in each row."""
-    specimens: Annotated[Whole, Field(ge=1)] | None = None
-    """In a readout table that does not say it, the number that each oven or lot started with."""
+    counts: Annotated[Literal["new", "cumulative", "separate", "surviving"], ANY_CASE] | None = None
+    """In a readout table: failures since the check before, since the start, or among fresh specimens; or survivors."""
+    specimens: Annotated[Whole, Field(ge=1)] | dict[Kelvin, Annotated[Whole, Field(ge=1)]] | None = None
+    """In a readout table that does not say it, the number that each lot started with: `77`, or `{150 C: 40, …}`."""
     hour_meter: bool | None = None
     """Whether start and end are readings of a meter, whose difference is the time on test."""
     temperature_uncertainty: OvenUncertainty = 0.0

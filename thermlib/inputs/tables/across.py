@@ -15,11 +15,22 @@ from thermlib.inputs.tables.words import HEADERS
 from thermlib.wording import series
 
 _NUMBERED = re.compile(r"[\s#_.-]*(?:\b(?:no|nr)\b\.? ?)?(?<![\d.,])\d{1,3}\b(?![.,]\d)")
+_SIZE = re.compile(
+    r"(?:out of|\bn ?[=:]|\bss ?[=:]?|sample size ?[=:]?) ?(\d+)\b"
+    r"|\b(\d+) (?:specimens|units|samples|parts|devices|pcs)",
+    re.IGNORECASE,
+)
+
+
+def unnumbered(text: str) -> str:
+    return " ".join(_NUMBERED.sub(" ", text).split())
 
 
 def is_replicate(text: str) -> bool:
-    """Whether a header only numbers a specimen: '2', '#2', 'Sample 2'."""
+    """Whether a header only numbers a specimen: '2', '#2', 'S2', 'Sample 2'."""
     rest = _NUMBERED.sub("", text)
+    if re.fullmatch(r"[^\W\d]{1,2}\.? ?\d{1,3}", text):
+        return True
     return rest != text and (not read_header(rest).words or read_header(rest).role == "specimen")
 
 
@@ -73,7 +84,10 @@ def times(row: Row, above: Row, settings: FileSettings) -> dict[int, tuple[str, 
         found, bare = dict(sorted((found | {i: (f"{text} {unit}", "") for i, text in bare.items()}).items())), {}
     if bare or len({time for time, _ in found.values()}) < 2 or any(re.search(r"\d", header.text) for header in labels):
         return {}
-    headed = any(header.role not in (None, "status", "remark") or header.has("lot", "oven") for header in labels)
+    headed = len(set(above) - {""}) < 2 and len(found) > 2
+    headed = headed or any(
+        header.role not in (None, "status", "remark") or header.has("lot", "oven") for header in labels
+    )
     return (
         found
         if headed
@@ -87,7 +101,11 @@ def stack_checks(table: Table, above: Row, role: str, settings: FileSettings, na
     for column in table.columns:
         header_row[column.position] = "" if column.name.startswith("unnamed") else column.name
     headed = times(header_row, above, settings)
-    found = {column: headed[column.position] for column in table.columns if column.position in headed}
+    found = {
+        column: headed[column.position]
+        for column in table.columns
+        if column.position in headed and column.meaning is None
+    }
     if not found:
         raise table.error("the times in the header are unclear. Write each with its unit, like '168 h'.")
     results = list(found)
@@ -108,7 +126,8 @@ def stack_checks(table: Table, above: Row, role: str, settings: FileSettings, na
         )
     header = made_header(series(column.name for column in results), "value" if role == "value" else "readout")
     checks = made_header("headers", "time" if role == "value" else "check")
-    table.stack([(header, results)], [(checks, [found[column][0] for column in results])])
+    unit = next((time for time, _ in found.values() if time != "0"), "h").split()[-1]
+    table.stack([(header, results)], [(checks, [f"0 {unit}" if found[c][0] == "0" else found[c][0] for c in results])])
     drop_empty(table, [table.columns[-2]])
 
 
@@ -143,7 +162,8 @@ def replicates(table: Table, role: str, name: str) -> list[Column]:
         return (own + unnamed_replicates(table, own[0]) if len(own) == 1 else own) or (
             numbered if len(numbered) > 1 else []
         )
-    own = [column for column in numeric if column.header.role == "time"]
+    summaries = [column for column in numeric if column.header.has("mean", "spread")]
+    own = [column for column in numeric if column.header.role == "time" and column not in summaries]
     ovens = [column for column in table.columns if column.header.role == "temperature"]
     if "time" in table.chosen or not ovens or table.candidates("status") or table.candidates("end"):
         return []
@@ -157,12 +177,20 @@ def stack_replicates(table: Table, role: str, name: str) -> None:
     columns = replicates(table, role, name)
     if len(columns) < (1 if role == "value" else 2):
         return
+    numbered = [column.name for column in columns if re.search(r"\d", column.name.partition("(")[0])]
+    if len(set(numbered)) < len(numbered):
+        raise table.error(
+            "the numbers of the specimens start again in the header. Put each property's name above its first column."
+        )
     if len(columns) == 1:
         columns[0].header = replace(columns[0].header, role="value")
         return
     first, text = columns[0].header, series(dict.fromkeys(column.name for column in columns))
     header = replace(made_header(text, role, first.time_unit), bracket=first.bracket, multiple=first.multiple)
     labels = [(made_header("places in the row", "place"), [str(n + 1) for n in range(len(columns))])]
+    for column in table.unused():
+        if column not in columns and column.header.has("mean", "spread"):
+            column.meaning = "not needed"
     table.stack([(header, columns)], labels)
     table.columns[-1].meaning = "one specimen each"
     drop_empty(table, [table.columns[-2]])
@@ -179,3 +207,27 @@ def stack_series(table: Table) -> None:
         table.stack([(made_header(series(names), "readout"), columns)], [(made_header("headers", "series"), names)])
         table.columns[-1].meaning = "one series each"
         drop_empty(table, [table.columns[-2]])
+
+
+def add_sample_size(table: Table) -> None:
+    """Where each column's header, or the block's heading, says how many specimens there were: 'n=40', 'out of 20'."""
+    counts = [
+        c
+        for c in table.unused()
+        if c.header.role in ("readout", "tally")
+        or (c.header.role == "time" and any(o.header.role == "check" for o in table.columns))
+    ]
+    counts = counts or [c for c in table.unused() if c.header.role == "status" and mostly_numbers(c)]
+    if not counts or table.candidates("count") or holds_tallies(counts[0]) or not mostly_numbers(counts[0]):
+        return
+    heading = [" ".join(dict.fromkeys(map(text_of, row))) for row in table.heading]
+    headers = [counts[0].name] * len(table.rows) if counts[0].origins is None else counts[0].origins
+    stated = {}
+    for header in set(headers):
+        found = ({int(a or b) for a, b in _SIZE.findall(text)} for text in (header, " ".join(heading), table.above))
+        sizes = next(filter(None, found), set())
+        stated[header] = sizes.pop() if len(sizes) == 1 else ""
+    if any(stated.values()) and (counts[0].header.role != "status" or np.nanmax(rough_numbers(counts[0])) > 1):
+        table.columns.append(
+            Column(made_header("sample sizes", "count"), np.array([stated[h] for h in headers], object))
+        )

@@ -8,11 +8,11 @@ from itertools import pairwise
 import numpy as np
 
 from thermlib.inputs.settings.data import FileSettings
-from thermlib.inputs.tables import wide, words
+from thermlib.inputs.tables import across, wide, words
 from thermlib.inputs.tables.grid import Grid, Row, is_numeric, text_of
 from thermlib.inputs.tables.header_row import Head, Wanted, column_names, locate, roles_in
 from thermlib.inputs.tables.headers import key, read_header, temperature_in
-from thermlib.inputs.tables.numbers import is_blank
+from thermlib.inputs.tables.numbers import is_blank, is_figure
 from thermlib.inputs.tables.odd_rows import is_summary
 from thermlib.inputs.tables.table import Column, Table
 from thermlib.wording import series
@@ -54,6 +54,8 @@ def stacked_tables(grid: Grid, head: Head, wanted: Wanted) -> list[tuple[Table, 
         at += 1
     blocks = [block for block in blocks if block.numbers] or blocks[:1]
     tables = [_table(grid, block, title, wanted) for block in blocks]
+    if wanted.role and not wanted.settings.header_row:
+        _doubt_preamble(tables[0], head, wanted)
     _tell_of_text(tables[0], sorted(comments + waiting))
     return [(table, block.head) for table, block in zip(tables, blocks, strict=True)]
 
@@ -67,7 +69,13 @@ def _kind(rows: list[Row], at: int, block: _Block, wanted: Wanted) -> str:
     row, is_wide = rows[at], block.head.form == "wide"
     if row == rows[block.head.at]:
         return "header"
-    if len(row) > 1 and row[1] not in ("", row[0]) and row[0] != "" and is_numeric(row[0]) and not is_wide:
+    if (
+        len(row) > 1
+        and row[1] not in ("", row[0])
+        and row[0] != ""
+        and is_numeric(row[0])
+        and block.head.form == "long"
+    ):
         return "data"
     cells = [cell for cell in row if cell != ""]
     if all(is_blank(cell) or (isinstance(cell, str) and re.fullmatch(r"[-=_:+ ]{2,}", cell)) for cell in cells):
@@ -77,9 +85,15 @@ def _kind(rows: list[Row], at: int, block: _Block, wanted: Wanted) -> str:
         return "comment"
     if is_wide and len(wide.temperatures(row, [], wanted.settings, first=False)) >= 2:
         return "header"
-    if len(set(cells)) == 1 and (not figures or temperature_in(lead)):
+    if block.head.form == "checks" and across.times(row, [], wanted.settings):
+        return "header"
+    if (
+        len(set(cells)) == 1
+        and (not figures or temperature_in(lead))
+        and not (lead[0] == "(" and is_figure(lead[1:-1]))
+    ):
         return "comment" if is_summary(lead) else "text"
-    if not figures and not is_wide and roles_in(row, wanted) >= 2:
+    if not figures and not is_wide and roles_in(row, wanted) + (row[:1] == rows[block.head.at][:1] != [""]) >= 2:
         return "header"
     label = read_header(lead[:200])
     named = lead.endswith(":") or (label.role in ("temperature", "material") or label.has("oven", "lot"))
@@ -89,6 +103,27 @@ def _kind(rows: list[Row], at: int, block: _Block, wanted: Wanted) -> str:
     return "data"
 
 
+def _doubt_preamble(table: Table, head: Head, wanted: Wanted) -> None:
+    """Another table of times above the one that was read."""
+    rows = table.grid.rows[: head.at]
+    for at, row in enumerate(rows):
+        timed = any(isinstance(cell, str) and read_header(cell[:200]).role == "time" for cell in row)
+        below = rows[at + 1 : at + 4]
+        if (
+            timed
+            and not any(map(is_numeric, row))
+            and len(below) == 3
+            and all(sum(map(is_figure, each)) >= 2 for each in below)
+        ):
+            table.tell(
+                "critical",
+                "other_table",
+                f"{table.grid.place} has another table of times from row {at + 1}, which was not read. If only the one"
+                f" below it is wanted, set `header_row: {head.at + 1}` beside 'file'. Else head them alike.",
+            )
+            return
+
+
 def _tell_of_text(table: Table, skipped: list[int]) -> None:
     texts = {at + 1: " ".join(dict.fromkeys(text_of(c) for c in table.grid.rows[at] if c != "")) for at in skipped}
     if texts:
@@ -96,7 +131,7 @@ def _tell_of_text(table: Table, skipped: list[int]) -> None:
         message = f"These rows of {table.grid.place} are comments or totals and were not read as data: {rows}."
         table.tell("note", "rows_skipped", message)
     for number, text in texts.items():
-        if (words.says(text, "survived") or words.says(text, "invalid")) and not re.search("[+>=]", text):
+        if (words.says(text, "survived") or words.says(text, "invalid")) and not re.search("[+>]", text):
             table.tell(
                 "critical",
                 "footnote",

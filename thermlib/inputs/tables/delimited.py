@@ -38,7 +38,8 @@ def text_grid(content: bytes, name: str, encoding: str | None, score: Callable[[
         if separator in _TOKENS:  # Spaces also part the words of a header, so they come last.
             return False, score(rows) * (width > 1), share
         found = score(rows)
-        return width > 1 and found > 1, found, round(share) * (width > 1) + 1
+        headed = share > 0.5 and not any(map(is_numeric, next((row for row in rows if len(row) == width), [0])))
+        return width > 1 and found + headed > 1, found, round(share) * (width > 1) + 1
 
     declared = re.match(r'"?sep=(.)"?\n', head)
     separator = declared[1] if declared else max(_SEPARATORS, key=merit)

@@ -72,6 +72,7 @@ def exclude_flagged(table: Table) -> None:
 
 def _leave_out(table: Table, hit: np.ndarray, reason: str) -> None:
     several = len(table.parts) > 1
+    entries: dict[tuple[object, int], list[str]] = {}
     for index in np.flatnonzero(hit):
         cells = [
             f"{c.name}: {text_of(c.cells[index])}" if c.origins is None else text_of(c.cells[index])
@@ -79,7 +80,9 @@ def _leave_out(table: Table, hit: np.ndarray, reason: str) -> None:
             if c.cells[index] != ""
         ]
         place = [table.grids[index].place] if several else []
-        table.left_out.append(LeftOut(int(table.rows[index]), "; ".join(place + cells), reason))
+        entry = entries.setdefault((table.grids[index], int(table.rows[index])), place)
+        entry += [cell for cell in cells if cell not in entry or ": " not in cell]
+    table.left_out += [LeftOut(row, "; ".join(entry), reason) for (_, row), entry in entries.items()]
     table.keep(~hit)
 
 
@@ -97,7 +100,10 @@ def _matching(table: Table, exclusion: Exclusion, settings: FileSettings) -> np.
         listed.append((exclusion.specimen, columns[0].texts(), "specimen"))  # type: ignore[arg-type]
     for wanted, present, what in listed:
         if absent := set(wanted) - set(present.tolist()):
-            raise table.error(f"{what} {min(absent)} is to be excluded, but is not in the data. Correct the campaign.")
+            raise table.error(
+                f"{what} {min(absent)} is to be excluded, but is not in the data. Correct the campaign."
+                " A list is written like [9, 10]."
+            )
         if wanted:
             hit &= np.isin(present, wanted)
     if exclusion.temperature or exclusion.material:

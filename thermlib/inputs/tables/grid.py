@@ -42,6 +42,8 @@ class Grid:
     findings: tuple[Finding, ...] = ()
     set_aside: dict[int, str] = field(default_factory=dict)
     """The numbers of the rows that are 'hidden' or 'struck through'."""
+    emphasis: dict[tuple[int, int], str] = field(default_factory=dict)
+    """By row number and position, the colours and type of the cells that are not plain."""
 
     @property
     def place(self) -> str:

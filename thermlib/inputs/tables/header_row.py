@@ -8,7 +8,7 @@ from thermlib import units
 from thermlib.inputs.settings.data import FileSettings
 from thermlib.inputs.tables import across, wide, words
 from thermlib.inputs.tables.grid import Row, carried_right, is_numeric, text_of
-from thermlib.inputs.tables.headers import read_header
+from thermlib.inputs.tables.headers import read_header, temperature_in
 
 _WITHIN = 1000
 _TELLING_ROLES = {"time", "temperature", "start", "end", "date", "status", "count", "material", "tally"}
@@ -60,15 +60,28 @@ def locate(rows: list[Row], wanted: Wanted) -> Head:
                 found = Head(len(times) + others + 1, at, "checks")
         if stated:
             return found._replace(score=max(found.score, 2))
+        if data_rows and _is_like(row, rows[best.at]):
+            break  # a second block, which may have a column more
         if found.score > best.score or (found.score == best.score > 0 and not data_rows):
             best, data_rows = found, 0
-        elif sum(map(is_numeric, row)) >= min(2, len(row) or 2) and found.form == "long":
+        elif found.form == "long" and _is_data(row, rows[best.at] if best.score else []):
             data_rows += 1
         if data_rows > 100 and best.score >= 2:
             break
     if best.at and best.form == "long" and _only_units(rows[best.at], rows[best.at - 1]):
         return best._replace(at=best.at - 1)
     return best
+
+
+def _is_data(row: Row, header: Row) -> bool:
+    figures = [cell for cell in row if is_numeric(cell) and not temperature_in(text_of(cell)[:200])]
+    as_wide = sum(cell != "" for cell in row) == sum(cell != "" for cell in header)
+    return sum(map(is_numeric, row)) >= 2 or (bool(figures) and as_wide)
+
+
+def _is_like(row: Row, header: Row) -> bool:
+    times = {cell for cell in header if isinstance(cell, str) and read_header(cell[:200]).role in ("time", "end")}
+    return bool(times) and {cell for cell in header if cell != ""} <= set(row)
 
 
 def _only_units(row: Row, above: Row) -> bool:
@@ -84,6 +97,11 @@ def _is_unit_row(row: Row) -> bool:
     return known and not any(map(is_numeric, cells))
 
 
+def _only_gives_units(row: Row) -> bool:
+    headers = [read_header(text_of(cell)[:200]) for cell in row]
+    return _is_unit_row(row) and not any(h.role in ("status", "count") or h.has("mean", "spread") for h in headers)
+
+
 def _is_second_row(names: list[str], row: Row) -> bool:
     """Whether a row divides names that span several columns: into 'Mean' and 'SD', say, or 1, 2 and 3."""
     pairs = list(zip_longest(names, map(text_of, row), fillvalue=""))
@@ -95,6 +113,21 @@ def _is_second_row(names: list[str], row: Row) -> bool:
     return spanned and (not figures or numbered)
 
 
+def _under_spans(names: list[str], above: Row) -> list[str]:
+    """'Sample 1' or 'Mean' below the name of a property becomes 'Strength 1' or 'Strength Mean'."""
+    spans = carried_right(above, len(names))
+    if not above or above[0] != "":
+        return names
+    return [
+        f"{span} {''.join(filter(str.isdigit, name))}"
+        if span and across.is_replicate(name)
+        else f"{span} {name}"
+        if span and read_header(name).has("mean", "spread") and len(read_header(name).words) < 3
+        else name
+        for name, span in zip(names, spans, strict=True)
+    ]
+
+
 def column_names(rows: list[Row], head: Head) -> tuple[list[str], int]:
     """The names, and the index of the first row below them. They may take two rows, and a row of units."""
     names, first = [text_of(cell) for cell in rows[head.at]], head.at + 1
@@ -102,7 +135,9 @@ def column_names(rows: list[Row], head: Head) -> tuple[list[str], int]:
         pairs = zip_longest(names, map(text_of, rows[head.at - 1]), fillvalue="")
         lone = len(set(rows[head.at - 1]) - {""}) < 2
         names = [name or (over if read_header(over).role and not lone else "") for name, over in pairs]
-    if first < len(rows) and _is_second_row(names, rows[first]) and not _is_unit_row(rows[first]):
+    elif head.at:
+        names = _under_spans(names, rows[head.at - 1])
+    if first < len(rows) and _is_second_row(names, rows[first]) and not _only_gives_units(rows[first]):
         below = [*map(text_of, rows[first]), *[""] * len(names)][: max(len(names), len(rows[first]))]
         spans = carried_right(names, len(below))
         names = [

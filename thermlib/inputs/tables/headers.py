@@ -62,7 +62,7 @@ def _units(text: str, words: list[str], brackets: list[str]) -> tuple[str | None
     """A lone letter is a unit only in brackets, after a degree sign, or as the last word."""
     lettered = len(words) > 1 and words[-2] not in ("or", "p") and words[-2:] != ["f", "s"]
     degrees = re.findall(r"(?:[°º˚]|deg(?:rees?)?)[ _.]?([CFK])\b", text.replace("℃", "°C"), re.IGNORECASE)
-    inside = [re.sub(r"^(in|en) ", "", bracket) for bracket in brackets]
+    inside = [re.sub(r"^(in|en) | ?/ ?cycle$", "", bracket) for bracket in brackets]
     outside = [
         *(word for word in words if len(word) > 1 and word not in ("of", "oc")),
         *(words[-1:] if lettered else []),
@@ -120,6 +120,14 @@ def _role(ordered: list[str], bracket: str, time_unit: str | None, in_degrees: b
     if (has("temperature") and not time_unit) or in_degrees:
         return "temperature"
     timed = bool(time_unit) or has("time", "date")
+    if timed and has("downtime"):
+        return "downtime"
+    if (
+        re.search(r"\b(per|pro|par) (cycle|zyklus)|cycle (length|duration|period)|(length|duration) of .*cycle", phrase)
+        or re.search(r"/ ?cycle", bracket)
+        or (len(ordered) == 2 and ordered[1] == "cycle" and vocabulary.time_unit(ordered[0]) not in (None, "cycles"))
+    ):
+        return "period"
     if has("failed", "survived") and (has("number") or has("several")) and not timed:
         return "tally"
     if phrase in HEADERS["sample_size"]:
@@ -156,9 +164,13 @@ def temperature_in(text: str) -> tuple[str, str] | None:
     return matches[0][0].replace("_", " "), re.sub(r"(\s+at|[\s,;:@/_=-])+$|^[\s,;:@/_=-]+", "", rest)
 
 
+def is_unaged(text: str) -> bool:
+    return fold(text) in CELLS["unaged"] or bool(re.fullmatch(r"as[ -]\w+(ed|made|cast)", fold(text)))
+
+
 def time_in(text: str) -> tuple[str, str] | None:
     """The time in a header like 'Strength after 500 h', and the rest of the header."""
-    if fold(text) in CELLS["unaged"]:
+    if is_unaged(text):
         return "0", ""
     for match in re.finditer(r"(?<![\d.,])(\d+(?:[.,]\d+)?)[ _]?([^\W\d_]+)\.?", text):
         if vocabulary.time_unit(match[2], short=match[2].lower() not in ("a", "an", "j")):

@@ -146,6 +146,9 @@ def differences(tables: list[Table]) -> dict[str, list[str]]:
                     [line for line in own if _names_material(line) or words.says(line, "invalid")] for own in lines
                 ]
         labels = [_rest(own) for own in lines]
+        for i in range(1, len(tables)) if place == "heading" else ():  # a material's heading covers its ovens
+            if not labels[i] and tables[i].grid is tables[i - 1].grid and any(map(temperature_in, lines[i])):
+                labels[i] = labels[i - 1]
         if len(set(labels)) > 1:
             found[place] = labels
     return found
@@ -223,7 +226,8 @@ def _one_column(tables: list[Table], columns: dict[int, Column]) -> Column:
         raise tables[0].error("this column is in other units in another block, sheet or file. Use one unit.", first)
     cells, origins = [], []
     for number, table in enumerate(tables):
-        column = columns.get(number) or replace(first, cells=np.full(len(table.rows), "", object), origins=None)
+        absent = np.full(len(table.rows), 1 if first.header.role == "count" and first.header.words else "", object)
+        column = columns.get(number) or replace(first, cells=absent, origins=None)
         cells.append(_with_units(column) if mixed else column.cells)
         origins.append(np.full(len(table.rows), column.name, object) if column.origins is None else column.origins)
     header = replace(first.header, time_unit=None, temperature_unit=None, bracket="") if mixed else first.header

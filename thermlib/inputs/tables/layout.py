@@ -3,10 +3,13 @@
 from itertools import combinations
 
 from thermlib.errors import InputError, Level, suggest
+from thermlib.inputs.settings.data import DataSettings
 from thermlib.inputs.tables import across, blocks, joining, odd_rows, wide, words
 from thermlib.inputs.tables.exclusions import exclude, exclude_flagged
 from thermlib.inputs.tables.grid import Grid, is_numeric, text_of
 from thermlib.inputs.tables.header_row import Head, Wanted, locate
+from thermlib.inputs.tables.headers import time_in
+from thermlib.inputs.tables.marks import read_highlights
 from thermlib.inputs.tables.sources import One, Source, each_of, grids_of
 from thermlib.inputs.tables.table import Table, quoted
 from thermlib.wording import series
@@ -107,12 +110,15 @@ def _tables_of(grid: Grid, head: Head, wanted: Wanted) -> list[Table]:
 def _reshape(table: Table, head: Head, wanted: Wanted) -> None:
     settings, role, name = wanted.settings, wanted.role, wanted.property
     above = table.grid.rows[head.at - 1] if head.at else []
-    if role is None:
-        return
     odd_rows.skip_summaries(table, head.form != "long", settings.keep_rows)
-    if not len(table.rows):
+    if role is None or not len(table.rows):
         return
-    odd_rows.doubt_rows(table, list(wide.spread_columns(table, above, settings)) if head.form == "wide" else [], name)
+    spread = list(wide.spread_columns(table, above, settings)) if head.form == "wide" else []
+    if head.form == "checks" and role == "value":
+        spread = [column for column in table.columns if time_in(column.name)]
+    odd_rows.doubt_rows(table, spread, name)
+    if isinstance(settings, DataSettings):
+        read_highlights(table, spread, settings.status_codes)
     if head.form == "wide":
         wide.stack(table, above, role, settings, name)
         if len(set(above) - {""}) > 1 and table.heading:  # that row is part of the header
@@ -123,6 +129,8 @@ def _reshape(table: Table, head: Head, wanted: Wanted) -> None:
         across.stack_replicates(table, role, name)
         if role == "time":
             across.stack_series(table)
+    if role == "time":
+        across.add_sample_size(table)
 
 
 def _vet_sheets(sheets: list[Table], wanted: Wanted) -> None:

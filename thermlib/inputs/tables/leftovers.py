@@ -27,6 +27,7 @@ class Evidence(NamedTuple):
 
     conditions: np.ndarray
     """Equal for rows that were tested alike."""
+    materials: np.ndarray
     scores: np.ndarray
     """How the row fared against those."""
     weights: np.ndarray
@@ -41,7 +42,11 @@ def _sample(column: Column) -> str:
 
 def _could_be_status(column: Column) -> bool:
     cells = column.distinct()[1]
-    if len(cells) < 2 or column.header.role in ("specimen", "date", "temperature", "label"):
+    if (
+        len(cells) < 2
+        or column.header.role in ("specimen", "date", "temperature", "label")
+        or column.header.has("mean", "spread")
+    ):
         return False
     if holds_statuses(column) or column.header.role in ("status", "tally"):
         return True
@@ -50,6 +55,13 @@ def _could_be_status(column: Column) -> bool:
     return (len(cells) <= 3 < len(column.cells)) or (
         not mostly_numbers(column) and ("" in cells or column.header.role == "remark")
     )
+
+
+def _could_count(column: Column, numbers: np.ndarray, evidence: Evidence) -> bool:
+    """Grouped data has mostly ones, and a larger number where many specimens shared a fate."""
+    whole = len(numbers) == len(column.cells) and np.all((numbers >= 1) & (numbers % 1 == 0))
+    ungrouped = evidence.weights.max() == 1 and not column.header.has("bookkeeping", "lot")
+    return bool(whole and ungrouped and np.mean(numbers == 1) >= 0.4 and numbers.max() > 2)
 
 
 def _differ(codes: np.ndarray, evidence: Evidence) -> bool:
@@ -78,6 +90,12 @@ def _doubt(column: Column, evidence: Evidence) -> tuple[Level, str, list[str]] |
             return "critical", "says that specimens survived which were read as failed", ["status"]
         if header.role == "tally" and mostly_numbers(column) and set(texts) != {"1"}:
             return "critical", "looks like a count of specimens", ["count"]
+        if (
+            header.role in ("downtime", "period")
+            and np.nan_to_num(rough_numbers(column)).any()
+            and (header.role == "downtime" or len(cells) > 1)
+        ):
+            return "critical", "may change the time that the specimens spent at temperature", []
     frame = pd.DataFrame({"condition": evidence.conditions, "value": codes})
     each = frame.groupby("condition").value.nunique()
     if len(cells) == 1:
@@ -92,12 +110,20 @@ def _doubt(column: Column, evidence: Evidence) -> tuple[Level, str, list[str]] |
     )
     if numbers is not None and stress and not slight and not measured:
         return "critical", "looks like a stress that varies, whose levels were pooled", ["stress"]
+    if lives and numbers is not None and header.role is None and _could_count(column, numbers, evidence):
+        return "critical", "could be a count of specimens, and each row was read as one", ["count"]
     if header.has("mode") and evidence.failed is not None and len(set(column.cells[evidence.failed]) - {""}) > 1:
         return "warning", "looks like a failure mode, and different modes should be analysed apart", ["mode"]
-    if each.max() == 1 and header.role != "label":  # it follows from the columns that were used
+    halves = (
+        len(cells) == 2 < len(each) and numbers is None and frame.groupby(evidence.materials).value.nunique().max() > 1
+    )
+    if each.max() == 1 and header.role != "label" and not halves:  # it follows from the columns that were used
         unknown = numbers is not None and lives and header.role is None and not header.has("bookkeeping")
         return ("warning", "may be a stress that changes with the temperature", []) if unknown else None
-    return _division(column, evidence, frame, slight or header.role in ("date", "start", "end", "temperature", "time"))
+    scattered = numbers is not None and len(cells) > 2 and np.nanmax(numbers) < 1.5 * np.nanmin(numbers)
+    return _division(
+        column, evidence, frame, slight or scattered or header.role in ("date", "start", "end", "temperature", "time")
+    )
 
 
 def _division(
@@ -110,18 +136,26 @@ def _division(
         return None
     filled, shapes = (column.cells != "").mean(), {re.sub(r"\d+", "#", text_of(cell)) for cell in cells[:100]}
     numbering = len(shapes) == 1 and (len(cells) > 2 or header.role == "specimen") and not frame.duplicated().any()
-    by_outcome = evidence.failed is not None and (pd.Series(codes).groupby(evidence.failed).nunique() == 1).all()
+    if mostly_numbers(column) and header.role != "specimen":
+        numbering = numbering and np.nanmax(rough_numbers(column)) <= len(cells)
+    by_outcome = evidence.failed is not None and (
+        (pd.Series(codes).groupby(evidence.failed).nunique() == 1).all()
+        or ("" in cells and np.array_equal(column.cells != "", evidence.failed))
+    )
     sparse = filled < 0.5 and (header.role == "remark" or mostly_numbers(column) or filled < 0.2)
-    if numbering or by_outcome or sparse or len(cells) > min(20, evidence.weights.sum() / 3) or header.has("mode"):
+    if numbering or by_outcome or sparse or len(cells) > min(20, evidence.weights.sum() / 2) or header.has("mode"):
         return None
-    if header.role in ("date", "start", "end", "time") or (
-        header.role == "remark" and not header.has("bookkeeping") and "" in cells
+    if (
+        header.has("mean", "spread")
+        or header.role in ("date", "start", "end", "time")
+        or (header.role == "remark" and not header.has("bookkeeping") and "" in cells)
     ):
         return None  # these follow from the result
-    kept_for_the_record = (
-        incidental or header.has("bookkeeping", "lot") or header.role == "specimen" or len(cells) > _MOST_GROUPS
-    )
-    if not kept_for_the_record:
+    kept_for_the_record = header.has("bookkeeping", "lot") or header.role == "specimen"
+    another_property = evidence.failed is None and len(cells) > 3 and mostly_numbers(column)
+    if not kept_for_the_record and (another_property or len(cells) > _MOST_GROUPS):
+        return None
+    if not (kept_for_the_record or incidental):
         return "critical", "divides the specimens into groups, which were pooled", ["material", "lot"]
     if _differ(codes, evidence):
         return (

@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
+from typing import Any
 from xml.etree import ElementTree
 
 from thermlib import units
@@ -24,6 +25,11 @@ class Looks:
 
     cells: dict[tuple[int, int], str] = field(default_factory=dict)
     rows: dict[int, str] = field(default_factory=dict)
+    emphasis: dict[tuple[int, int], str] = field(default_factory=dict)
+
+    def stress(self, row: int, column: int, *traits: object) -> None:
+        if any(traits):
+            self.emphasis[row, column] = repr(traits)
 
     def add(self, row: int, column: int, value: object, number_format: str, struck: bool) -> None:
         if struck and value not in (None, ""):
@@ -66,14 +72,18 @@ def _affixes(section: str) -> tuple[str, str]:
 
 
 def xlsx_looks(content: bytes, parts: Mapping[str, bytes]) -> dict[str, Looks]:
-    """Reading styles is slow, so it is left out when a glance shows that none matters."""
+    """Reading styles is slow, so for a large workbook it is left out when a glance shows that none matters."""
     styles = b"".join(xml for part, xml in parts.items() if part.endswith("styles.xml"))
     formats = (code.decode().replace("&quot;", '"') for code in re.findall(rb'formatCode="([^"]*)"', styles))
     hidden = any(
         re.search(rb'row\b[^>]*hidden="(1|true)"', xml) for part, xml in parts.items() if "worksheets/" in part
     )
+    small = sum(map(len, parts.values())) < 2_000_000  # and so perhaps marked by eye
     if not (
-        hidden or re.search(rb'strike\b|numFmtId="(9|10)"', styles) or any(any(_affixes(code)) for code in formats)
+        small
+        or hidden
+        or re.search(rb'strike\b|numFmtId="(9|10)"', styles)
+        or any(any(_affixes(code)) for code in formats)
     ):
         return {}
     import openpyxl
@@ -86,7 +96,15 @@ def xlsx_looks(content: bytes, parts: Mapping[str, bytes]) -> dict[str, Looks]:
         for cell in sheet._cells.values():  # iter_rows would create every cell up to the last formatted one
             if cell.value is not None and cell.has_style:
                 looks.add(cell.row - 1, cell.column - 1, cell.value, cell.number_format, bool(cell.font.strike))
+                fill = cell.fill.fill_type and _colour(cell.fill.fgColor)
+                looks.stress(cell.row - 1, cell.column - 1, fill, _colour(cell.font.color), cell.font.b, cell.font.i)
     return found
+
+
+def _colour(colour: Any) -> object:
+    """None for black and white."""
+    value = None if colour is None else colour.value
+    return None if value in (0, 1, 8, 9, 64, True) or str(value)[-6:] in ("000000", "FFFFFF") else value
 
 
 def xls_looks(content: bytes) -> dict[str, Looks]:
@@ -100,6 +118,11 @@ def xls_looks(content: bytes) -> dict[str, Looks]:
                 style = book.xf_list[cell.xf_index]
                 shape = book.format_map[style.format_key].format_str if cell.ctype == xlrd.XL_CELL_NUMBER else ""
                 looks.add(row, column, cell.value, shape or "", book.font_list[style.font_index].struck_out)
+                font, fill = book.font_list[style.font_index], style.background
+                ink = font.colour_index not in (8, 32767) and font.colour_index
+                looks.stress(
+                    row, column, fill.fill_pattern and fill.pattern_colour_index, ink, font.weight > 400, font.italic
+                )
                 if cell.ctype == xlrd.XL_CELL_ERROR:
                     looks.cells[row, column] = xlrd.error_text_from_code.get(cell.value, "#ERROR!")
     return found
@@ -108,22 +131,23 @@ def xls_looks(content: bytes) -> dict[str, Looks]:
 def ods_looks(xml: bytes) -> dict[str, Looks]:
     root = ElementTree.fromstring(xml)
     found: dict[str, Looks] = {}
-    struck = {
-        style.get(f"{_STYLE}name")
+    styles = {
+        style.get(f"{_STYLE}name"): {
+            key.rpartition("}")[2]: value for part in style for key, value in part.attrib.items()
+        }
         for style in root.iter(f"{_STYLE}style")
-        if any(part.get(f"{_STYLE}text-line-through-style", "none") != "none" for part in style)
     }
     for sheet in root.iter(f"{ODS}table"):
         looks, top = found.setdefault(sheet.get(f"{ODS}name", ""), Looks()), 0
         for row in sheet.iter(f"{ODS}table-row"):
             height = int(row.get(f"{ODS}number-rows-repeated", 1))
             for number in range(top, top + height) if any(map(len, row)) else ():
-                _ods_row(looks, number, row, struck)
+                _ods_row(looks, number, row, styles)
             top += height
     return found
 
 
-def _ods_row(looks: Looks, number: int, row: ElementTree.Element, struck: set[str | None]) -> None:
+def _ods_row(looks: Looks, number: int, row: ElementTree.Element, styles: dict[str | None, dict[str, str]]) -> None:
     if row.get(f"{ODS}visibility", "visible") != "visible":
         looks.rows[number] = "hidden"
     left = 0
@@ -131,9 +155,13 @@ def _ods_row(looks: Looks, number: int, row: ElementTree.Element, struck: set[st
         width = int(cell.get(f"{ODS}number-columns-repeated", 1))
         text = "".join("".join(part.itertext()) for part in cell if part.tag.endswith("}p"))
         kind, shown = cell.get(f"{_OFFICE}value-type"), re.fullmatch(r"(\D*?)[-−]?\d(?:[\d.,\s]*\d)?(\D*)", text)
-        if text and cell.get(f"{ODS}style-name") in struck:
+        style = styles.get(cell.get(f"{ODS}style-name"), {})
+        traits = (style.get(key) for key in ("background-color", "color", "font-weight", "font-style"))
+        unusual = [trait for trait in traits if trait not in (None, "transparent", "normal", "#000000", "#ffffff")]
+        if text and style.get("text-line-through-style", "none") != "none":
             looks.rows.setdefault(number, "struck through")
         for column in range(left, left + width) if text else ():
+            looks.stress(number, column, *unusual)
             if "error" in cell.attrib.values() or re.fullmatch(r"#[A-Z/0]+[!?]|#N/A|Err:\d+", text):
                 looks.cells[number, column] = text
             elif kind in ("float", "percentage") and shown:

@@ -47,7 +47,7 @@ def _mark(sign: str | None) -> int:
 
 
 def is_blank(cell: object) -> bool:
-    return isinstance(cell, str) and cell.lower() in _BLANK
+    return isinstance(cell, str) and len(cell) < 6 and unicodedata.normalize("NFKC", cell).lower() in _BLANK
 
 
 def without_tolerances(column: Column) -> bool:

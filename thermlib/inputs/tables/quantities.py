@@ -182,7 +182,12 @@ def read_times(table: Table, column: Column, settings: FileSettings, what: str, 
             raise table.error(f"'{header.bracket}' is not a known unit. {_UNIT_CURE}", column)
         unit = unit_in_title(table.above) or "h"
         message = f"The times in {table.grid.source} carry no unit and were read as {_SYMBOLS.get(unit, unit)}."
-        table.tell("warning", "time_unit_assumed", f"{message} State the unit in the header or in the campaign.")
+        if unit_in_title(table.above):
+            table.tell(
+                "note", "time_unit_assumed", f"The times were read as {_SYMBOLS.get(unit, unit)}, as the title says."
+            )
+        else:
+            table.tell("warning", "time_unit_assumed", f"{message} State the unit in the header or in the campaign.")
     found = np.where(found == "", unit or "", found)
     stated = set(found[np.isfinite(values)])
     if "cycles" in stated and len(stated) > 1:

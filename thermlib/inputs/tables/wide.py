@@ -10,9 +10,10 @@ from thermlib.inputs.settings.data import FileSettings
 from thermlib.inputs.tables.across import drop_empty, is_of, is_replicate, refuse_other_properties, unnamed_replicates
 from thermlib.inputs.tables.grid import Row, carried_right, text_of
 from thermlib.inputs.tables.headers import Header, made_header, read_header, temperature_in
-from thermlib.inputs.tables.numbers import rough_numbers
+from thermlib.inputs.tables.numbers import mostly_numbers, rough_numbers
 from thermlib.inputs.tables.outcomes import holds_statuses
 from thermlib.inputs.tables.table import Column, Table, quoted
+from thermlib.inputs.tables.words import CELLS, fold
 from thermlib.wording import series
 
 _BARE = re.compile(r"-?\d+([.,]\d+)?")
@@ -65,7 +66,7 @@ def spread_columns(table: Table, above: Row, settings: FileSettings) -> dict[Col
     for column in table.columns:
         header_row[column.position] = column.name
     headed = temperatures(header_row, above, settings, first=True)
-    found = {column: headed[column.position] for column in table.columns if column.position in headed}
+    found = {c: headed[c.position] for c in table.columns if c.position in headed and c.meaning is None}
     if not found:
         raise table.error("there is no data under the temperatures. Add the results below them.")
     # A 'Status' after each temperature belongs to it.
@@ -108,9 +109,16 @@ def stack(table: Table, above: Row, role: str, settings: FileSettings, name: str
             found |= dict.fromkeys(extra := unnamed_replicates(table, column), found[column])
             results += extra
             over += [over[column.position]] * len(extra)
+    for column in table.unused() if role == "value" else ():
+        if fold(column.name) in CELLS["unaged"] and _only_at_the_start(table, column):
+            found[column] = "unaged", ""
+            results.append(column)
+            over += [""] * (column.position + 1 - len(over))
     if not results:
         raise table.error("there is no data under the temperatures. Add the results below them.")
-    materials = _materials({column.position: found[column] for column in results}, over)
+    aged = [column for column in results if found[column][0] != "unaged"]
+    materials = _materials({column.position: found[column] for column in aged}, over)
+    results = aged if materials else results
     if materials:
         for material, column in zip(materials, results, strict=True):
             column.header = replace(
@@ -135,6 +143,8 @@ def stack(table: Table, above: Row, role: str, settings: FileSettings, name: str
             column.meaning = "not needed"
         elif column not in found:
             _label_rows(table, column, role)
+        if column in table.unused() and column not in results and kinds.get(column) is None:
+            _doubt_results(table, column, first)
     labels = [(made_header("headers", "temperature"), [found[column][0] for column in results])]
     labels += [(made_header("names in the headers", "material"), materials)] if materials else []
     table.stack(stacks, labels)
@@ -146,6 +156,24 @@ def stack(table: Table, above: Row, role: str, settings: FileSettings, name: str
             if column.origins is not None and column.header.role in (role, "end", "start")
         ],
     )
+
+
+def _only_at_the_start(table: Table, column: Column) -> bool:
+    return any(not (rough_numbers(time)[column.cells != ""] > 0).any() for time in table.candidates("time"))
+
+
+def _doubt_results(table: Table, column: Column, first: int) -> None:
+    """Among columns of results, one more of numbers may be an oven whose header gives no temperature."""
+    plain = column.header.role in (None, "temperature") and not column.header.has("mean", "spread", "lot")
+    if column.position > first and plain and mostly_numbers(column):
+        column.meaning = "not read"
+        table.tell(
+            "critical",
+            "unused_column",
+            f"The column “{column.name}” was not used. It stands among the results, but its header gives no"
+            " temperature. If it holds results, add that. If not,"
+            f" set `ignore: [{quoted(column.name)}]` beside 'file'.",
+        )
 
 
 def _results_header(table: Table, results: list[Column], rests: list[str], role: str) -> Header:

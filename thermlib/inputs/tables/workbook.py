@@ -82,7 +82,8 @@ def _grid(book: CalamineWorkbook, title: str, name: str, looks: Looks | None) ->
     unseen = f"The formats in {name} could not be read, so hidden rows and units in number formats would be missed."
     findings = () if looks else (Finding("warning", "formats_unread", f"{unseen} Save it again as xlsx."),)
     set_aside = {row + 1: how for row, how in looks.rows.items()} if looks else {}
-    return Grid(rows, name, f"workbook, sheet '{title}'", sheet=title, findings=findings, set_aside=set_aside)
+    emphasis = {(row + 1, column): look for (row, column), look in looks.emphasis.items()} if looks else {}
+    return Grid(rows, name, f"workbook, sheet '{title}'", title, None, findings, set_aside, emphasis)
 
 
 def _unpacked(content: bytes, name: str) -> dict[str, bytes]:

@@ -194,7 +194,11 @@ def fit_material(data: DegradationData, settings: EnduranceSettings, name: str, 
             f"The property {'rises' if rising else 'falls'} from {number(start)}, so it moves away from the end point"
             f" of {number(threshold)}. Correct 'end_point', or age for longer."
         )
-    possible = [shape for shape in SHAPES if shape == "power" or (start > 0 and not (rising and shape == "sigmoid"))]
+    possible = [
+        shape
+        for shape in SHAPES
+        if shape == "power" or (min(start, threshold) > 0 and not (rising and shape == "sigmoid"))
+    ]
     if settings.shape not in ("auto", *possible):
         raise FitError(f"The {settings.shape} curve cannot describe this property. Set 'shape' to auto.")
 

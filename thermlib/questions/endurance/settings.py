@@ -22,8 +22,11 @@ def _end_point(value: object) -> EndPoint:
     absolute = isinstance(value, dict) and list(value) == ["value"]
     amount, unit = units.split_quantity(value["value"] if isinstance(value, dict) and absolute else value, "70%")
     relative = unit == "%" and not absolute
-    if amount <= 0 or (relative and amount == 100):
-        raise InputError("The end point must be above zero, and differ from the unaged value. Write it like 70%.")
+    if relative and (amount <= 0 or amount == 100):
+        raise InputError(
+            "A share of the unaged value must be above zero, and not 100%. Write it like 70%; or, if the readings are"
+            " changes, give the value that ends life, like {value: -50}."
+        )
     return EndPoint(amount / 100 if relative else amount, unit, relative, absolute)
 
 
