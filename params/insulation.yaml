@@ -1,8 +1,16 @@
 # Two insulations, from Nelson's data as printed in Shim (2010). The requirement and margin are illustrative.
 title: Slot insulation, second source
-document: {number: QR-0042, revision: A}
+document:
+  number: QR-0042
+  revision: A
+  notes: This is an example. The requirement and the margin are illustrative.
 confidence: 0.95
 seed: 1
+record:
+  item: Two electrical insulations
+  method: >-
+    Five specimens of each were aged to failure at each of three temperatures.
+    The data is Nelson's, as printed in Shim (2010).
 data:
   file: data/two_insulations.csv
 use:

@@ -6,10 +6,18 @@ title: Class B motor insulation, thermal life
 document:
   number: EX-001
   revision: A
+  notes: This is an example. The requirement is illustrative.
   # author: Your name
   # organisation: Your company
   # paper: letter
 confidence: 0.95
+
+record:                                # what was tested, for whom and how; printed as given
+  item: Motorettes with a Class B insulation system
+  method: >-
+    Ten motorettes were aged at each of four temperatures, and checked at intervals.
+    The data is from Nelson and Hahn (1972).
+  failure_criterion: Failure of the insulation
 
 data:
   file: data/class_b_motorettes.csv    # CSV, text, xlsx, xls or ods, relative to this file

@@ -1,6 +1,11 @@
 # Planning a life test before any specimen is aged. All values are illustrative.
 title: Coil insulation, plan for a thermal life test
-document: {number: EX-006, revision: A}
+document:
+  number: EX-006
+  revision: A
+  notes: This is an example. The planning values and the requirements are illustrative.
+record:
+  item: Coil insulation
 use:
   temperature: 130 C
 test_plan:

@@ -1,9 +1,17 @@
 # Five analyses of one data set: Nelson's two insulations, as printed in Shim (2010).
 # The mission, the requirement and the commercial figures are illustrative.
 title: Qualification of two slot insulations
-document: {number: EX-004, revision: A}
+document:
+  number: EX-004
+  revision: A
+  notes: This is an example. The mission and the requirements are illustrative.
 confidence: 0.95
 seed: 1
+record:
+  item: Two electrical insulations
+  method: >-
+    Five specimens of each were aged to failure at each of three temperatures.
+    The data is Nelson's, as printed in Shim (2010).
 data:
   file: data/two_insulations.csv
 use:

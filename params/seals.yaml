@@ -1,6 +1,11 @@
 # Thermal endurance of two seal compounds. The data is SYNTHETIC: see data/synthetic_seals.py.
 title: Endurance of two seals (synthetic data)
-document: {number: EX-005, revision: A}
+document:
+  number: EX-005
+  revision: A
+  notes: This is an example. The data is synthetic, and the requirement is illustrative.
+record:
+  item: Two seal compounds (synthetic data)
 use:
   temperature: 120 C
 endurance:

@@ -1,8 +1,13 @@
 # The exterior sensor of Delaux, Illing and El Hami, "Reliability climatic test for composite based on
 # probabilistic Arrhenius model". There is no life data. The fleet and the cost are illustrative.
 title: Exterior sensor, thermal life test
-document: {number: EX-003, revision: A}
+document:
+  number: EX-003
+  revision: A
+  notes: This is an example. The requirements are illustrative.
 confidence: 0.80
+record:
+  item: An exterior sensor, as described by Delaux, Illing and El Hami
 use:
   life: 15 years
   operating_time: 8000 h

@@ -41,7 +41,7 @@ def commands() -> None:
 @click.argument("campaigns", nargs=-1, required=True, type=_FILE)
 @click.option("--out", type=_FILE, default="reports", show_default=True, help="The folder for the reports.")
 @click.option("--only", default="", metavar="fit,compare", help="Build just these sections.")
-@click.option("--format", "formats", default="html,pdf", show_default=True, help="The formats to write.")
+@click.option("--format", "formats", default="html,pdf", show_default=True, help="Any of html, pdf, docx and xlsx.")
 @click.option("--jobs", type=click.IntRange(min=1), help="Campaigns at a time.  [default: one for each core]")
 @click.option("--force", is_flag=True, help="Rebuild even if nothing has changed.")
 @click.option("--strict", is_flag=True, help="Exit with 3 when a requirement is not shown to be met.")
@@ -50,24 +50,34 @@ def run(
 ) -> None:
     """Build each campaign's PDF, HTML and results.json."""
     from thermlib.publish import batch
+    from thermlib.publish.folder import FORMATS
+    from thermlib.publish.index import write_index
 
-    if not _names(formats) or not set(_names(formats)) <= {"html", "pdf"}:
-        raise InputError(f"'{formats}' is not a format. Give html, pdf or html,pdf.")
+    if not _names(formats) or not set(_names(formats)) <= FORMATS.keys():
+        raise InputError(f"'{formats}' is not a format. Give html, pdf, docx or xlsx, or several like pdf,docx.")
     if out.exists() and not out.is_dir():
         raise InputError(f"--out must name a folder, but {out} is a file. Choose another.")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     requests = batch.requests_for(
         list(_expanded(campaigns)), out, only=_names(only), formats=_names(formats), force=force
     )
-    outcomes = []
-    with console.Progress(len(requests)) as progress, closing(batch.run_all(requests, jobs, progress.update)) as ending:
-        for request, outcome in ending:
-            outcomes.append((request, outcome))
-            progress.finish(request, outcome, out)
-    if index := batch.write_index(out, outcomes):
+    outcomes: dict[batch.Request, batch.Outcome] = {}
+    kept = write_index(out, requests, outcomes)[1]  # so that a run that is killed leaves no verdict standing
+    try:
+        with (
+            console.Progress(len(requests)) as progress,
+            closing(batch.run_all(requests, jobs, progress.update)) as ending,
+        ):
+            for request, outcome in ending:
+                outcomes[request] = outcome
+                progress.finish(request, outcome, out)
+    finally:
+        index, more = write_index(out, requests, outcomes)
+        console.show_warnings(kept + more)
+    if index:
         click.echo(f"Index: {index}")
-    errors = [outcome.exit_code for _, outcome in outcomes if isinstance(outcome, ThermlibError)]
-    unmet = any(isinstance(outcome, dict) and outcome["verdict"] in ("fail", "inconclusive") for _, outcome in outcomes)
+    errors = [outcome.exit_code for outcome in outcomes.values() if isinstance(outcome, ThermlibError)]
+    unmet = any(isinstance(each, dict) and each["verdict"] in ("fail", "inconclusive") for each in outcomes.values())
     sys.exit(max(errors, default=3 if strict and unmet else 0))
 
 
@@ -86,6 +96,7 @@ def analyze(campaign: Path, only: str) -> None:
 def check(campaigns: tuple[Path, ...]) -> None:
     """Validate a campaign, and show how its data was understood."""
     from thermlib.campaign.loading import load_campaign
+    from thermlib.campaign.record import lacking
     from thermlib.campaign.results import analyze, chosen_notebooks
     from thermlib.publish.records import front_matter
     from thermlib.publish.sources import notebook_of
@@ -100,6 +111,7 @@ def check(campaigns: tuple[Path, ...]) -> None:
             names = [name for name in chosen_notebooks(campaign) if notebook_of(campaign, name)]
             console.show_findings(analyze(campaign)["findings"])
             console.show_warnings(unused_edits(campaign, names))
+            console.show_lacking(lacking(campaign.settings))
             click.echo(f"{path} is ready to run: {', '.join(names)}.")
         except InputError as error:
             console.show_error(error)
@@ -109,7 +121,7 @@ def check(campaigns: tuple[Path, ...]) -> None:
 
 @commands.command()
 @click.argument("folder", type=_FILE)
-@click.option("--data", type=_FILE, help="Write a campaign for this file of life data.")
+@click.option("--data", type=_FILE, help="Write a campaign for this file of lives, readings or temperatures.")
 @click.option(
     "--example",
     metavar="NAME",
@@ -177,7 +189,7 @@ def main(arguments: list[str] | None = None) -> None:
         os.environ.setdefault(name, "1")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")  # a Windows code page lacks many characters
+            stream.reconfigure(errors=console.SPELL_OUT)
     try:
         sys.exit(commands.main(arguments, prog_name="thermlib", standalone_mode=False, windows_expand_args=False))
     except click.ClickException as error:

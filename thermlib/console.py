@@ -1,7 +1,9 @@
 """What the commands print."""
 
+import codecs
 import re
 import sys
+import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
@@ -9,7 +11,8 @@ from typing import TYPE_CHECKING, Any, Self
 import click
 
 from thermlib.errors import ThermlibError
-from thermlib.wording import about, celsius, plural, verdict_word
+from thermlib.publish.folder import FORMATS
+from thermlib.wording import about, celsius, plural, series, verdict_word
 
 if TYPE_CHECKING:
     from thermlib.campaign.loading import Campaign
@@ -28,6 +31,36 @@ _COLOURS = {
     "plan not adequate": "yellow",
 }
 _MOST_LINES = 40
+SPELL_OUT = "thermlib.spell_out"
+"""How an encoding treats the characters that it lacks, as a Windows code page does many."""
+_SPELLINGS = {
+    "−": "-",
+    "–": "-",
+    "⁻": "^-",
+    "≥": ">=",
+    "≤": "<=",
+    "“": '"',
+    "”": '"',
+    "’": "'",
+    "×": "x",
+    "±": "+/-",
+    "°": "deg",
+    "σ": "sigma",
+    "β": "beta",
+    "η": "eta",
+    "Δ": "delta ",
+}
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    letter = error.object[error.start]
+    plain = unicodedata.normalize("NFKD", letter).encode("ascii", "ignore").decode()
+    raised = "SUPERSCRIPT" in unicodedata.name(letter, "") and error.object[error.start - 1 : error.start].isdecimal()
+    return _SPELLINGS.get(letter) or ("^" if raised else "") + (plain or "?"), error.start + 1
+
+
+codecs.register_error(SPELL_OUT, _spell_out)
 
 
 def _say(text: str, label: str = "", indent: str = "", err: bool = False) -> None:
@@ -52,6 +85,11 @@ def show_findings(findings: Iterable[Mapping[str, str]]) -> None:
 def show_warnings(messages: Iterable[str]) -> None:
     for message in messages:
         _say(message, "warning", "  ")
+
+
+def show_lacking(keys: Sequence[str]) -> None:
+    if keys:
+        _say(f"A report from an accredited laboratory would also need {series(keys, 30)}.", "note", "  ")
 
 
 def show_reading(campaign: "Campaign") -> None:
@@ -97,6 +135,8 @@ def show_verification(report: Path, found: "Verification") -> None:
             f"thermlib cannot recompute these sections, which came from an edited notebook: {', '.join(found.edited)}."
             f" The verdict, {found.verdict}, is therefore not verified."
         )
+    if found.extracted:
+        _say(f"An extract stood for {series(found.extracted)}. To check its reading too, supply it with --data FILE.")
     if found.omitted:
         _say(f"The report leaves out these sections of its campaign: {', '.join(found.omitted)}.")
     if found.changed_versions:
@@ -156,7 +196,7 @@ class Progress:
             show_error(outcome, request.campaign.name)
         else:
             count = f"[{self.done}/{self.total}] " if self.total > 1 else ""
-            where = out / outcome["folder"] / f"report.{max(request.formats)}"
+            where = out / outcome["folder"] / FORMATS["pdf" if "pdf" in request.formats else request.formats[0]]
             verdict = (
                 "done" if outcome["verdict"] == "none" else verdict_word(outcome["verdict"], outcome["basis"]).lower()
             )
@@ -167,6 +207,8 @@ class Progress:
                     "note",
                     "  ",
                 )
+            if outcome.get("attached"):
+                _say(f"The PDF carries {series(outcome['attached'], 20)}.", indent="  ")
             show_findings(outcome["findings"])
             show_warnings(outcome["warnings"])
         self._draw()

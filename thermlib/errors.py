@@ -1,6 +1,7 @@
 """What can be wrong: errors that stop the work, and findings that travel with a result."""
 
 import difflib
+import errno
 import traceback
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -56,10 +57,15 @@ class ReportError(ThermlibError):
     def unexpected(cls, error: Exception) -> "ReportError":
         """For an error that thermlib has no message of its own for."""
         if isinstance(error, OSError):
-            return cls(
-                f"{error.filename2 or error.filename or 'A file'} cannot be used: {error.strerror or error}. If it is"
-                " open in another program, close it; else check the folder."
-            )
+            paths = [str(path) for path in (error.filename, error.filename2) if path]
+            name = min(
+                paths, key=lambda path: ".thermlib" in Path(path).parts[:-1], default="A file"
+            )  # not the scratch copy
+            if error.errno in (errno.ENOSPC, errno.EDQUOT):
+                return cls("The disk is full, so the report could not be written. Free some space, and run again.")
+            in_use = isinstance(error, PermissionError) or error.errno in (errno.EBUSY, errno.ETXTBSY)
+            cure = "If it is open in another program, close it; else check" if in_use else "Check"
+            return cls(f"{name} cannot be used: {error.strerror or error}. {cure} the folder.")
         place = traceback.extract_tb(error.__traceback__)[-1]
         return cls(
             f"This is a fault in thermlib; please report it. {type(error).__name__}: {error}"

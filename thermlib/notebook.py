@@ -15,6 +15,7 @@ from thermlib.campaign.loading import Campaign
 from thermlib.errors import InputError
 from thermlib.life.outcome import Result
 from thermlib.present.activity import show_activity
+from thermlib.present.audience import audience
 from thermlib.present.blocks import MIME, Text, flatten
 from thermlib.present.cells import conclusions
 from thermlib.publish import parameters
@@ -37,6 +38,7 @@ def campaign(namespace: Mapping[str, Any], example: str | None = None) -> Campai
     if not parameters.unattended():
         show_activity()
     _loaded = found = parameters.campaign_of(namespace, example)
+    audience.sees_specimens = found.settings.document.attach_data
     display({MIME: front_matter(found), "text/plain": f"{found.settings.title}, from {found.name}"}, raw=True)
     return found
 
@@ -48,7 +50,7 @@ def show(*items: Any) -> None:
     Ea is #1 & *not* markup
     """
     for item in flatten(items):
-        display(Text(item) if isinstance(item, str) else item)
+        display(Text(item, essential=True) if isinstance(item, str) else item)
 
 
 def record(result: Result) -> None:
@@ -60,7 +62,9 @@ def record(result: Result) -> None:
     origin = parameters.prepared() or _loaded
     result = result.accepting(origin.accept) if origin else result
     show(conclusions(result))
-    display({MIME: result_record(origin, result), "text/plain": ""}, raw=True)
+    figures = flatten([result.views().key_figure(result)]) if parameters.leads(result.section) else []
+    figure = {"figure": figures[0].to_json()} if figures else {}
+    display({MIME: result_record(origin, result) | figure, "text/plain": ""}, raw=True)
 
 
 def what_if(result: Result) -> None:

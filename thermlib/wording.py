@@ -1,6 +1,7 @@
 """Numbers and lists as a report words them."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal
 
@@ -64,8 +65,38 @@ def celsius(kelvin: float, decimals: int | None = None, rounding: str = NEAREST)
     return f"{degrees(kelvin) if decimals is None else fixed(kelvin - ZERO_CELSIUS, decimals, rounding)}\u00a0°C"
 
 
+NO_BREAK = "\u00a0"
+_STRESSES = {
+    "grms|g rms": ("vibration", "g\u00a0RMS"),
+    "volts|v|vdc|vac": ("voltage", "V"),
+    "kv": ("voltage", "kV"),
+    "% ?rh|rh|rh (pct|percent)|(relative )?humidity (pct|percent)": ("relative humidity", "%"),
+    "amps": ("current", "A"),
+    "soc": ("state of charge", ""),
+}
+_UNIT_SUFFIXES = {"v": "V", "kv": "kV", "a": "A", "ma": "mA", "pct": "%", "hz": "Hz", "mpa": "MPa", "n": "N", "w": "W"}
+
+
+def stress_parts(header: str) -> tuple[str, str]:
+    """A stress's name and unit, from a header like 'Load (N)', 'current_ma' or 'grms'."""
+    name, unit = re.fullmatch(r"(.*?) ?(?:[(\[]([^()\[\]]*)[)\]])?", header.replace("_", " "), re.DOTALL).groups("")  # type: ignore[union-attr]
+    for pattern, known in _STRESSES.items():
+        if re.fullmatch(pattern, name, re.IGNORECASE):
+            return known[0], unit or known[1]
+    start, _, last = name.rpartition(" ")
+    if "_" in header and not unit and last.lower() in _UNIT_SUFFIXES:
+        name, unit = start, _UNIT_SUFFIXES[last.lower()]
+    return name.lower() if name[1:].islower() else name, unit
+
+
+def stress_heading(header: str) -> str:
+    name, unit = stress_parts(header)
+    return capital(name) + (f" ({unit})" if unit else "")
+
+
 def stress_levels(stresses: Mapping[str, float]) -> list[str]:
-    return [f"{name}\u00a0=\u00a0{plain(level)}" for name, level in stresses.items()]
+    parts = ((*stress_parts(header), plain(level)) for header, level in stresses.items())
+    return [f"{name} {level}{unit if unit in ('', '%') else NO_BREAK + unit}" for name, unit, level in parts]
 
 
 def band_name(low: float, high: float) -> str:
@@ -101,8 +132,10 @@ def p_value(p: float) -> str:
     return "< 0.001" if p < 0.001 else fixed(p, 3 if p < 0.1 else 2)
 
 
-def p_is(p: float) -> str:
-    return f"p\u00a0{p_value(p)}" if p < 0.001 else f"p\u00a0=\u00a0{p_value(p)}"
+def p_is(p: float, method: str = "") -> str:
+    """`method` is that of the test."""
+    text = f"p\u00a0{p_value(p)}" if p < 0.001 else f"p\u00a0=\u00a0{p_value(p)}"
+    return f"{text}, simulated" if "simulated" in method else text
 
 
 def life_name(fraction_failed: float) -> str:

@@ -33,6 +33,8 @@ class Templates(Settings):
     """A Jinja template that extends `report.html.j2`."""
     pdf: FileName | None = None
     """A Jinja template that extends `report.typ.j2`."""
+    docx: FileName | None = None
+    """A Word document whose styles, page, header and footer `report.docx` takes."""
 
 
 class DocumentSettings(Settings):
@@ -55,6 +57,10 @@ class DocumentSettings(Settings):
     """A line in the footer of every page."""
     draft: bool = False
     """Adds a watermark."""
+    edition: Annotated[Literal["full", "customer"], ANY_CASE] = "full"
+    """A customer's is short, with no money, studies or comparisons of methods."""
+    insulation_classes: bool | None = None
+    """Whether a thermal index is given a class. Without it, if the title, the item or a material is insulation."""
     attach_data: bool = True
-    """False keeps the data files and the table of raw data out of both formats."""
+    """False keeps the specimens' own results out of the tables, the figures and the attachments."""
     template: Templates = Templates.model_construct()

@@ -35,11 +35,11 @@ def chosen_notebooks(campaign: Campaign, only: Iterable[str] = ()) -> list[str]:
     return [name for name in present if not only or name in only]
 
 
-def provenance(campaign: Campaign) -> dict[str, Any]:
+def provenance(campaign: Campaign, files: list[dict[str, str]] | None = None) -> dict[str, Any]:
     source = campaign.source
     return {
         "campaign": {"file": source.name, "sha256": sha256(source.data).hexdigest()},
-        "data": [{"file": Path(name).name, "sha256": digest} for name, digest in campaign.digests().items()],
+        "data": files or [{"file": Path(name).name, "sha256": digest} for name, digest in campaign.digests().items()],
         "seed": campaign.settings.seed,
         "confidence": campaign.settings.confidence,
         "constants": {
@@ -54,12 +54,12 @@ def provenance(campaign: Campaign) -> dict[str, Any]:
     }
 
 
-def heading(campaign: Campaign) -> dict[str, Any]:
-    """The part of results.json that belongs to no section."""
+def heading(campaign: Campaign, files: list[dict[str, str]] | None = None) -> dict[str, Any]:
+    """The part of results.json that belongs to no section. `files` gives the digests of data that is not at hand."""
     return jsonable(
         {
             "title": campaign.settings.title,
-            "provenance": provenance(campaign),
+            "provenance": provenance(campaign, files),
             "findings": campaign.findings,
             "accept": list(campaign.accept),
         }

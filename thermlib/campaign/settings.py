@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field, create_model, model_validator
 
 from thermlib.campaign.document import DocumentSettings
 from thermlib.campaign.questions import QUESTIONS, SECTIONS
+from thermlib.campaign.record import RecordSettings
 from thermlib.errors import InputError
 from thermlib.inputs.settings.data import DataSettings
 from thermlib.inputs.settings.fields import ANY_CASE, FileName, Hours, Settings, Text, one_or_more, shorthand
@@ -41,6 +42,7 @@ class Acceptance(Settings):
 class CampaignSettings(StatisticalSettings, _Sections):
     title: Annotated[Text, Field(max_length=300)] = "Thermal life test report"
     document: DocumentSettings = DocumentSettings.model_construct()
+    record: RecordSettings = RecordSettings.model_construct()
     data: Annotated[DataSettings, shorthand(DataSettings, "file")] | None = None
     """The life data. A plain file name stands for `file`."""
     use: UseSettings | None = None
@@ -61,4 +63,6 @@ class CampaignSettings(StatisticalSettings, _Sections):
         """`fit:` with nothing after it asks for the section, just as `fit: {}` does."""
         if not isinstance(values, dict):
             return values
-        return {k: {} if v is None and k in (*SECTIONS, "document", "notebooks") else v for k, v in values.items()}
+        return {
+            k: {} if v is None and k in (*SECTIONS, "document", "record", "notebooks") else v for k, v in values.items()
+        }

@@ -7,7 +7,10 @@ _WINDOWS_PATH = re.compile(
     r'([:\[,-]\s*)"([^"\n]*\\[^"\n]*\.(?:csv|tsv|txt|dat|xls\w?|ods|png|jpe?g|svg|ipynb|j2))"', re.I
 )
 _CURLY = re.compile(r"(^\s*- |: +|[\[{,] *)(?:[“„”]([^“”„]*)[”“]|[‘‚’]([^‘’‚]*)[’‘])(?=\s*(?:$|#|[,:}\]]))")
-_FREE_TEXT = "title|reason|number|revision|author|approver|organisation|confidentiality|notes"
+_FREE_TEXT = (
+    "title|reason|number|revision|author|approver|organisation|confidentiality|notes|name|address|customer|item"
+    "|description|part_number|lots|sampling|purpose|specification|method|failure_criterion|id|caption|change"
+)
 _NUMBER_SIGN = re.compile(rf"^(\s*(?:- )?(?:{_FREE_TEXT}): +)([^\s'\"#\[{{|>&*][^#]*(?: #\d[^#]*?)+)(\s+#(?!\d).*)?$")
 
 

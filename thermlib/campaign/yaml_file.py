@@ -1,11 +1,13 @@
 """YAML as people type it, with the line of every key."""
 
+import io
 import re
 from typing import Any, Self
 
 from ruamel.yaml import YAML, events
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
+from ruamel.yaml.representer import SafeRepresenter
 
 from thermlib.campaign.typing_slips import mended
 from thermlib.errors import InputError
@@ -114,3 +116,20 @@ class _Builder:
                 self.lines[*path, key] = line
                 values[key] = self.build(value_node, (*path, key))
         return merged | values
+
+
+def write_yaml(values: dict[str, Any]) -> bytes:
+    """Text that `parse_yaml` reads as the same values, with each number as it was typed."""
+
+    class Representer(SafeRepresenter):
+        def ignore_aliases(self, data: Any) -> bool:
+            return True
+
+    Representer.add_representer(
+        _TypedFloat, lambda own, number: own.represent_scalar("tag:yaml.org,2002:float", number.typed)
+    )
+    writer = YAML(typ="safe", pure=True)
+    writer.Representer, writer.default_flow_style, writer.width = Representer, False, 100_000
+    writer.representer.sort_base_mapping_type_on_output = False
+    writer.dump(values, text := io.StringIO())
+    return text.getvalue().encode()

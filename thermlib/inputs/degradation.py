@@ -1,7 +1,8 @@
 """Readings of a property on specimens taken from the ovens."""
 
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from thermlib.inputs.tables.grid import text_of
 from thermlib.inputs.tables.header_row import Wanted
 from thermlib.inputs.tables.headers import is_unaged, read_header
 from thermlib.inputs.tables.layout import open_table
-from thermlib.inputs.tables.leftovers import Evidence, account_for_unused, name_labels
+from thermlib.inputs.tables.leftovers import Evidence, account_for_unused, identities, name_labels
 from thermlib.inputs.tables.materials import read_materials
 from thermlib.inputs.tables.numbers import is_blank, mostly_numbers, plain_numbers, without_tolerances
 from thermlib.inputs.tables.quantities import choices, fill_down, read_temperatures, read_times, temperature_columns
@@ -44,6 +45,8 @@ class DegradationData:
     reading: Reading
     unaged: float | None = None
     """For a retention, which needs no readings to say what it starts from."""
+    identities: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """Each reading's 'Specimen' and 'Lot', where the file gives them."""
 
     @property
     def materials(self) -> list[str]:
@@ -52,7 +55,8 @@ class DegradationData:
     def without(self, *, temperature: Names = None, material: Names = None) -> "DegradationData":
         """The readings less an oven or a material, or a list of them."""
         keep = remaining(self.kelvin, self.material, temperature, material)
-        return replace(self, **{name: getattr(self, name)[keep] for name in ("hours", "kelvin", "value", "material")})
+        rows = {name: getattr(self, name)[keep] for name in ("hours", "kelvin", "value", "material")}
+        return replace(self, **rows, identities={name: values[keep] for name, values in self.identities.items()})
 
     def __repr__(self) -> str:
         ovens = len(np.unique(self.kelvin[self.hours > 0]))
@@ -131,7 +135,8 @@ def degradation_data(source: Source, settings: DegradationSettings) -> Degradati
     )
     header = measured.header if measured.header.bracket else read_header(settings.property)
     unaged = None if (hours == 0).any() else _retention_starts_at(name, value)
-    return DegradationData(hours, kelvin, value, material, name, header.bracket, table.reading(), unaged)
+    named = identities(table)
+    return DegradationData(hours, kelvin, value, material, name, header.bracket, table.reading(), unaged, named)
 
 
 def _measured(table: Table, name: str) -> Column:

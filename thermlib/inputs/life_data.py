@@ -9,7 +9,9 @@ import pandas as pd
 from thermlib.errors import Finding
 from thermlib.inputs.reading import Reading
 from thermlib.inputs.selection import Names, material_named, remaining
+from thermlib.inputs.tables.headers import read_header
 from thermlib.units import ZERO_CELSIUS
+from thermlib.wording import stress_heading
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,6 +39,8 @@ class LifeData:
     """Text columns that were asked for, such as a pairing."""
     temperature_uncertainty: float = 0.0
     """The standard deviation of each oven's error, in kelvin."""
+    identities: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """Each row's 'Specimen' and 'Lot', where the file gives them."""
 
     @property
     def failed(self) -> np.ndarray:
@@ -66,6 +70,11 @@ class LifeData:
         unused = {column.header for column in self.reading.columns if column.meaning == "not used"}
         return [name for name in self.stresses if name not in unused]
 
+    def heading_of(self, stress: str) -> str:
+        """A further stress with its unit, as a table heads it."""
+        headers = (use.header for use in self.reading.columns if read_header(use.header).is_named(stress))
+        return stress_heading(next(headers, stress))
+
     @property
     def findings(self) -> tuple[Finding, ...]:
         return self.reading.findings
@@ -77,6 +86,7 @@ class LifeData:
             **{name: getattr(self, name)[keep] for name in ("lower", "upper", "count", "kelvin", "material", "row")},
             stresses={name: values[keep] for name, values in self.stresses.items()},
             labels={name: values[keep] for name, values in self.labels.items()},
+            identities={name: values[keep] for name, values in self.identities.items()},
         )
 
     def of(self, material: str) -> "LifeData":

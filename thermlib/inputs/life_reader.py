@@ -15,7 +15,7 @@ from thermlib.inputs.settings.data import DataSettings
 from thermlib.inputs.settings.validation import validate
 from thermlib.inputs.tables.header_row import Wanted
 from thermlib.inputs.tables.layout import open_table
-from thermlib.inputs.tables.leftovers import Evidence, account_for_unused, name_labels, other_numbers
+from thermlib.inputs.tables.leftovers import Evidence, account_for_unused, identities, name_labels, other_numbers
 from thermlib.inputs.tables.marks import read_footnote_marks
 from thermlib.inputs.tables.materials import read_materials
 from thermlib.inputs.tables.numbers import mostly_numbers, plain_numbers
@@ -94,6 +94,7 @@ def life_data(
     )
     if len(set(texts["mode"][at][failed]) - {""} if "mode" in texts else ()) > 1:
         table.tell("warning", "modes_pooled", "The specimens failed in several modes, which were fitted as one.")
+    named = identities(table)
     data = LifeData(
         groups.lower,
         groups.upper,
@@ -106,6 +107,7 @@ def life_data(
         other_numbers(table, settings.decimal) | {name: values[at] for name, values in further.items()},
         {name: values[at] for name, values in texts.items()},
         settings.temperature_uncertainty,
+        named,
     )
     return data.where(groups.count > 0)
 

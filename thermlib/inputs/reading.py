@@ -29,6 +29,12 @@ class Reading:
     columns: tuple[ColumnUse, ...]
     left_out: tuple[LeftOut, ...] = ()
     findings: tuple[Finding, ...] = ()
+    whole: bool = False
+    """Whether it is one text file that holds nothing but what was used."""
+
+    @property
+    def used(self) -> list[ColumnUse]:
+        return [use for use in self.columns if not use.meaning.startswith(("not ", "ignored", "which rows"))]
 
     def warn(self) -> None:
         """Issue the doubts as warnings, from the line that called the reader."""

@@ -22,6 +22,8 @@ class Service:
     """The temperatures, self-heating and idle hours included."""
     reading: Reading | None = None
     """How a logger's file was understood."""
+    logged: Mission | None = None
+    """That file's own temperatures."""
 
     def shifted(self, kelvin: float) -> "Service":
         return replace(self, mission=self.mission.shifted(kelvin) if self.mission else None)
@@ -70,7 +72,11 @@ def read_service(settings: UseSettings, log: Source | None) -> Service:
         mission = Mission(low, high, share / share.sum())
     else:
         return Service(settings, None)
-    mission = mission.shifted(settings.self_heating)
+    return service_with(settings, mission, reading)
+
+
+def service_with(settings: UseSettings, stated: Mission, reading: Reading | None) -> Service:
+    mission = stated.shifted(settings.self_heating)
     if settings.idle_temperature and settings.idle_hours:
         mission = mission.with_idle(settings.idle_temperature, settings.idle_hours / (settings.operating_hours or 1))
-    return Service(settings, mission, reading)
+    return Service(settings, mission, reading, stated if reading else None)

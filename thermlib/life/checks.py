@@ -18,7 +18,7 @@ from thermlib.stats.ovens import misfit
 from thermlib.stats.regression import Observations, regress
 from thermlib.stats.results import Significance
 from thermlib.stats.schedule import level_index
-from thermlib.wording import about, amount, celsius, number, p_is, plain, plural, series
+from thermlib.wording import about, amount, celsius, number, p_is, plain, plural, series, stress_parts
 
 ALPHA = 0.05
 SEED = 1
@@ -89,16 +89,22 @@ def lack_of_fit(fit: LifeFit) -> Check:
         return Check(code, title, "untested", "There are too few distinct failures to test for a bend in the line.")
     if not test.rejected:
         return Check(
-            code, title, "ok", f"No departure from the {fit.model.name} model was found ({p_is(test.p_value)}).", test
+            code,
+            title,
+            "ok",
+            f"No departure from the {fit.model.name} model was found ({p_is(test.p_value, test.method)}).",
+            test,
         )
     if _ovens_explain(fit, rows, level, kelvin):
         message = (
-            f"The test conditions depart from the {fit.model.name} model ({p_is(test.p_value)}), but by no more than"
+            f"The test conditions depart from the {fit.model.name} model ({p_is(test.p_value, test.method)}), but"
+            " by no more than"
             " the stated uncertainty of the ovens explains. The bounds allow for that."
         )
         return Check(code, title, "note", message, test)
     message = (
-        f"The test conditions depart from the {fit.model.name} model ({p_is(test.p_value)}). The line may bend, "
+        f"The test conditions depart from the {fit.model.name} model ({p_is(test.p_value, test.method)}). The"
+        " line may bend, "
         "as when the failure mechanism changes with temperature, and extrapolation is then unsafe. "
         "Examine the failed specimens and check the ovens."
     )
@@ -138,10 +144,15 @@ def common_shape(fit: LifeFit) -> Check:
     test = likelihood_ratio(null, [(level == each, ones[keep]) for each in usable], ALPHA, SEED)
     if not test.rejected:
         return Check(
-            code, title, "ok", f"No difference in scatter between the levels was found ({p_is(test.p_value)}).", test
+            code,
+            title,
+            "ok",
+            f"No difference in scatter between the levels was found ({p_is(test.p_value, test.method)}).",
+            test,
         )
     message = (
-        f"The scatter differs between the levels ({p_is(test.p_value)}), though the model assumes that it does not. "
+        f"The scatter differs between the levels ({p_is(test.p_value, test.method)}), though the model assumes"
+        " that it does not. "
         "Early lives such as B1 and B10 are less certain than their bounds suggest."
     )
     return Check(code, title, "critical" if test.p_value < 0.001 else "warning", message, test)
@@ -155,9 +166,9 @@ def _constant_hazard(fit: LifeFit) -> Check:
         return Check(code, title, "untested", "There are too few failures to test for a constant failure rate.")
     test = Significance.chi_square(2 * (weibull.log_likelihood - fit.log_likelihood), 1, ALPHA, "likelihood ratio")
     if not test.rejected:
-        return Check(code, title, "ok", f"The data does not contradict it ({p_is(test.p_value)}).", test)
+        return Check(code, title, "ok", f"The data does not contradict it ({p_is(test.p_value, test.method)}).", test)
     message = (
-        f"The data contradicts the constant failure rate of an exponential life ({p_is(test.p_value)}; "
+        f"The data contradicts the constant failure rate of an exponential life ({p_is(test.p_value, test.method)}; "
         f"the Weibull shape is {number(1 / weibull.sigma, 2)}, not 1). Choose another distribution."
     )
     return Check(code, title, "critical" if test.p_value < 0.01 else "warning", message, test)
@@ -247,10 +258,10 @@ def _stress_range(fit: LifeFit, use: Use) -> list[Check]:
         spans_away = max(scaled.min() - at, at - scaled.max()) / np.ptp(scaled)
         if spans_away > 1e-9:
             message = (
-                f"The level of {name} in use, {plain(level)}, is outside the {plain(tested.min())} to"
+                f"The {stress_parts(name)[0]} in use, {plain(level)}, is outside the {plain(tested.min())} to"
                 f" {plain(tested.max())} at which specimens failed: by {number(spans_away, 2)} times that span, on"
                 f" the scale of its {fit.model.relations[name]} law."
             )
             state: State = "critical" if spans_away > 10 else "warning"
-            checks.append(Check("stress_extrapolation", f"Range of {name}", state, message))
+            checks.append(Check("stress_extrapolation", f"Range of {stress_parts(name)[0]}", state, message))
     return checks

@@ -126,7 +126,7 @@ class Result:
     def to_frame(self) -> pd.DataFrame:
         """Every number, under its path in results.json, with its bounds and method where it has them."""
         return pd.DataFrame(
-            _rows("", jsonable(self.numbers())), columns=["quantity", "estimate", "lower", "upper", "method"]
+            flat_rows("", jsonable(self.numbers())), columns=["quantity", "estimate", "lower", "upper", "method"]
         ).set_index("quantity")
 
     def __repr__(self) -> str:
@@ -144,15 +144,15 @@ class Result:
         return f"<p>{self!r}</p>{lines}{self.to_frame().to_html(max_rows=30, na_rep='', float_format='{:.4g}'.format)}"
 
 
-def _rows(path: str, value: Any) -> Iterator[dict[str, Any]]:
+def flat_rows(path: str, value: Any) -> Iterator[dict[str, Any]]:
     if isinstance(value, dict) and "estimate" in value:
         yield {"quantity": path} | value
     elif isinstance(value, dict):
         for key, item in value.items():
-            yield from _rows(f"{path}.{key}".lstrip("."), item)
+            yield from flat_rows(f"{path}.{key}".lstrip("."), item)
     elif isinstance(value, list):
         for index, item in enumerate(value):
-            yield from _rows(f"{path}[{(isinstance(item, dict) and item.get('name')) or index}]", item)
+            yield from flat_rows(f"{path}[{(isinstance(item, dict) and item.get('name')) or index}]", item)
     elif isinstance(value, int | float) and not isinstance(value, bool):
         yield {"quantity": path, "estimate": value}
 

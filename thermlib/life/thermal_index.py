@@ -9,7 +9,7 @@ from thermlib.errors import Finding
 from thermlib.life.settings import IndexChecks
 from thermlib.stats.least_squares import Line
 from thermlib.units import ZERO_CELSIUS
-from thermlib.wording import about, amount, fixed, given, series
+from thermlib.wording import about, amount, celsius, fixed, given, series
 
 CLASSES = {90: "Y", 105: "A", 120: "E", 130: "B", 155: "F", 180: "H", 200: "N", 220: "R", 250: ""}
 CLASS_HOURS = 20000.0
@@ -122,3 +122,13 @@ def index_of_line(
     )
     ti, halved, tc = (None if value is None else value - ZERO_CELSIUS for value in found)
     return None if ti is None else thermal_index((ti, halved, tc), hours, "least squares", kelvin, lives, wanted)
+
+
+def conflict_of_indices(material: str, relative_c: float, own_c: float, hours: float) -> list[Finding]:
+    """More than 10 K, or about one halving of life, apart."""
+    message = (
+        f"The relative thermal index, {celsius(relative_c + ZERO_CELSIUS, 0)}, conflicts with the index for"
+        f" {given(hours, 'h')}, {celsius(own_c + ZERO_CELSIUS, 0)}. By this test, the reference lasts far"
+        f" {'less' if relative_c > own_c else 'longer'} than that at its rated temperature."
+    )
+    return [Finding("warning", "indices_conflict", about(material, message))] if abs(relative_c - own_c) > 10 else []

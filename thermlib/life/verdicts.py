@@ -31,6 +31,11 @@ class Verdict:
     withheld_by: frozenset[str] = frozenset()
     """The codes of the critical findings that bear on it."""
 
+    form: Literal["least", "most", "share"] = "least"
+    """Whether `required` is the least that will do, the most, or the least share."""
+    refuting: float | None = None
+    """The bound on the other side, on which a fail rests."""
+
     @classmethod
     def on(
         cls,
@@ -57,7 +62,9 @@ class Verdict:
                 f"{capital(subject)} is estimated at {say(found.estimate, NEAREST)}, and {wanted} is required. "
                 f"{sure}, {shown}, yet a shortfall is not shown either."
             )
-        return cls(outcome, argument, capital(subject.removeprefix("the ")), required, found.lower, unit)
+        return cls(
+            outcome, argument, capital(subject.removeprefix("the ")), required, found.lower, unit, refuting=found.upper
+        )
 
     @property
     def outcome(self) -> Outcome:
@@ -85,8 +92,12 @@ class Verdict:
         passed = self.outcome == "pass"
         return {
             name: getattr(self, name)
-            for name in ("outcome", "reason", "name", "material", "required", "shown", "unit", "basis")
-        } | {"overturned_by": self.margins if passed else None, "bearing": self.bearing if passed else ""}
+            for name in ("outcome", "reason", "name", "material", "required", "shown", "unit", "basis", "form")
+        } | {
+            "refuting": self.refuting if self.merit == "fail" else None,
+            "overturned_by": self.margins if passed else None,
+            "bearing": self.bearing if passed else "",
+        }
 
 
 def outcome_of(lower: float | None, upper: float | None, required: float) -> Outcome:

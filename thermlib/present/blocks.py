@@ -1,10 +1,10 @@
 """The pieces of a report. They hold plain text, never markup, so whatever a user typed stays as typed."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
-from functools import cache
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from functools import cache, wraps
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import pandas as pd
 
@@ -14,6 +14,7 @@ MIME = "application/vnd.thermlib.v1+json"
 """Under this type, a notebook's outputs carry what the exporters need."""
 
 _MOST_ROWS = 60
+Maker = TypeVar("Maker", bound=Callable[..., Any])
 
 
 @cache
@@ -21,9 +22,13 @@ def _macros() -> Any:
     return html_environment().get_template("blocks.html.j2").module
 
 
+@dataclass(frozen=True, eq=False)
 class Block:
+    essential: bool = field(default=False, kw_only=True)
+    """Whether a customer's edition has it too."""
+
     def to_json(self) -> dict[str, Any]:
-        return {"kind": type(self).__name__.lower()} | asdict(self)  # type: ignore[call-overload]
+        return {"kind": type(self).__name__.lower()} | asdict(self)
 
     def to_html(self) -> str:
         return str(_macros().in_notebook(self.to_json()))
@@ -49,6 +54,10 @@ class Callout(Block):
     text: str
     label: str = ""
     """The word that leads it, if not the tone's own."""
+    code: str = ""
+    """Of a finding."""
+    printed: str | None = None
+    """What a document says in its place, if that differs."""
 
     def __str__(self) -> str:
         return f"{self.label or self.tone.capitalize()}: {self.text}"
@@ -69,6 +78,10 @@ class Table(Block):
     note: str = ""
     raw: tuple[str, ...] = ()
     """The columns that hold specimens' own values, which a report that withholds its data leaves out."""
+    classes: str = ""
+    """What the note adds for insulation, for which alone the column of classes is printed."""
+    tones: tuple[str, ...] = ()
+    """For each row, that of the cell under 'Verdict'."""
 
     def to_json(self) -> dict[str, Any]:
         return super().to_json() | {"long": _is_long(self.rows)}
@@ -104,6 +117,19 @@ def table(
             row[0] = "" if row[0] == above[0] else row[0]
     align = "".join({"<": "l", "~": "w"}.get(header[index][:1], "r") for index in kept)
     return Table(caption, [header[index].lstrip("<~") for index in kept], cells, align, note)
+
+
+def for_customers(make: Maker) -> Maker:
+    """A decorator for the functions whose blocks belong in a customer's edition."""
+
+    def marked(item: Any) -> Any:
+        return [marked(each) for each in item] if isinstance(item, list) else item and replace(item, essential=True)
+
+    @wraps(make)
+    def wrapper(*arguments: Any, **keywords: Any) -> Any:
+        return marked(make(*arguments, **keywords))
+
+    return cast(Maker, wrapper)
 
 
 def sentences(*parts: str | None) -> str:

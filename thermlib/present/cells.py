@@ -4,9 +4,12 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from thermlib.errors import LEVELS
+from thermlib.inputs.service import Service
 from thermlib.life.outcome import Result
+from thermlib.present.audience import printed
 from thermlib.present.blocks import Callout, sentences
 from thermlib.stats.results import Estimate, Significance
+from thermlib.units import HOURS_PER_YEAR
 from thermlib.wording import (
     DOWN,
     NEAREST,
@@ -18,7 +21,9 @@ from thermlib.wording import (
     p_value,
     percent,
     plain,
+    plural,
     stated_percent,
+    stress_levels,
     verdict_word,
 )
 
@@ -62,7 +67,7 @@ def tested(test: Significance) -> list[str]:
         statistic,
         ", ".join(plain(round(df, 1)) for df in test.df),
         number(test.critical_value),
-        p_value(test.p_value),
+        p_value(test.p_value) + (" (simulated)" if "simulated" in test.method else ""),
     ]
 
 
@@ -78,14 +83,36 @@ def verdict_callout(verdict: Mapping[str, Any]) -> Callout:
     """From a verdict as results.json has it. An adequate plan is not green."""
     basis, outcome = verdict.get("basis"), verdict["outcome"]
     tone = "planned" if (outcome, basis) == ("pass", "planned") else outcome
-    return Callout(tone, sentences(verdict["reason"], verdict.get("bearing")), verdict_word(outcome, basis))
+    text, word = sentences(verdict["reason"], verdict.get("bearing")), verdict_word(outcome, basis)
+    return Callout(tone, text, word, essential=not is_money(verdict))
+
+
+def is_money(verdict: Mapping[str, Any]) -> bool:
+    """Of a verdict or a requirement as results.json has it."""
+    return verdict.get("unit") not in (None, "", "h", "cycles", "°C")
 
 
 def finding_callout(finding: Mapping[str, Any]) -> Callout:
+    text, shown, code = finding["message"], printed(finding), finding["code"]
     if reason := finding.get("accepted"):
-        label = f"{capital(finding['level'])}, accepted"
-        return Callout("warning", f"{finding['message']} Accepted because: {reason}", label)
-    return Callout(finding["level"], finding["message"])
+        label, why = f"{capital(finding['level'])}, accepted", f"Accepted because: {reason}"
+        return Callout("warning", f"{text} {why}", label, code, f"{shown} {why}", essential=True)
+    return Callout(finding["level"], text, "", code, shown, essential=finding["level"] != "note")
+
+
+def use_facts(service: Service) -> list[list[str]]:
+    """The row of page one that names the use conditions."""
+    if service.mission is None:
+        return []
+    use = service.settings
+    parts = [str(service) if service.mission.constant else f"a mission profile from {service}"]
+    parts += stress_levels({name: level.amount for name, level in use.stresses.items()})
+    if use.life:
+        years = use.life / HOURS_PER_YEAR
+        parts.append(f"for {plural(years, 'year') if years.is_integer() else given(use.life, 'h')}")
+    if use.operating_hours and use.operating_hours != use.life:
+        parts.append(f"with {given(use.operating_hours, 'h')} of operation")
+    return [["Use conditions", capital(", ".join(parts))]]
 
 
 def conclusions(result: Result) -> list[Callout]:

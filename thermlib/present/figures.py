@@ -75,7 +75,7 @@ class Figure(Block):
         svg = buffer.getvalue()
         svg = re.sub(r"<g id=\"[^\"]*\"", "<g", svg[svg.index("<svg") :])
         svg = re.sub(r' d="[^"<>]*"', lambda path: re.sub(r"(?<=\.\d\d)\d+| (?=\n)", "", path[0]), svg)
-        return {"kind": "figure", "caption": self.caption, "alt": self.alt, "svg": svg}
+        return {"kind": "figure", "caption": self.caption, "alt": self.alt, "svg": svg, "essential": self.essential}
 
     def __str__(self) -> str:
         return self.caption
@@ -90,15 +90,23 @@ def drawing(ax: Axes | None, height: float = 3.1) -> Iterator[Axes]:
         yield axes
         handles, labels = axes.get_legend_handles_labels()
         if handles:
-            wrapped = [
-                "\n".join(textwrap.wrap(label.lstrip("\u200a"), 22, max_lines=3, placeholder="…")) for label in labels
-            ]
+            wrapped = [_wrapped(label.lstrip("\u200a")) for label in labels]
             place: dict[str, Any] = (
                 {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "borderaxespad": 0} if own else {}
             )
-            legend = axes.legend(handles[:16], ["x"] * len(wrapped[:16]), **place)
+            if own and len(handles) > 8:  # too many to stand beside the plot
+                place |= {"bbox_to_anchor": (0, -0.5 / (height - 0.5)), "ncols": 4, "columnspacing": 1, "fontsize": 7}
+                lines = math.ceil(len(handles) / 4) * max(label.count("\n") + 1.4 for label in wrapped)
+                axes.figure.figure.set_figheight(height + 0.11 * lines)
+            legend = axes.legend(handles, ["x"] * len(wrapped), **place)
             for text, label in zip(legend.get_texts(), wrapped, strict=False):
                 text.set_text(label)
+
+
+def _wrapped(label: str) -> str:
+    """Long names tend to differ at their ends, so it is the middle that is left out."""
+    lines = textwrap.wrap(label, 22)
+    return "\n".join(lines if len(lines) <= 3 else [lines[0], "…", label[-22:].lstrip()])
 
 
 class PerMaterial:
@@ -127,7 +135,11 @@ def named(label: str) -> str:
 
 def dots(index: int) -> dict[str, Any]:
     """Series differ in marker or dashes as well as colour, so that greyscale keeps them apart."""
-    return {"color": COLOURS[index % len(COLOURS)], "marker": _MARKERS[index % len(_MARKERS)], "linestyle": "none"}
+    return {
+        "color": COLOURS[index % len(COLOURS)],
+        "marker": _MARKERS[(index + index // len(COLOURS)) % len(_MARKERS)],
+        "linestyle": "none",
+    }
 
 
 def stroke(index: int) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """Thermal indices as tables, for the fit and endurance reports."""
 
+from dataclasses import replace
+
 from thermlib.life.thermal_index import ThermalIndex, class_needed
 from thermlib.life.use import Use
 from thermlib.present.blocks import Table, table
@@ -11,12 +13,12 @@ from thermlib.wording import DOWN, capital, celsius, given
 def index_tables(indices: list[tuple[str, ThermalIndex]], use: Use | None) -> list[Table | None]:
     if not indices:
         return []
-    note = "A class is the highest not above TI; an indicative index misses a customary check."
+    classes = "A class is the highest not above TI."
     if use:
         hottest = use.mission.high.max()
-        note += f" Continuous service at {celsius(hottest)} calls for class {class_needed(hottest - ZERO_CELSIUS)}."
+        classes += f" Continuous service at {celsius(hottest)} calls for class {class_needed(hottest - ZERO_CELSIUS)}."
     several_routes = len({index.method for _, index in indices}) > 1
-    return [
+    found = [
         table(
             f"Thermal index for {given(indices[0][1].hours, 'h')}.",
             ["<Material", "<Method", "TI (°C)", "HIC (K)", "TC (°C)", "<Class supported", "<Standing"],
@@ -32,7 +34,7 @@ def index_tables(indices: list[tuple[str, ThermalIndex]], use: Use | None) -> li
                 ]
                 for name, index in indices
             ),
-            note,
+            "An indicative index misses a customary check.",
         ),
         table(
             "Customary checks on the thermal index, in the manner of IEC 60216.",
@@ -52,3 +54,4 @@ def index_tables(indices: list[tuple[str, ThermalIndex]], use: Use | None) -> li
             most=200,
         ),
     ]
+    return [found[0] and replace(found[0], classes=classes), found[1]]

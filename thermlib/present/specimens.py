@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from thermlib.inputs.life_data import LifeData
 from thermlib.life.fitted import LifeFit
 from thermlib.life.use import Use
+from thermlib.present.audience import audience
 from thermlib.present.figures import dots, thinned
 
 
@@ -22,6 +23,8 @@ def specimens(
     transform: Callable[[np.ndarray], np.ndarray] | None = None,
 ) -> None:
     """Failures as filled marks, intervals as bars, survivors as open triangles."""
+    if not audience.sees_specimens:
+        return
     colour = dots(index)["color"]
     with np.errstate(divide="ignore"):
         lower, upper = ((transform or np.asarray)(times * scale) for times in (data.lower, data.upper))

@@ -16,9 +16,15 @@ def _environment(own: Mapping[str, str] | None, **options: Any) -> jinja2.Enviro
     return SandboxedEnvironment(loader=loader, trim_blocks=True, lstrip_blocks=True, **options)
 
 
+def _inline(svg: str) -> Markup:
+    """A drawing as part of a page, in that page's typeface."""
+    svg = svg.replace("font-family: 'DejaVu Sans', 'Verdana', sans-serif", "font-family: inherit")
+    return Markup(re.sub(r' xmlns(:\w+)?="[^"]*"', "", svg, count=2))
+
+
 def html_environment(own: Mapping[str, str] | None = None) -> jinja2.Environment:
     environment = _environment(own, autoescape=True)
-    environment.filters["inline_svg"] = lambda svg: Markup(re.sub(r' xmlns(:\w+)?="[^"]*"', "", svg, count=2))
+    environment.filters["inline_svg"] = _inline
     return environment
 
 

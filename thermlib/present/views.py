@@ -14,10 +14,15 @@ from thermlib.present.figures import PerMaterial
 @dataclass(frozen=True)
 class Views:
     summary: Callable[[Any], list[list[str]]]
-    """The rows for page one."""
+    """The rows of the key results."""
     plots: Mapping[str, Callable[..., Any]]
     """By kind, the main one first."""
     panel: Callable[[Any], Any]
+    key_figure: Callable[[Any], Any]
+    facts: Callable[[Any], list[list[str]]] = lambda _: []
+    """What page one names beside the use conditions."""
+    lead: Callable[[Any], str] = lambda _: ""
+    """A recommendation, for the top of page one."""
 
     def plot(self, result: Any, kind: str | None, ax: Axes | None, material: str | None) -> Axes | list[Axes]:
         kind = next(iter(self.plots)) if kind is None else kind

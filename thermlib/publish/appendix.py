@@ -21,8 +21,9 @@ def how_read(campaign: Campaign) -> list[Block]:
     """How each column was read, and what was left out."""
     blocks: list[Block | None] = []
     for reading in campaign.readings:
-        rows = ([column.header, column.meaning] for column in reading.columns)
-        blocks.append(table(f"How {reading.source} was read ({reading.form}).", ["<Column", "~Read as"], rows))
+        if campaign.settings.document.edition == "full":
+            rows = ([column.header, column.meaning] for column in reading.used)
+            blocks.append(table(f"How {reading.source} was read ({reading.form}).", ["<Column", "~Read as"], rows))
         left_out = (
             [entry.row, entry.content if campaign.settings.document.attach_data else "", entry.reason]
             for entry in reading.left_out
@@ -52,6 +53,7 @@ def _lives(data: LifeData) -> Table | None:
                     *(data.stresses[n] for n in names),
                     data.upper,
                     data.lower,
+                    *data.identities.values(),
                 ]
             )
         )
@@ -74,6 +76,7 @@ def _lives(data: LifeData) -> Table | None:
         rows.append(
             [
                 data.material[row],
+                *(values[row] for values in data.identities.values()),
                 degrees(data.kelvin[row]),
                 *(plain(data.stresses[n][row]) for n in names),
                 time,
@@ -84,28 +87,42 @@ def _lives(data: LifeData) -> Table | None:
     note = ""
     if len(groups) > _MOST_ROWS:
         note = f"Only the first {_MOST_ROWS} of {len(groups):,} rows are shown; the attached file has them all."
-    header = ["<Material", "Temperature (°C)", *names, f"Time ({data.unit})", "<Outcome", "Specimens"]
-    return table("The life data, with equal rows gathered.", header, rows, note, _MOST_ROWS)
+    header = [
+        "<Material",
+        *(f"<{name}" for name in data.identities),
+        "Temperature (°C)",
+        *map(data.heading_of, names),
+        f"Time ({data.unit})",
+        "<Outcome",
+        "Specimens",
+    ]
+    return table(
+        "The life data." if "Specimen" in data.identities else "The life data, with equal rows gathered.",
+        header,
+        rows,
+        note,
+        _MOST_ROWS,
+    )
 
 
 def _readings(data: DegradationData) -> Table | None:
-    frame = pd.DataFrame(
-        {"material": data.material, "kelvin": np.nan_to_num(data.kelvin), "hours": data.hours, "value": data.value}
-    )
+    batch = {"material": data.material, "kelvin": np.nan_to_num(data.kelvin), "hours": data.hours}
+    names = data.identities.get("Specimen")
+    values = [plain(value) if names is None else f"{plain(value)} ({names[i]})" for i, value in enumerate(data.value)]
+    frame = pd.DataFrame(batch | {"lot": data.identities.get("Lot", ""), "value": values})
     rows = (
         [
             material,
+            lot,
             degrees(kelvin) if kelvin else "unaged",
             plain(hours),
-            "; ".join(map(plain, values[:30])) + (f"; and {len(values) - 30:,} more" if len(values) > 30 else ""),
+            "; ".join(own[:30]) + (f"; and {len(own) - 30:,} more" if len(own) > 30 else ""),
         ]
-        for (material, kelvin, hours), values in (
-            frame.groupby(["material", "kelvin", "hours"])["value"].agg(list).items()
-        )
+        for (material, kelvin, hours, lot), own in frame.groupby([*batch, "lot"])["value"].agg(list).items()
     )
-    return table(
-        "The readings.", ["<Material", "Temperature (°C)", "Time (h)", f"~{capital(data.name)}"], rows, most=_MOST_ROWS
-    )
+    header = ["<Material", "<Lot", "Temperature (°C)", "Time (h)", f"~{capital(data.name)}"]
+    caption = "The readings." if names is None else "The readings, each with its specimen."
+    return table(caption, header, rows, most=_MOST_ROWS)
 
 
 def _mission(campaign: Campaign) -> list[Block | None]:
@@ -156,7 +173,9 @@ def provenance_blocks(provenance: Mapping[str, Any], notebooks: list[dict[str, s
     if notebooks:
         rows.append(["Edited or added notebooks", ", ".join(entry["file"] for entry in notebooks)])
     digests = table(
-        "The inputs, and their digests.", ["<File", "<SHA-256"], ([entry["file"], entry["sha256"]] for entry in files)
+        "The original inputs, and their digests.",
+        ["<File", "<SHA-256"],
+        ([entry["file"], entry["sha256"]] for entry in files),
     )
     return flatten(
         [digests and replace(digests, align="wm"), table("How the results were computed.", ["<Item", "~Value"], rows)]

@@ -1,4 +1,4 @@
-"""Many campaigns on a pool of processes, and the page that lists their verdicts."""
+"""Many campaigns on a pool of processes."""
 
 import contextlib
 import os
@@ -8,16 +8,23 @@ from pathlib import Path
 from typing import Any
 
 from thermlib.errors import ThermlibError
-from thermlib.publish.folder import Request, read_stamp
+from thermlib.publish.folder import Request
 from thermlib.publish.processes import quick_imports, run_jobs, start_method
-from thermlib.wording import verdict_word
 
 Outcome = dict[str, Any] | ThermlibError
-_INDEX_MARK = '<meta name="generator" content="thermlib">'
+
+
+def _as_on_disk(path: Path) -> Path:
+    """Where case does not matter, Sensor.yaml may be typed for sensor.yaml. A link keeps its own name."""
+    folder = path.parent.resolve()
+    with contextlib.suppress(OSError):
+        alike = (other for other in sorted(folder.iterdir()) if other.name.casefold() == path.name.casefold())
+        return next((other for other in alike if other.samefile(path)), folder / path.name)
+    return folder / path.name
 
 
 def requests_for(campaigns: Sequence[Path], out: Path, **options: Any) -> list[Request]:
-    paths = list(dict.fromkeys(path.parent.resolve() / path.name for path in campaigns))
+    paths = list(dict.fromkeys(map(_as_on_disk, campaigns)))
     stems = [path.stem.casefold() for path in paths]
     return [
         Request(path, out.resolve(), shares_stem=stems.index(stem) < index, **options)
@@ -64,38 +71,3 @@ def run_all(
             if request.scratch.exists():
                 with contextlib.suppress(OSError), request.locked(wait=False):
                     pass
-
-
-def write_index(out: Path, outcomes: Sequence[tuple[Request, Outcome]]) -> Path | None:
-    """List every report in the folder, and this run's failures. A lone campaign needs no index."""
-    path = out / "index.html"
-    if path.exists() and _INDEX_MARK not in path.read_text("utf-8", "replace"):
-        path = out / "thermlib-index.html"
-    if len(outcomes) < 2 and not path.exists():
-        return None
-    from thermlib.present.templates import html_environment
-
-    failures = [
-        {"campaign": request.campaign.name, "error": str(outcome)}
-        for request, outcome in outcomes
-        if isinstance(outcome, ThermlibError)
-    ]
-    stale = {request.folder for request, outcome in outcomes if isinstance(outcome, ThermlibError)}
-    out.mkdir(parents=True, exist_ok=True)
-    reports = [
-        stamp["outcome"]
-        | {
-            "folder": folder.name,
-            "word": verdict_word(stamp["outcome"]["verdict"], stamp["outcome"].get("basis")).lower(),
-            "tone": "planned" if stamp["outcome"].get("basis") == "planned" else stamp["outcome"]["verdict"],
-            "files": [name for name in ("report.pdf", "report.html", "results.json") if name in stamp["outputs"]],
-            "stale": folder.resolve() in stale,
-        }
-        for folder in sorted(out.iterdir())
-        if (stamp := read_stamp(folder))
-    ]
-    temporary = path.with_name(f".index-{os.getpid()}.html")
-    temporary.write_text(
-        html_environment().get_template("index.html.j2").render(reports=reports, failures=failures), "utf-8"
-    )
-    return temporary.replace(path)

@@ -17,14 +17,13 @@ from thermlib.errors import InputError, ReportError
 from thermlib.present.blocks import MIME
 from thermlib.publish import kernel, parameters
 from thermlib.publish.document import document_of
-from thermlib.publish.exporters import HtmlExporter, PdfExporter
-from thermlib.publish.folder import Request, digest, file_digest
+from thermlib.publish.exporters import write
+from thermlib.publish.folder import FORMATS, Request, digest, file_digest
 from thermlib.publish.records import front_matter, result_record
 from thermlib.publish.sources import notebook_of, numbered
 from thermlib.publish.unused import unused_edits, working_copy
 
 Progress = Callable[[str], None]
-_EXPORTERS = {"html": HtmlExporter, "pdf": PdfExporter}
 
 
 def preload() -> None:
@@ -55,27 +54,28 @@ def build(request: Request, progress: Progress) -> dict[str, Any]:
         contents = dict(document.files)
         for kind in request.formats:
             progress(f"writing the {kind.upper()}")
-            content, after = _EXPORTERS[kind]().from_document(document)
-            contents[f"report.{kind}"] = content
+            contents[FORMATS[kind]], after = write(document, kind)
             warnings += after
         for name, content in contents.items():
             (request.scratch / name).write_bytes(content)
-        assert document.results
+        assert document.whole_results
         inputs: dict[str, str | None] = {
             name: digest(data) for name, data in (campaign.files | {campaign.name: campaign.source.data}).items()
         }
         watched = [*document.pictures, *(working_copy(campaign, name).resolve() for name in names)]
         inputs |= {os.path.relpath(path, request.campaign.parent.resolve()): file_digest(path) for path in watched}
-        findings = [finding for finding in document.results["findings"] if finding["level"] != "note"]
+        findings = [finding for finding in document.whole_results["findings"] if finding["level"] != "note"]
         outcome = {
+            "attached": list(document.attachments) if "pdf" in request.formats else [],
             "title": document.title,
-            "verdict": document.results["verdict"],
-            "basis": document.results["basis"],
+            "verdict": document.whole_results["verdict"],
+            "basis": document.whole_results["basis"],
             "findings": findings,
             "warnings": list(dict.fromkeys(warnings)),
         }
-        folder = request.publish([*files.values(), *(request.scratch / name for name in contents)], inputs, outcome)
-    return outcome | {"folder": folder.name}
+        folder = request.folder
+        kept = request.publish([*files.values(), *(request.scratch / name for name in contents)], inputs, outcome)
+    return outcome | {"folder": folder.name, "warnings": [*outcome["warnings"], *kept]}
 
 
 def _execute(
@@ -87,7 +87,8 @@ def _execute(
     batches = [[name for name in notebooks if name not in own], *([name] for name in notebooks if name in own)]
     for names in filter(None, batches):
         folder = (request.campaign.parent / own.get(names[0], request.campaign.name)).parent
-        with kernel.started(folder, request.scratch, {parameters.PREPARED: str(prepared)}) as running:
+        variables = {parameters.PREPARED: str(prepared), parameters.FIRST: next(iter(notebooks))}
+        with kernel.started(folder, request.scratch, variables) as running:
             for name in names:
                 progress(f"notebook {name}")
                 if name != names[0]:
@@ -100,9 +101,7 @@ def _execute(
                         nbformat.write(notebooks[name], files[name])
                     kept = request.keep_failed(files[name])
                     problem = str(error).rstrip(".")
-                    raise type(error)(
-                        f"The notebook '{name}' failed in its kernel: {problem}. It is kept as {kept}."
-                    ) from None
+                    raise type(error)(f"The notebook '{name}' failed in its kernel: {problem}. {kept}") from None
     return files
 
 

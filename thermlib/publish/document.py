@@ -2,53 +2,27 @@
 
 import base64
 import datetime
-import json
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import Any
 from urllib.parse import unquote
 
 from nbformat import NotebookNode
 
 from thermlib.campaign.document import DocumentSettings
-from thermlib.campaign.results import combine
 from thermlib.errors import ReportError
-from thermlib.present.blocks import Table
 from thermlib.publish import markup
+from thermlib.publish.contents import Block, Document, with_units_kept
+from thermlib.publish.editions import for_the_reader
+from thermlib.publish.front import add_campaign, recorded
 from thermlib.publish.outputs import blocks_of
-from thermlib.publish.records import picture, unpack
+from thermlib.publish.pictures import picture
 from thermlib.publish.sources import numbered
-from thermlib.wording import stated_percent
 
-Block = dict[str, Any]
 _RECORDS = ("campaign", "result")
 NOTEBOOK_ONLY = {"notebook-only", "remove-cell"}
 IF_OUTPUT = "if-output"
 """The tag of a Markdown cell that belongs in a report only if the next code cell shows something."""
-
-
-@dataclass
-class Document:
-    title: str
-    details: dict[str, Any]
-    """The campaign's `document` section."""
-    body: list[Block] = field(default_factory=list)
-    appendices: list[Block] = field(default_factory=list)
-    results: dict[str, Any] | None = None
-    verdicts: list[dict[str, Any]] = field(default_factory=list)
-    key_numbers: Block | None = None
-    files: dict[str, bytes] = field(default_factory=dict)
-    """What the results bring with them: results.json, and any data sheet."""
-    attachments: dict[str, bytes] = field(default_factory=dict)
-    templates: dict[str, str] = field(default_factory=dict)
-    pictures: list[Path] = field(default_factory=list)
-    """The files that Markdown cells show, or would if they were there."""
-    warnings: list[str] = field(default_factory=list)
-    """For whoever builds the report."""
-    cautions: list[str] = field(default_factory=list)
-    """For page one."""
 
 
 def document_of(notebook: NotebookNode, name: str, folder: Path, root: Path | None = None) -> Document:
@@ -63,13 +37,19 @@ def document_of(notebook: NotebookNode, name: str, folder: Path, root: Path | No
         front["results"]["title"] if front else name,
         details | {"date": details["date"] or datetime.date.today().isoformat()},
     )
-    body = _rendered([block for block in blocks if block["kind"] not in _RECORDS], document)
-    document.warnings = [warning(block["place"], block["problem"]) for block in body if "problem" in block]
-    document.body = [block for block in body if block["kind"] != "aside"]
-    if not details["attach_data"]:
-        document.body = [_without_raw_data(block) for block in document.body]
-    if front:
-        _add_campaign(document, front, _recorded(blocks, document))
+    said = add_campaign(document, front, recorded(blocks, document)) if front else set()
+    body = _rendered(for_the_reader([b for b in blocks if b["kind"] not in _RECORDS], details, said), document)
+    document.warnings += [warning(block["place"], block["problem"]) for block in body if "problem" in block]
+    top = min((block["level"] for block in body if block["kind"] == "heading"), default=1)
+    opening = (
+        [{"kind": "heading", "level": top, "text": "Test record"}, *document.record["blocks"]]
+        if document.record.get("blocks")
+        else []
+    )
+    document.body = [with_units_kept(block) for block in (*document.body, *opening, *body) if block["kind"] != "aside"]
+    document.appendices = [
+        with_units_kept(b) for b in for_the_reader(document.appendices, details | {"edition": "full"}, said)
+    ]
     _number(document)
     return document
 
@@ -113,14 +93,6 @@ def _blocks(notebook: NotebookNode, name: str, folder: Path, root: Path) -> Iter
     yield from waiting
 
 
-def _without_raw_data(block: Block) -> Block:
-    if not block.get("raw"):
-        return block
-    kept = [index for index, name in enumerate(block["columns"]) if name not in block["raw"]]
-    columns, *rows = ([row[index] for index in kept] for row in (block["columns"], *block["rows"]))
-    return block | {"columns": columns, "rows": rows, "align": "".join(block["align"][index] for index in kept)}
-
-
 def _rendered(blocks: list[Block], document: Document) -> list[Block]:
     parsed = {
         kind: iter(markup.parse([b["text"] for b in blocks if b["kind"] == kind], kind == "html"))
@@ -159,63 +131,6 @@ def _image(block: Block, document: Document, address: str, description: str) -> 
         "text": f"A picture was left out, because it is not in the campaign's folder: {description or address[:80]}",
         "problem": f"The picture {address[:80]} was left out. Put it in the campaign's folder, as PNG, JPEG or SVG.",
     }
-
-
-def _recorded(blocks: list[Block], document: Document) -> dict[str, Block]:
-    """Each section's last record. The pages of a notebook that makes none, or several, may tell another story."""
-    records: dict[str, Block] = {}
-    for block in (block for block in blocks if block["kind"] == "result"):
-        before = records.get(block["section"])
-        if before and not before.get("campaigns_own") and before["results"] != block["results"]:
-            block = block | {"rival": True}
-        records[block["section"]] = block
-    for name in (name for name, record in records.items() if record.get("campaigns_own")):
-        caution = f"The notebook of the “{name}” section records no result, so the verdict is the campaign's own."
-        document.cautions.append(f"{caution} That section's pages may differ from it.")
-        document.warnings.append(f"{caution} To use the notebook's, end it with notebook.record(result).")
-    return records
-
-
-def _add_campaign(document: Document, front: Block, records: dict[str, Block]) -> None:
-    head = front["results"]
-    sections = {name: json.loads(record["results"]) for name, record in records.items()}
-    for name, record in records.items():
-        if record["campaign"] != head["provenance"]["campaign"]:
-            sections[name].setdefault("edited", [])
-        if record.get("rival"):
-            sections[name].setdefault("edited", [])
-            message = (
-                f"Different results were recorded for the “{name}” section, and only the last is judged. Record one."
-            )
-            sections[name]["findings"].append({"level": "critical", "code": "several_results", "message": message})
-    document.results = combine(head, sections)
-    document.files["results.json"] = (
-        json.dumps(document.results, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
-    ).encode()
-    for name, record in records.items():
-        document.verdicts += sections[name]["verdicts"]
-        document.files |= {name: text.encode() for name, text in record["files"].items()}
-    if rows := [row for record in records.values() for row in record["summary"]]:
-        ranges = any(" to " in row[2] for row in rows)
-        levels = {record.get("confidence", head["provenance"]["confidence"]) for record in records.values()}
-        note = f"Ranges are two-sided {' or '.join(map(stated_percent, sorted(levels)))} confidence bounds."
-        if document.verdicts:
-            note += " A verdict needs one side only, so its bound lies closer to the estimate."
-        document.key_numbers = Table(
-            "", ["Key results", "Value", "Range or basis" if ranges else "Basis"], rows, "wrr", note if ranges else ""
-        ).to_json()
-    document.attachments = dict(document.files)
-    for attachment in front["attachments"]:
-        name = attachment["name"]
-        while name in document.attachments:
-            name = f"_{name}"
-        document.attachments[name] = unpack(attachment["data"])
-    for appendix in front["appendices"]:
-        document.appendices += [
-            {"kind": "heading", "level": 1, "text": appendix["title"]},
-            *map(dict, appendix["blocks"]),
-        ]
-    document.templates = front["templates"]
 
 
 def _number(document: Document) -> None:

@@ -13,7 +13,7 @@ from traitlets.config import Application
 from thermlib.errors import ThermlibError
 
 if TYPE_CHECKING:
-    from thermlib.publish.document import Document
+    from thermlib.publish.contents import Document
 
 
 class _ReportExporter(Exporter):
@@ -41,10 +41,15 @@ class _ReportExporter(Exporter):
 
     def from_document(self, document: "Document") -> tuple[bytes, list[str]]:
         """The file and any warnings, from notebooks that were parsed once for both formats."""
-        from thermlib.publish import formats
+        return write(document, self.kind)
 
-        content, warnings = formats.to_html(document) if self.kind == "html" else formats.to_pdf(document)
-        return content, [*document.warnings, *warnings]
+
+def write(document: "Document", kind: str) -> tuple[bytes, list[str]]:
+    from thermlib.publish import excel, formats, word
+
+    writers = {"html": formats.to_html, "pdf": formats.to_pdf, "docx": word.to_docx, "xlsx": excel.to_xlsx}
+    content, warnings = writers[kind](document)
+    return content, [*document.warnings, *warnings]
 
 
 def _from_command_line() -> bool:

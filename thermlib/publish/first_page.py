@@ -1,14 +1,33 @@
-"""The verdict of a whole report, and what stands under it on page one."""
+"""Page one: the verdict, a row for each requirement, and the findings that bear on them."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
+from itertools import groupby
 from typing import Any
 
-from thermlib.present.blocks import Callout, Text
+from thermlib.present.blocks import Callout, Table
 from thermlib.present.cells import finding_callout, verdict_callout
+from thermlib.units import ZERO_CELSIUS
+from thermlib.wording import (
+    DOWN,
+    UP,
+    about,
+    amount,
+    celsius,
+    duration,
+    given,
+    number,
+    percent,
+    plain,
+    series,
+    stated_percent,
+)
 
 Block = dict[str, Any]
+Verdict = Mapping[str, Any]
+_MOST_ROWS = 10
 _LINES = {
-    ("pass", "tested"): "Each requirement judged below is shown to be met.",
+    ("pass", "tested"): "Each requirement below is shown to be met.",
     (
         "pass",
         "planned",
@@ -18,27 +37,106 @@ _LINES = {
     ("none", None): "This report gives results, and judges no requirement.",
 }
 _NOT_ADEQUATE = "A test is yet to be run. Even if it goes as planned, not every requirement will be shown to be met."
+_MARGINS = ("oven_error_k", "activation_energy_fall_ev", "use_temperature_rise_k")
 
 
-def headline(results: Mapping[str, Any], verdicts: list[dict[str, Any]]) -> Block:
+def headline(results: Mapping[str, Any], verdicts: Sequence[Verdict]) -> Block:
     outcome, basis = results["verdict"], results["basis"]
     alone = len(verdicts) == 1 and verdicts[0]["outcome"] == outcome
     reason = verdicts[0]["reason"] if alone else _LINES.get((outcome, basis), _NOT_ADEQUATE)
     return verdict_callout({"outcome": outcome, "basis": basis, "reason": reason}).to_json()
 
 
-def first_page(
-    results: Mapping[str, Any], verdicts: list[dict[str, Any]], key_numbers: Block | None, cautions: list[str]
-) -> list[Block]:
-    def findings(level: str) -> list[Callout]:
-        shown = (each for each in results["findings"] if each["level"] == level)
-        return [finding_callout(each) for each in shown if level != "note" or each.get("accepted")]
+def _required_and_shown(verdict: Verdict) -> list[str]:
+    unit, form, required = verdict["unit"], verdict.get("form"), verdict["required"]
+    at_most = (form == "most") != (verdict.get("refuting") is not None)
+    bound, way = verdict.get("refuting") or verdict["shown"], UP if at_most else DOWN
+    wanted = "≤" if form == "most" else "≥"
+    if unit == "h" and verdict["basis"] == "planned":
+        return [f"{wanted} {duration(required)}", f"{plain(bound)} h planned"]
+    if form == "share":
+        stated, shown = stated_percent(required), percent(bound or 0, 3, way).lstrip("<> ")
+    elif unit == "°C":
+        stated, shown = celsius(required + ZERO_CELSIUS), celsius((bound or 0) + ZERO_CELSIUS, 1, way)
+    else:
+        stated, shown = given(required, unit).strip(), amount(bound or 0, unit, way).strip()
+    return [f"{wanted} {stated}", "none" if bound is None else f"{'≤' if at_most else '≥'} {shown}" if bound else shown]
 
-    said: list[Text | Callout] = list(map(verdict_callout, verdicts))
-    if len(verdicts) == 1 and verdicts[0]["outcome"] == results["verdict"]:  # the headline has its reason
-        said = [Text(verdicts[0]["bearing"])] if verdicts[0].get("bearing") else []
-    above, below = (
-        [*findings("critical"), *(Callout("warning", text) for text in cautions), *said],
-        [*findings("warning"), *findings("note")],
+
+def _row(verdict: Verdict) -> list[str]:
+    margins = verdict.get("overturned_by")
+    sizes = [
+        ("–" if margins[key] is None else number(abs(margins[key]), 2, DOWN)) if margins else "" for key in _MARGINS
+    ]
+    name = about(verdict["material"], verdict["name"])
+    return [name, *_required_and_shown(verdict), verdict_callout(verdict).label, *sizes]
+
+
+def _slack(verdict: Verdict) -> tuple[int, float]:
+    ratio = (verdict["shown"] or 0) / (verdict["required"] or 1)
+    return ["fail", "inconclusive", "pass"].index(verdict["outcome"]), -ratio if verdict.get(
+        "form"
+    ) == "most" else ratio
+
+
+def requirements(verdicts: Sequence[Verdict], confidence: str, most: int = _MOST_ROWS) -> Table | None:
+    """Where there are too many for the page, only the worst materials of each requirement have rows of their own."""
+    if not verdicts or not all("name" in each for each in verdicts):
+        return None
+    groups = [list(group) for _, group in groupby(verdicts, lambda each: each["name"])]
+    room = max(most // len(groups), 2) if len(verdicts) > most else len(verdicts)
+    rows, tones = [], []
+    for group in groups:
+        ranked = sorted(group, key=_slack) if len(group) > room else group
+        own, rest = (ranked[: room - 1], ranked[room - 1 :]) if len(group) > room else (ranked, [])
+        rows += [_row(each) for each in own]
+        tones += [verdict_callout(each).tone for each in own]
+        for word, alike in groupby(rest, lambda each: verdict_callout(each).label):
+            others = list(alike)
+            worst = _row(others[0])
+            rows.append(
+                [f"{len(others)} other materials, at worst", *worst[1:3], word, "", "", ""]
+                if len(others) > 1
+                else worst
+            )
+            tones.append(verdict_callout(others[0]).tone)
+    header = ["Requirement", "Required", "Shown", "Verdict", "Oven\nerror (K)", "Fall in\nEₐ (eV)", "Rise in\nuse (K)"]
+    note = f"What is shown is a one-sided {confidence} confidence bound, or what a plan would give."
+    if not any(row[4] for row in rows):
+        return Table("", header[:4], [row[:4] for row in rows], "wrrl", note, tones=tuple(tones))
+    note += (
+        " A pass would be overturned by that error in one oven, by that fall in the activation energy Eₐ, or by that"
+        " rise in the use temperature."
     )
-    return [*(each.to_json() for each in above), *filter(None, [key_numbers]), *(each.to_json() for each in below)]
+    note += " A dash means that no such error would do it." if any("–" in row[4:] for row in rows) else ""
+    return Table("", header, rows, "wrrlrrr", note, tones=tuple(tones))
+
+
+def findings(found: Sequence[Mapping[str, Any]], materials: set[str]) -> tuple[list[Callout], set[str]]:
+    """Critical findings, then warnings, each kind once; and the texts that thereby stand in full."""
+    kinds: dict[tuple[str, str], list[Mapping[str, Any]]] = {}
+    for each in found:
+        if each["level"] != "note" or each.get("accepted"):
+            kinds.setdefault((each["level"], each["code"]), []).append(each)
+    callouts, said = [], set()
+    for first, *others in kinds.values():
+        whose = [
+            max((name for name in materials if each["message"].startswith(f"{name}: ")), key=len, default="")
+            for each in others
+        ]
+        merged = bool(others) and (all(whose) or len(others) > 1)
+        for each in [first] if merged else [first, *others]:
+            callouts.append(finding_callout(each))
+            said.add(callouts[-1].printed or "")
+        if merged:
+            more = (
+                f"Likewise {series(dict.fromkeys(whose), 3)}." if all(whose) else f"{len(others)} more like it follow."
+            )
+            callouts[-1] = Callout(callouts[-1].tone, f"{callouts[-1].text} {more}", callouts[-1].label)
+    return callouts, said
+
+
+def unbroken(text: str) -> str:
+    """A number stays with its unit, and a sign with its number."""
+    text = re.sub(r"(?<=\d) (?=(°[CF]|K|h|eV|kJ/mol|cycles|years?|FIT|[A-Z]{3})(?!\w)|× 10)", "\u00a0", text)
+    return re.sub(r"(?<=[≥≤<>×]) (?=[\d−])", "\u00a0", text)

@@ -5,6 +5,7 @@ Nothing heavy is imported here, so that a run with nothing to do ends at once.
 
 import contextlib
 import hashlib
+import itertools
 import json
 import os
 import shutil
@@ -19,6 +20,8 @@ from thermlib import resources
 
 STAMP = ".thermlib.json"
 FAILED = "failed"
+KEPT = "kept"
+FORMATS = {"html": "report.html", "pdf": "report.pdf", "docx": "report.docx", "xlsx": "results.xlsx"}
 
 
 def digest(content: bytes) -> str:
@@ -36,7 +39,8 @@ def file_digest(path: Path) -> str | None:
 @cache
 def software() -> str:
     """A digest of thermlib's code, notebooks and templates, and of every installed package's version."""
-    files = [*resources.PACKAGE.rglob("*.py"), *resources.NOTEBOOKS.glob("*.ipynb"), *resources.TEMPLATES.glob("*.*")]
+    code = [*resources.PACKAGE.rglob("*.py"), *resources.PACKAGE.rglob("*.toml")]
+    files = [*code, *resources.NOTEBOOKS.glob("*.ipynb"), *resources.TEMPLATES.glob("*.*")]
     packages = {path.name for entry in sys.path for path in Path(entry).glob("*.dist-info")}
     return digest(repr([sys.version, sorted(packages), [file_digest(path) for path in sorted(files)]]).encode())
 
@@ -47,6 +51,32 @@ def read_stamp(folder: Path) -> dict[str, Any]:
     except (OSError, ValueError):
         return {}
     return stamp if isinstance(stamp, dict) and {"campaign", "inputs", "outputs", "outcome"} <= stamp.keys() else {}
+
+
+def place_to_keep(path: Path) -> Path:
+    """Where a file goes that is in the way, and is not byte for byte what thermlib wrote."""
+    (path.parent / KEPT).mkdir(exist_ok=True)
+    names = (path.parent / KEPT / f"{path.stem}-{number}{path.suffix}" for number in itertools.count(1))
+    return next(name for name in names if not name.exists())
+
+
+def kept_message(path: Path, kept: Path) -> str:
+    return f"{path.name} had been changed, or was not thermlib's. It is kept as {kept}."
+
+
+def replace_own(new: Path | None, target: Path, out: Path) -> list[str]:
+    """Replace, or with None remove, a file that no stamp covers. The answer tells of one that had to be kept."""
+    ledger = out / ".thermlib" / f"{digest(_relative(target, out).encode())[:12]}.sha256"
+    ledger.parent.mkdir(parents=True, exist_ok=True)
+    told = []
+    if target.is_file() and file_digest(target) not in (ledger.read_text().split() if ledger.exists() else []):
+        told.append(kept_message(target, target.replace(place_to_keep(target))))
+    if new is None:
+        target.unlink(missing_ok=True)
+    else:  # both digests stand until the file is in place
+        ledger.write_text(f"{file_digest(new)} {file_digest(target)}")
+        new.replace(target)
+    return told
 
 
 def _relative(path: Path, start: Path) -> str:
@@ -69,21 +99,32 @@ class Request:
     """Whether an earlier campaign of the same run has the same stem."""
 
     @property
-    def _owner(self) -> str:
+    def owner(self) -> str:
         return _relative(self.campaign, self.out)
 
     @property
     def folder(self) -> Path:
         """Named by the campaign file's stem, unless another campaign's report has that name."""
-        plain = self.out / self.campaign.stem
-        apart = self.out / f"{self.campaign.stem}-{digest(self._owner.encode())[:6]}"
+        # Folders whose names differ only in case are one folder on Windows, and on any copy that is taken there.
+        alike = (path for path in self.out.glob("*") if path.name.casefold() == self.campaign.stem.casefold())
+        plain = min(alike, key=lambda path: path.name != self.campaign.stem, default=self.out / self.campaign.stem)
+        apart = self.out / f"{self.campaign.stem}-{digest(self.owner.encode())[:6]}"
         stamp = read_stamp(plain)
-        if stamp.get("campaign") == self._owner:
+        if stamp.get("campaign") == self.owner or (stamp and self._is_campaign(stamp["campaign"])):
             return plain
         moved = (
             stamp and not (self.out / stamp["campaign"]).exists() and stamp.get("digest") == file_digest(self.campaign)
         )
         return apart if self.shares_stem or read_stamp(apart) or (stamp and not moved) else plain
+
+    def _is_campaign(self, name: str) -> bool:
+        other = self.out / name
+        return (
+            name.casefold() == self.owner.casefold()
+            and other.exists()
+            and self.campaign.exists()
+            and other.samefile(self.campaign)
+        )
 
     @property
     def scratch(self) -> Path:
@@ -93,7 +134,7 @@ class Request:
     def _current(self, stamp: dict[str, Any]) -> bool:
         """Whether a stamped report came from today's inputs and software."""
         same = (stamp.get("campaign"), stamp.get("software"), stamp.get("only")) == (
-            self._owner,
+            self.owner,
             software(),
             sorted(self.only),
         )
@@ -108,16 +149,33 @@ class Request:
         if (
             self.force
             or not self._current(stamp)
-            or not all(f"report.{kind}" in stamp["outputs"] for kind in self.formats)
+            or not all(FORMATS[kind] in stamp["outputs"] for kind in self.formats)
         ):
             return None
         intact = all(file_digest(folder / name) == value for name, value in stamp["outputs"].items())
         return stamp["outcome"] | {"folder": folder.name, "unchanged": True} if intact else None
 
-    def publish(self, files: Iterable[Path], inputs: dict[str, str | None], outcome: dict[str, Any]) -> Path:
-        """Move new files into the folder: all of them or none. Files that thermlib did not write are left alone."""
+    def publish(self, files: Iterable[Path], inputs: dict[str, str | None], outcome: dict[str, Any]) -> list[str]:
+        """Move new files into the folder: all of them or none. The answer tells of other files that were in the way."""
         folder, new = self.folder, {path.name: path for path in files}
         before = read_stamp(folder)
+        foreign = [
+            name
+            for name, path in new.items()
+            if (folder / name).is_file()
+            and file_digest(folder / name) not in filter(None, (before.get("outputs", {}).get(name), file_digest(path)))
+        ]
+        told = []
+        for name in [name for name in foreign if name.endswith(".csv")]:  # a campaign may be reading it where it is
+            names = (f"{Path(name).stem}-blank{f'-{n}' if n > 1 else ''}.csv" for n in itertools.count(1))
+            blank = next(
+                n
+                for n in names
+                if file_digest(folder / n) in (None, before.get("outputs", {}).get(n), file_digest(new[name]))
+            )
+            new[blank] = new.pop(name)
+            foreign.remove(name)
+            told.append(f"{folder / name} has been filled in, and was left as it is. The new blank one is {blank}.")
         outputs = {name: file_digest(path) for name, path in new.items()}
         leftovers = {
             n: d
@@ -127,7 +185,7 @@ class Request:
         if self._current(before):  # another format of this same report
             outputs, leftovers = outputs | leftovers, {}
         stamp = {
-            "campaign": self._owner,
+            "campaign": self.owner,
             "digest": inputs[self.campaign.name],
             "software": software(),
             "only": sorted(self.only),
@@ -137,7 +195,9 @@ class Request:
         aside = self.scratch / "previous"
         aside.mkdir()
         folder.mkdir(exist_ok=True)
-        moves = [(folder / name, aside / name) for name in (*new, *leftovers) if (folder / name).is_file()]
+        kept = {name: place_to_keep(folder / name) for name in foreign}
+        told += [kept_message(folder / name, path) for name, path in kept.items()]
+        moves = [(folder / n, kept.get(n, aside / n)) for n in (*new, *leftovers) if (folder / n).is_file()]
         moves += [(path, folder / name) for name, path in new.items()]
         journal = self.scratch / "moves.json"
         journal.write_text(json.dumps([list(map(str, move)) for move in moves]))
@@ -149,9 +209,10 @@ class Request:
             self.recover()
         with contextlib.suppress(OSError):
             for name in new:
-                (folder / FAILED / name).unlink(missing_ok=True)
+                if (folder / FAILED / name).exists():
+                    told += replace_own(None, folder / FAILED / name, self.out)
             (folder / FAILED).rmdir()
-        return folder
+        return told
 
     def recover(self) -> None:
         """Undo a replacement that was cut short, whether by an error or by the end of its process."""
@@ -181,7 +242,8 @@ class Request:
             finally:
                 clear()
 
-    def keep_failed(self, notebook: Path) -> Path:
+    def keep_failed(self, notebook: Path) -> str:
+        """Says where."""
         target = self.folder / FAILED / notebook.name
         target.parent.mkdir(parents=True, exist_ok=True)
-        return notebook.replace(target)
+        return " ".join([f"It is kept as {target}.", *replace_own(notebook, target, self.out)])

@@ -15,13 +15,32 @@ from markupsafe import Markup
 from thermlib.errors import ReportError
 from thermlib.present.templates import html_environment, typst_environment
 from thermlib.publish import markup, mending
-from thermlib.publish.document import Document
-from thermlib.publish.first_page import first_page, headline
+from thermlib.publish.contents import Document
+from thermlib.publish.first_page import headline, unbroken
 from thermlib.publish.fonts import CONTROLS, REPLACEMENT, fonts_for
 from thermlib.wording import series
 
 _SUFFIXES = {"image/png": "png", "image/jpeg": "jpg", "image/svg+xml": "svg"}
 _TYPES = {".json": "application/json", ".yaml": "application/yaml", ".yml": "application/yaml", ".csv": "text/csv"}
+
+
+def headline_of(document: Document) -> dict[str, Any]:
+    assert document.results
+    found = headline(document.results, document.verdicts)
+    return found | {"text": unbroken(found["text"])}
+
+
+def signatories(document: Document) -> list[list[str]]:
+    named = [["Prepared by", document.details["author"] or ""], ["Approved by", document.details["approver"] or ""]]
+    return list(document.record.get("signatories", named))
+
+
+def in_the_pdfs_typeface(svg: str) -> str:
+    """Libertinus is narrower and smaller than the face that a figure was laid out in, so it is set larger."""
+    svg = svg.replace("'DejaVu Sans', 'Verdana', sans-serif", "'Libertinus Serif', 'DejaVu Sans'")
+    return CONTROLS.sub(
+        "", re.sub(r"(font(?:-size)?: )([\d.]+)px", lambda size: f"{size[1]}{float(size[2]) * 1.14:.2f}px", svg)
+    )
 
 
 def _context(document: Document, target: str) -> dict[str, Any]:
@@ -35,9 +54,11 @@ def _context(document: Document, target: str) -> dict[str, Any]:
         "results": document.results,
         "verdicts": document.verdicts,
         "key_numbers": document.key_numbers,
-        "headline": document.results and headline(document.results, document.verdicts),
-        "first_page": document.results
-        and first_page(document.results, document.verdicts, document.key_numbers, document.cautions),
+        "headline": document.results and headline_of(document),
+        "record": document.record or {"signatories": signatories(document)},
+        "facts": document.facts,
+        "first_page": document.first_page,
+        "key_figure": document.key_figure and dict(document.key_figure),
         "body": body,
         "appendices": document.appendices,
     }
@@ -110,11 +131,14 @@ def _typeset(document: Document) -> tuple[bytes, list[str]]:
         root.mkdir()
         logo = context["document"]["logo"] = context["document"]["logo"] and dict(context["document"]["logo"])
         for index, image in enumerate(
-            [*filter(None, [logo]), *(block for block in context["body"] if block["kind"] == "figure")]
+            [
+                *filter(None, [logo, context["key_figure"]]),
+                *(block for block in context["body"] if block["kind"] == "figure"),
+            ]
         ):
             image["file"] = f"figure-{index}.{_SUFFIXES.get(image.get('type', ''), 'svg')}"
             if "svg" in image:
-                drawings[image["file"]] = CONTROLS.sub("", image["svg"])
+                drawings[image["file"]] = in_the_pdfs_typeface(image["svg"])
             else:
                 (root / image["file"]).write_bytes(base64.b64decode(image["data"]))
         context["attachments"] = []

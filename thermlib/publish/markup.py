@@ -24,11 +24,15 @@ _API = [1, 23, 1]
 
 
 def _pandoc(arguments: list[str], folder: str | None = None, text: str = "") -> str:
+    return _run(arguments, folder, text).decode().replace("\r\n", "\n")
+
+
+def _run(arguments: list[str], folder: str | None = None, text: str = "") -> bytes:
     command = [pypandoc.get_pandoc_path(), "--sandbox", "--wrap=none", *arguments]
     done = subprocess.run(command, input=text.encode(), capture_output=True, cwd=folder, check=False)
     if done.returncode:
         raise ReportError(f"A cell's text could not be converted: {done.stderr.decode(errors='replace').strip()}")
-    return done.stdout.decode().replace("\r\n", "\n")
+    return done.stdout
 
 
 def _on_one_line(match: re.Match[str]) -> str:
@@ -127,6 +131,18 @@ def write(fragments: list[list[Node]], target: str) -> list[str]:
     }
     options = ["-t", "html5", "--mathml"] if target == "html" else ["-t", "typst"]
     return [part.strip() for part in _pandoc(["-f", "json", *options], text=json.dumps(document)).split(_BREAK)[:-1]]
+
+
+def default_word_styles() -> bytes:
+    return _run(["--print-default-data-file", "reference.docx"])
+
+
+def word_document(nodes: list[Node], title: list[Node], styles: bytes) -> bytes:
+    document = {"pandoc-api-version": _API, "meta": {"title": {"t": "MetaInlines", "c": title}}, "blocks": nodes}
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "styles.docx").write_bytes(styles)
+        _run(["-f", "json", "--reference-doc", "styles.docx", "-o", "report.docx"], folder, json.dumps(document))
+        return Path(folder, "report.docx").read_bytes()
 
 
 def formulae(node: Any) -> Iterator[Node]:

@@ -11,7 +11,7 @@ from bs4 import BeautifulSoup, Tag
 
 from thermlib.present.blocks import MIME
 from thermlib.publish.html_tables import tables_of
-from thermlib.publish.records import picture
+from thermlib.publish.pictures import picture
 
 Block = dict[str, Any]
 _ANSI = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")

@@ -25,6 +25,7 @@ KEYS = tuple(CampaignSettings.model_fields)
 
 PREPARED = "THERMLIB_PREPARED"
 """In a kernel of `thermlib run`, this variable names the file that `prepare` wrote."""
+FIRST = "THERMLIB_FIRST_SECTION"
 
 
 def prepare(campaign: Campaign, path: Path) -> None:
@@ -39,6 +40,11 @@ def prepared() -> Campaign | None:
     campaign, outcomes = pickle.loads(Path(os.environ[PREPARED]).read_bytes())
     memory.outcomes.update(outcomes)
     return campaign
+
+
+def leads(section: str) -> bool:
+    """Whether a section may be the first of its report, whose key figure goes on page one."""
+    return os.environ.get(FIRST, section) == section
 
 
 def parameters_of(campaign: Campaign) -> dict[str, Any]:

@@ -5,18 +5,21 @@ import hashlib
 import io
 import json
 import re
+import zipfile
 import zlib
 from pathlib import Path
 from typing import Any
-
-from PIL import Image
 
 from thermlib.campaign import edits
 from thermlib.campaign.loading import Campaign
 from thermlib.campaign.results import heading
 from thermlib.inputs.files import decode
 from thermlib.life.outcome import Result
+from thermlib.present.cells import use_facts
 from thermlib.publish.appendix import data_blocks, provenance_blocks
+from thermlib.publish.attachments import attachments
+from thermlib.publish.pictures import picture
+from thermlib.publish.record_pages import record_json, references
 
 
 def pack(content: bytes) -> str:
@@ -25,22 +28,6 @@ def pack(content: bytes) -> str:
 
 def unpack(text: str) -> bytes:
     return zlib.decompress(base64.b64decode(text))
-
-
-def picture(content: bytes) -> dict[str, str] | None:
-    """An image's type and base64 data, or None if it is none. All but PNG, JPEG and SVG become a PNG of one frame."""
-    kinds = {"image/png": rb"\x89PNG", "image/jpeg": rb"\xff\xd8\xff", "image/svg+xml": rb"(?s).{0,2000}<svg[\s>]"}
-    kind = next((kind for kind, start in kinds.items() if re.match(start, content)), None)
-    if kind is None:
-        try:
-            converted = io.BytesIO()
-            Image.open(io.BytesIO(content), formats=["GIF", "WEBP", "BMP", "TIFF"]).convert("RGBA").save(
-                converted, "PNG"
-            )
-        except (OSError, ValueError, Image.DecompressionBombError):
-            return None
-        kind, content = "image/png", converted.getvalue()
-    return {"type": kind, "data": base64.b64encode(content).decode()}
 
 
 def front_matter(campaign: Campaign) -> dict[str, Any]:
@@ -52,9 +39,7 @@ def _front_matter(campaign: Campaign) -> dict[str, Any]:
     logo = picture(campaign.read(document.logo, "document.logo").data) if document.logo else None
     if document.logo and logo is None:
         raise campaign.error("document.logo", f"{document.logo} is not a PNG, JPEG or SVG picture. Save it as one.")
-    attached = [campaign.source]
-    if document.attach_data:
-        attached += dict.fromkeys(campaign.read(name, key) for key, name in campaign.data_files.items())
+    attached = attachments(campaign)
     notebooks = [
         {"file": Path(name).name, "sha256": hashlib.sha256(campaign.read(name, f"notebooks.{key}").data).hexdigest()}
         for key, name in campaign.settings.notebooks.items()
@@ -63,22 +48,51 @@ def _front_matter(campaign: Campaign) -> dict[str, Any]:
     return {
         "kind": "campaign",
         "results": head,
-        "document": details | {"date": document.date and document.date.isoformat(), "logo": logo},
+        "record": record_json(campaign),
+        "document": details
+        | {"insulation_classes": _is_insulation(campaign)}
+        | {"date": document.date and document.date.isoformat(), "logo": logo},
         "templates": {
             kind: decode(campaign.read(name, f"document.template.{kind}").data, name)[0]
             for kind, name in document.template
-            if name
+            if name and kind != "docx"
         },
-        "attachments": [{"name": content.name, "data": pack(content.data)} for content in attached],
+        "word_styles": document.template.docx and pack(_word_styles(campaign, document.template.docx)),
+        "attachments": [{"name": each.name, "holds": each.holds, "data": pack(each.data)} for each in attached],
         "appendices": [
             {"title": title, "blocks": [block.to_json() for block in blocks]}
             for title, blocks in (
                 ("Data", data_blocks(campaign)),
+                ("References", references(campaign)),
                 ("Provenance", provenance_blocks(head["provenance"], notebooks)),
             )
             if blocks
         ],
     }
+
+
+def _is_insulation(campaign: Campaign) -> bool:
+    settings = campaign.settings
+    if settings.document.insulation_classes is not None:
+        return settings.document.insulation_classes
+    names = [
+        settings.title,
+        settings.record.item.description or "",
+        *(campaign.life_data.materials if settings.data else []),
+    ]
+    names += campaign.degradation.materials if settings.endurance else []
+    return bool(
+        re.search(
+            r"insulat|isolier|isolant|motorette|winding|enamel|magnet wire|varnish|绝缘|絶縁", " ".join(names), re.I
+        )
+    )
+
+
+def _word_styles(campaign: Campaign, name: str) -> bytes:
+    content = campaign.read(name, "document.template.docx").data
+    if not (zipfile.is_zipfile(io.BytesIO(content)) and b"word/styles.xml" in content):
+        raise campaign.error("document.template.docx", f"{name} is not a Word document. Save it as docx.")
+    return content
 
 
 def result_record(campaign: Campaign | None, result: Result) -> dict[str, Any]:
@@ -91,5 +105,7 @@ def result_record(campaign: Campaign | None, result: Result) -> dict[str, Any]:
         "confidence": result.confidence,
         "results": json.dumps(results),  # as text, because a notebook file sorts keys
         "summary": result.views().summary(result),
+        "facts": [*use_facts(result.terms.service), *result.views().facts(result)],
+        "lead": result.views().lead(result),
         "files": result.files(),
     }

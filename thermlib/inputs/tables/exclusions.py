@@ -77,7 +77,7 @@ def _leave_out(table: Table, hit: np.ndarray, reason: str) -> None:
         cells = [
             f"{c.name}: {text_of(c.cells[index])}" if c.origins is None else text_of(c.cells[index])
             for c in table.columns
-            if c.cells[index] != ""
+            if c.cells[index] != "" and (c.header.role not in (None, "remark") or c.name in table.chosen.values())
         ]
         place = [table.grids[index].place] if several else []
         entry = entries.setdefault((table.grids[index], int(table.rows[index])), place)

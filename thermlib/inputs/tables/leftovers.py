@@ -213,6 +213,27 @@ def account_for_unused(table: Table, evidence: Evidence) -> None:
             )
 
 
+def identities(table: Table) -> dict[str, np.ndarray]:
+    """Each row's 'Specimen' and 'Lot', where the table has them. Call it once the columns have been accounted for."""
+    names = [
+        c
+        for c in table.candidates("specimen") + table.columns
+        if c.meaning in (None, "name of the specimen") and c.header.role == "specimen" and c.filled
+    ]
+    names = table.candidates("specimen") if "specimen" in table.chosen else names
+    lots = [c for c in table.columns if c.meaning == "lot"] or [
+        c
+        for c in table.unused()
+        if c.header.has("lot") and "lot" not in table.chosen and c.header.role in (None, "specimen")
+    ]
+    found = {}
+    for label, columns in (("Specimen", [c for c in names if c not in lots]), ("Lot", lots)):
+        if columns:
+            column = max(columns, key=lambda each: len(each.distinct()[1]))
+            found[label], column.meaning = column.texts(), "lot" if label == "Lot" else "name of the specimen"
+    return found
+
+
 def name_labels(table: Table) -> dict[str, np.ndarray]:
     """The columns that the user has named as the lot or the failure mode, by role."""
     found = {}

@@ -172,4 +172,7 @@ class Table:
         findings = (*dict.fromkeys(finding for grid in self.parts for finding in grid.findings), *self.findings)
         source = series(dict.fromkeys(grid.source for grid in self.parts))
         form = "; ".join(dict.fromkeys(grid.form for grid in self.parts))
-        return Reading(source, form, tuple(uses), tuple(self.left_out), findings)
+        reading = Reading(source, form, tuple(uses), tuple(self.left_out), findings)
+        if len(self.parts) > 1 or self.grid.separator is None or len(reading.used) < len(self.columns):
+            return reading
+        return replace(reading, whole=sum(map(any, self.grid.rows)) == len(np.unique(self.rows)) + 1)

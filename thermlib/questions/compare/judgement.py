@@ -5,6 +5,7 @@ import math
 from thermlib.errors import Finding
 from thermlib.life import margins
 from thermlib.life.checks import checks_of
+from thermlib.life.thermal_index import conflict_of_indices
 from thermlib.life.use import Use
 from thermlib.life.use_checks import service_findings, unused_keys
 from thermlib.life.verdicts import Outcome, Verdict, outcome_of
@@ -14,6 +15,8 @@ from thermlib.questions.compare.settings import CompareSettings
 from thermlib.stats.calibration import WIDENED
 from thermlib.stats.mission import Mission
 from thermlib.wording import DOWN, UP, capital, celsius, life_name, number, p_is, plain, series, stated_percent
+
+_INDEX_HOURS = 20_000
 
 
 def judge(compared: CompareResult) -> CompareResult:
@@ -34,7 +37,7 @@ def _findings(settings: CompareSettings, pair: Pair) -> list[Finding]:
     both, findings = series([pair.reference.name, pair.candidate.name]), []
     if (scatter := pair.comparison.same_scatter) and scatter.rejected:
         message = (
-            f"{both} differ in scatter ({p_is(scatter.p_value)}), "
+            f"{both} differ in scatter ({p_is(scatter.p_value, scatter.method)}), "
             f"so the ratio holds for the {life_name(settings.fraction_failed)} only."
         )
         findings.append(Finding("warning", "scatter_differs", message))
@@ -49,6 +52,11 @@ def _findings(settings: CompareSettings, pair: Pair) -> list[Finding]:
             " widened to be conservative."
         )
         findings.append(Finding("note", "bounds_fallback", message))
+    if pair.relative_index_c and pair.candidate.data.unit == "h" and not pair.candidate.model.relations:
+        own = pair.candidate.temperature_for(f"{_INDEX_HOURS} h", settings.fraction_failed, method="wald")
+        findings += (
+            conflict_of_indices(pair.name, pair.relative_index_c.estimate, own.estimate, _INDEX_HOURS) if own else []
+        )
     if settings.rated_temperature and pair.relative_index_c is None:
         message = (
             f"No relative thermal index was found for {pair.candidate.name}: its line never reaches the reference's"
@@ -63,7 +71,9 @@ def _verdict(result: CompareResult, pair: Pair) -> Verdict:
     assert ratio and margin and result.use
     name = f"{capital(life_name(fraction))} over that of {pair.reference.name}, {result.use}"
     outcome = outcome_of(ratio.lower, ratio.upper, margin)
-    verdict = Verdict(outcome, _argument(result, pair, outcome), name, margin, ratio.lower, material=pair.name)
+    verdict = Verdict(
+        outcome, _argument(result, pair, outcome), name, margin, ratio.lower, material=pair.name, refuting=ratio.upper
+    )
     if outcome != "pass" or ratio.lower is None:
         return verdict
     found = margins.margins(_path(pair, result.use, fraction, result.confidence), ratio.lower, margin)

@@ -1,6 +1,6 @@
 """The compare report."""
 
-from thermlib.present.blocks import Table, Text, table
+from thermlib.present.blocks import Table, Text, for_customers, table
 from thermlib.present.cells import BOUNDS, TEST, bounded, key_number, oven_allowance, tenths, tested, two_sided
 from thermlib.questions.compare.analysis import CompareResult
 from thermlib.questions.compare.pair import Pair
@@ -41,6 +41,7 @@ def summary(result: CompareResult) -> list[list[str]]:
     return rows
 
 
+@for_customers
 def route(result: CompareResult) -> list[Text]:
     """Which method was used, and why."""
     reference = result.pairs[0].reference
@@ -76,6 +77,7 @@ def route(result: CompareResult) -> list[Text]:
     return [Text(" ".join(texts))]
 
 
+@for_customers
 def ratios(result: CompareResult) -> list[Table | None]:
     """The life ratio at each temperature, and with each material at its own."""
 
@@ -185,6 +187,7 @@ def ranges(result: CompareResult) -> list[Text]:
     return texts
 
 
+@for_customers
 def relative_index(result: CompareResult) -> Table | None:
     """The temperature at which each candidate lasts as long as the reference does at its rating."""
     rated = result.settings.rated_temperature or 0
@@ -194,3 +197,7 @@ def relative_index(result: CompareResult) -> Table | None:
         f" {joint_bounds(result)}."
     )
     return table(caption, ["<Candidate", *BOUNDS], rows)
+
+
+def facts(result: CompareResult) -> list[list[str]]:
+    return [["Reference material", result.pairs[0].reference.name]]

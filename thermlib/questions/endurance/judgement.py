@@ -9,6 +9,7 @@ from scipy import special
 from thermlib.errors import Finding, Level, needed
 from thermlib.life import margins
 from thermlib.life.extrapolation import distance_of_extrapolation
+from thermlib.life.thermal_index import conflict_of_indices
 from thermlib.life.use_checks import service_findings, short_requirement, unmodelled_stresses
 from thermlib.life.verdicts import Verdict
 from thermlib.questions.endurance.analysis import EnduranceResult
@@ -81,7 +82,8 @@ def _findings(material: Material) -> list[Finding]:
         add(
             "critical" if material.arrhenius.p_value < 0.01 else "warning",
             "not_arrhenius",
-            f"The shift factors depart from Arrhenius' law ({p_is(material.arrhenius.p_value)}), as when the ageing "
+            "The shift factors depart from Arrhenius' law"
+            f" ({p_is(material.arrhenius.p_value, material.arrhenius.method)}), as when the ageing "
             "mechanism changes with temperature. Extrapolation is then unsafe.",
         )
     if fit.correlation > 0.5:
@@ -101,6 +103,10 @@ def _findings(material: Material) -> list[Finding]:
             "routes_differ",
             f"The traditional index is {fixed(abs(ti.estimate - material.line_index.ti_c), 1)} K from the likelihood"
             " index, outside its bounds.",
+        )
+    if material.relative_index_c and material.ti_c:
+        findings += conflict_of_indices(
+            name, material.relative_index_c.estimate, material.ti_c.estimate, material.settings.index_time
         )
     if use:
         state, message = distance_of_extrapolation(

@@ -3,6 +3,8 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from thermlib.present.audience import audience
+from thermlib.present.blocks import for_customers
 from thermlib.present.figures import (
     BLUE,
     GREY,
@@ -36,6 +38,7 @@ def _value_axis(ax: Axes, result: EnduranceResult, material: Material) -> None:
 
 
 @per_material("materials")
+@for_customers
 def ageing_plot(result: EnduranceResult, material: Material, ax: Axes | None) -> Figure:
     """The readings against time, with each temperature's polynomial."""
     data, batches = result.data, material.batches
@@ -43,9 +46,9 @@ def ageing_plot(result: EnduranceResult, material: Material, ax: Axes | None) ->
         for index, time in enumerate(material.times):
             own, means = (
                 np.flatnonzero((data.material == material.name) & (data.kelvin == time.kelvin)),
-                batches.kelvin == time.kelvin,
+                (batches.kelvin == time.kelvin) & audience.sees_specimens,
             )
-            own = own[thinned(len(own), 300)]
+            own = own[thinned(len(own), 300 if audience.sees_specimens else 0)]
             ax.plot(data.hours[own], data.value[own], **dots(index), markersize=2, alpha=0.5)
             ax.plot(
                 batches.hours[means],
@@ -61,7 +64,8 @@ def ageing_plot(result: EnduranceResult, material: Material, ax: Axes | None) ->
             ax.plot(0, batches.unaged, "*", color=INK, markersize=9, label="Unaged")
         _value_axis(ax, result, material)
         linear_axis(ax, "x", "Ageing time (h)")
-    caption = "Readings (small marks), batch means, and the polynomial at each temperature."
+    caption = "Readings (small marks), batch means, and the" if audience.sees_specimens else "The"
+    caption += " polynomial at each temperature."
     return Figure(ax, about(material.name, caption), "The measured property against ageing time at each temperature")
 
 
@@ -122,7 +126,7 @@ def endurance_plot(result: EnduranceResult, material: Material, ax: Axes | None)
 @per_material("materials")
 def master_curve_plot(result: EnduranceResult, material: Material, ax: Axes | None) -> Figure | None:
     """All batch means, each temperature shifted along the time axis until they form one curve."""
-    if not material.log_shifts:
+    if not (material.log_shifts and audience.sees_specimens):
         return None
     batches, fit = material.batches, material.fit
     with drawing(ax, 2.7) as ax:
@@ -162,7 +166,11 @@ def shown_plot(result: EnduranceResult, ax: Axes | None = None) -> Figure:
             if each.life_shown and each.life_shown.lower:
                 mark_shown(ax, kelvin - ZERO_CELSIUS, each.life_shown.lower, labelled=index == 0)
         if result.settings.requirement and result.settings.requirement.life:
-            ax.axhline(result.settings.requirement.life, color=RED, linestyle="--", label="Required")
+            ax.axhline(result.settings.requirement.life, color=INK, linestyle=":", label="Required")
         arrhenius_axis(ax, grid)
         log_axis(ax, "y", "Time to the end point (h)")
     return Figure(ax, "", "Time to the end point against temperature, with the time that is shown in use")
+
+
+def key_plot(result: EnduranceResult) -> Figure | list[Figure]:
+    return shown_plot(result) if result.use else endurance_plot(result, result.materials[0].name)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from thermlib.present.blocks import Block, Table, Text, table
+from thermlib.present.blocks import Block, Table, Text, for_customers, table
 from thermlib.present.cells import BOUNDS, bounded, key_number, oven_allowance, tenths, two_sided
 from thermlib.present.indices import index_tables
 from thermlib.questions.endurance.analysis import EnduranceResult
@@ -44,6 +44,7 @@ def summary(result: EnduranceResult) -> list[list[str]]:
     return rows
 
 
+@for_customers
 def readings(result: EnduranceResult) -> list[Text]:
     """What was measured, and the end point."""
     texts, end_point = [], result.settings.end_point
@@ -56,7 +57,7 @@ def readings(result: EnduranceResult) -> list[Text]:
         text += f" The unaged mean is {number(batches.unaged)}{unit}." if batches.unaged is not None else ""
         share = (
             f"{stated_percent(end_point.amount)} of that, {number(each.threshold)}"
-            if end_point.relative
+            if end_point.relative and batches.unaged is not None
             else plain(each.threshold)
         )
         texts.append(Text(about(each.name, f"{text} The end point is {share}{unit}.")))
@@ -88,6 +89,7 @@ def end_points(result: EnduranceResult) -> Table | None:
     return table("Time to the end point at each temperature.", header, rows)
 
 
+@for_customers
 def model(result: EnduranceResult) -> list[Block | None]:
     """The likelihood model's parameters and predictions."""
     rows, texts = [], []
@@ -153,9 +155,9 @@ def shifts(result: EnduranceResult) -> list[Block | None]:
             )
         if test := each.arrhenius:
             text = (
-                f"The shift factors depart from Arrhenius' law ({p_is(test.p_value)})."
+                f"The shift factors depart from Arrhenius' law ({p_is(test.p_value, test.method)})."
                 if test.rejected
-                else f"No departure from Arrhenius' law was found ({p_is(test.p_value)})."
+                else f"No departure from Arrhenius' law was found ({p_is(test.p_value, test.method)})."
             )
         else:
             text = "There are too few temperatures or batches to test Arrhenius' law."
@@ -167,3 +169,14 @@ def shifts(result: EnduranceResult) -> list[Block | None]:
         table(caption, ["<Material", "Temperature (°C)", "Shift factor", "Lower", "Upper", "By Arrhenius' law"], rows),
         *texts,
     ]
+
+
+def facts(result: EnduranceResult) -> list[list[str]]:
+    point, reference = result.settings.end_point, result.materials[0].reference
+    value = (
+        f"{stated_percent(point.amount)} of the unaged value"
+        if point.relative
+        else f"{plain(point.amount)} {point.unit or result.data.unit}"
+    )
+    rows = [["End point", f"{capital(result.data.name)} at {value.strip()}"]]
+    return rows + ([["Reference material", result.materials[-1].name]] if reference else [])

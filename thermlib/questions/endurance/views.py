@@ -7,4 +7,6 @@ VIEWS = Views(
     report.summary,
     {"ageing": plots.ageing_plot, "arrhenius": plots.endurance_plot, "master_curve": plots.master_curve_plot},
     panel.panel,
+    plots.key_plot,
+    report.facts,
 )

@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from thermlib.errors import FitError
 from thermlib.inputs.life_data import LifeData
 from thermlib.inputs.settings.fields import Span
-from thermlib.life.checks import Checks, checks_of
+from thermlib.life.checks import ALPHA, SEED, Checks, checks_of
 from thermlib.life.fitted import LifeFit
 from thermlib.life.fitting import rank
 from thermlib.life.ordering import ANCHORS
@@ -20,6 +21,7 @@ from thermlib.questions.fit.settings import LifeSettings
 from thermlib.stats import targets
 from thermlib.stats.bounds import Method, Sided, each_side, envelope
 from thermlib.stats.distributions import DISTRIBUTIONS
+from thermlib.stats.hypotheses import indicators, likelihood_ratio
 from thermlib.stats.least_squares import Line, fit_line, line_checks
 from thermlib.stats.mission import Mission
 from thermlib.stats.results import Estimate, Significance
@@ -28,6 +30,7 @@ from thermlib.units import BOLTZMANN_EV, KJ_PER_MOL_PER_EV, in_celsius
 CLOSE_AICC = 2.0
 """A distribution within this of the best fits about as well."""
 _MOST_BOUNDED_LEVELS = 12
+_MOST_LOTS = 20
 
 
 @dataclass(frozen=True)
@@ -264,6 +267,26 @@ class Group:
         limits = [limit for member in used for limit in member.bounds.limits.values()]
         return sum(limit.simulated for limit in limits), sum(limit.unusable for limit in limits)
 
+    @cached_property
+    def lots(self) -> Significance | None:
+        """The test of whether each lot needs a life of its own."""
+        names, rows = self.fit.data.identities.get("Lot"), self.fit.regression.observations
+        if names is None or not 1 < len(set(names)) <= _MOST_LOTS:
+            return None
+        design = rows.x
+        for column in indicators(np.unique(names.astype(str), return_inverse=True)[1]).T:
+            wider = np.column_stack([design, column])  # a lot that had an oven to itself may add nothing
+            design = wider if np.linalg.matrix_rank(wider) == wider.shape[1] else design
+        try:
+            everyone = np.ones(len(names), bool)
+            return (
+                likelihood_ratio(self.fit.regression, [(everyone, design)], ALPHA, SEED)
+                if design is not rows.x
+                else None
+            )
+        except FitError:
+            return None
+
     def numbers(self) -> dict[str, Any]:
         fit, line, unit = self.fit, self.line, "hours" if self.fit.data.unit == "h" else "cycles"
         energy = self.parameters["activation_energy_ev"]
@@ -299,6 +322,7 @@ class Group:
             "thermal_index": self.index and self.index.numbers(),
             "one_at_a_time": self.alone,
             "interactions": self.interactions,
+            "lots": self.lots,
             "checks": self.checks.items,
             "calibration": dict(zip(("simulated_tests", "not_fitted"), self.simulated, strict=True)),
         }

@@ -8,7 +8,7 @@ from thermlib.life.verdicts import Verdict, outcome_of
 from thermlib.questions.fit.analysis import FitResult
 from thermlib.questions.fit.group import Candidate, Group
 from thermlib.stats.calibration import WIDENED
-from thermlib.wording import about, amount, distribution_name, given, life_name, series
+from thermlib.wording import about, amount, distribution_name, given, life_name, p_is, series
 
 
 def judge(predicted: FitResult) -> FitResult:
@@ -42,6 +42,12 @@ def _findings(group: Group) -> list[Finding]:
     settings, name = group.fit.settings, group.name
     findings = [finding for entry in group.interactions if (finding := entry.finding(name))]
     findings += group.index.findings(name, "note") if group.index else []
+    if group.lots and group.lots.rejected:
+        message = (
+            f"The lots differ in life ({p_is(group.lots.p_value, group.lots.method)}), so the bounds may not hold for"
+            " another lot."
+        )
+        findings.append(Finding("warning", "lots_differ", about(name, message)))
     own = group.chosen
     if own.delta_aicc > 6:
         best = distribution_name(next(iter(group.ranking)))

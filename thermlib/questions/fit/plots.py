@@ -1,11 +1,14 @@
 """The figures of the fit report. Each takes `ax`, with `material` when there are several."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from thermlib.life.fitted import LifeFit
+from thermlib.present.audience import audience
+from thermlib.present.blocks import for_customers
 from thermlib.present.cells import two_sided
 from thermlib.present.figures import (
     BLUE,
@@ -42,6 +45,7 @@ from thermlib.wording import (
     series,
     stated_percent,
     stress_levels,
+    stress_parts,
 )
 
 _MOST_SERIES = 8
@@ -76,6 +80,7 @@ def _life_axis(ax: Axes, fit: LifeFit, centre: np.ndarray) -> None:
 
 
 @per_material("groups")
+@for_customers
 def arrhenius_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure:
     """Life against temperature: the specimens, the percentile lines and the band."""
     fit, in_use = group.fit, _use_kelvin(result, group.fit)
@@ -124,6 +129,15 @@ def arrhenius_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure:
     )
 
 
+def _probability_axis(ax: Axes, paper: Callable[[Any], Any], z: np.ndarray) -> None:
+    ticks: list[float] = []
+    for tick in (0.5, 0.1, 0.01, 0.9, 0.99, 1e-3, 1e-4, 1e-5, 0.999, 0.05, 0.2, 0.02, 0.7, 0.3):
+        if z[0] <= paper(tick) <= z[1] and all(abs(paper(tick) - paper(other)) > 0.06 * np.ptp(z) for other in ticks):
+            ticks.append(tick)
+    ax.set_yticks(paper(np.array(ticks)), [tick_label(100 * tick) for tick in ticks])
+    ax.set(ylim=z, ylabel="Failed (%)")
+
+
 @per_material("groups")
 def probability_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure:
     """Each level on the distribution's own paper, where the model is a set of parallel straight lines."""
@@ -136,7 +150,7 @@ def probability_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure
             own = level.rows_of(data) | pooled
             scale = carried_to(fit, where, level.stresses)[own] if pooled else 1
             times, fractions = plotting_positions(data.lower[own] * scale, data.upper[own] * scale, data.count[own])
-            shown = thinned(len(times), 80)
+            shown = thinned(len(times), 80 if audience.sees_specimens else 0)
             label = ", ".join([celsius(level.kelvin), *stress_levels(level.stresses)])
             marks = dots(index) if len(times) else {"color": dots(index)["color"], "linewidth": 0.9}
             ax.plot(
@@ -163,14 +177,7 @@ def probability_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure
                 z,
                 **style,
             )
-        ticks: list[float] = []
-        for tick in (0.5, 0.1, 0.01, 0.9, 0.99, 1e-3, 1e-4, 1e-5, 0.999, 0.05, 0.2, 0.02, 0.7, 0.3):
-            if z[0] <= paper(tick) <= z[1] and all(
-                abs(paper(tick) - paper(other)) > 0.06 * np.ptp(z) for other in ticks
-            ):
-                ticks.append(tick)
-        ax.set_yticks(paper(np.array(ticks)), [tick_label(100 * tick) for tick in ticks])
-        ax.set(ylim=z, ylabel="Failed (%)")
+        _probability_axis(ax, paper, z)
         log_axis(ax, "x", f"Life ({data.unit})")
     method = "Kaplan–Meier" if np.all((data.lower == data.upper) | ~data.failed) else "Turnbull"
     caption = (
@@ -185,8 +192,10 @@ def probability_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure
 
 
 @per_material("groups")
-def residual_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure:
+def residual_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure | None:
     """Each life's distance from the fitted median, in units of the fitted scatter."""
+    if not audience.sees_specimens:
+        return None
     fit, data = group.fit, group.fit.data
     middle = fit.regression.distribution.quantile(0.5)
     with drawing(ax, 2.2) as ax:
@@ -207,6 +216,46 @@ def residual_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure:
     if not data.failed.all():
         caption += " A survivor's true residual lies above its mark."
     return Figure(ax, about(group.name, caption), "Standardized residuals against temperature")
+
+
+@per_material("groups")
+def residual_probability_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure | None:
+    """All the residuals on one sheet of the distribution's paper."""
+    if not audience.sees_specimens:
+        return None
+    fit, data, paper = group.fit, group.fit.data, group.fit.regression.distribution.quantile
+    median = lives(fit, 0.5, data.kelvin, dict(data.stresses))
+    ratios, fractions = plotting_positions(data.lower / median, data.upper / median, data.count)
+    shown, extent = thinned(len(ratios), 150), [0.01, 0.99, *fractions]
+    z = paper(np.array([0.7 * min(extent), 1 - 0.7 * (1 - max(extent))]))
+    with drawing(ax, 2.4) as ax:
+        ax.plot(np.log(ratios[shown]) / fit.sigma, paper(fractions[shown]), **dots(0), label="Failed")
+        ax.plot(z - paper(0.5), z, color=INK, linewidth=0.9, label=capital(distribution_name(fit.distribution)))
+        _probability_axis(ax, paper, z)
+        linear_axis(ax, "x", "Residual (in σ)")
+    caption = "Probability plot of the residuals of all levels. A bend would speak against the distribution."
+    return Figure(ax, about(group.name, caption), "Probability plot of the standardized residuals")
+
+
+def failure_rate_plot(result: FitResult, ax: Axes | None = None) -> Figure | None:
+    """The failure rate in use against age."""
+    if (use := result.use) is None:
+        return None
+    unit = result.fits.data.unit
+    with drawing(ax, 2.5) as ax:
+        for index, group in enumerate(result.groups):
+            fit, condition = group.fit, group.fit.condition(use.mission, use.stresses)
+            distribution = fit.regression.distribution
+            z = np.linspace(distribution.quantile(0.001), distribution.quantile(0.9), 60)
+            ages = np.exp(np.clip(condition.location(fit.regression.coefficients)[0] + fit.sigma * z, -300, 300))
+            rates = np.exp(distribution.density(z)[0]) / (fit.sigma * ages * (1 - distribution.cdf(z)))
+            ax.plot(ages, 1e6 * rates, **stroke(index), label=named(fit.name) if fit.name else None)
+        log_axis(ax, "x", f"Age in use ({unit})")
+        log_axis(ax, "y", f"Failures in 10⁶ {unit}")
+    caption = f"The estimated failure rate {use}, from 0.1% to 90% failed."
+    return Figure(
+        ax, caption + (" One failure in 10⁶ h is 1,000 FIT." if unit == "h" else ""), "Failure rate against age"
+    )
 
 
 @per_material("groups")
@@ -252,6 +301,7 @@ def reliability_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure
 
 
 @per_material("groups")
+@for_customers
 def stress_plots(result: FitResult, group: Group, ax: Axes | None) -> list[Figure]:
     """Life against each further stress; with `ax`, against the first only."""
     return [_stress_plot(result, group, name, ax) for name in list(group.fit.model.relations)[: 1 if ax else None]]
@@ -286,13 +336,15 @@ def _stress_plot(result: FitResult, group: Group, name: str, ax: Axes | None) ->
         )
         if result.use:
             _use_point(ax, result, group, held[name])
-        (log_axis if relation == "power" else linear_axis)(ax, "x", name)
+        (log_axis if relation == "power" else linear_axis)(ax, "x", fit.data.heading_of(name))
         ax.set_xlim(grid[0], grid[-1])
         _life_axis(ax, fit, band[0])
     others = series(
         [celsius(kelvin, 0), *stress_levels({other: level for other, level in held.items() if other != name})]
     )
-    caption = f"Life against {name}, by the {relation} relation. The specimens are carried to {others}."
+    caption = (
+        f"Life against {stress_parts(name)[0]}, by the {relation} relation. The specimens are carried to {others}."
+    )
     return Figure(ax, about(group.name, caption), f"Life against {name}, with the specimens and the fitted lines")
 
 
@@ -305,12 +357,12 @@ def shown_plot(result: FitResult, ax: Axes | None = None) -> Figure:
             fit, stresses = group.fit, reference_stresses(group.fit, result.use)
             scale = carried_to(fit, fit.data.kelvin, stresses)
             specimens(ax, fit.data.kelvin - ZERO_CELSIUS, fit.data, scale, index, label=None)
-            label = named(fit.name) if fit.name else capital(life_name(group.key_fraction))
+            label = named(fit.name) if fit.name else "Estimate"
             ax.plot(grid - ZERO_CELSIUS, lives(fit, group.key_fraction, grid, stresses), **stroke(index), label=label)
             if group.decisive and group.decisive.lower:
                 mark_shown(ax, kelvin[0] - ZERO_CELSIUS, group.decisive.lower, labelled=index == 0)
         if result.requirement:
-            ax.axhline(result.requirement.life.amount, color=RED, linestyle="--", label="Required")
+            ax.axhline(result.requirement.life.amount, color=INK, linestyle=":", label="Required")
         arrhenius_axis(ax, grid)
-        log_axis(ax, "y", f"Life ({result.fits.data.unit})")
+        log_axis(ax, "y", f"{capital(life_name(result.key_fraction))} ({result.fits.data.unit})")
     return Figure(ax, "", "Life against temperature, with the life that is shown in use")

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from thermlib.inputs.life_data import LifeData
-from thermlib.present.blocks import Block, Table, Text, table
+from thermlib.present.blocks import Block, Table, Text, for_customers, table
 from thermlib.present.cells import (
     BOUNDS,
     TEST,
@@ -42,6 +42,7 @@ from thermlib.wording import (
     plural,
     series,
     stated_percent,
+    stress_parts,
 )
 
 _STATES = {"ok": "no concern", "untested": "not testable", "note": "note", "warning": "warning", "critical": "critical"}
@@ -52,7 +53,7 @@ def _unit(result: FitResult) -> str:
 
 
 def _stress_names(result: FitResult) -> list[str]:
-    return list(result.groups[0].fit.model.relations)
+    return [result.fits.data.heading_of(name) for name in result.groups[0].fit.model.relations]
 
 
 def summary(result: FitResult) -> list[list[str]]:
@@ -73,6 +74,7 @@ def _extreme(times: np.ndarray, pick: Callable[[np.ndarray], float]) -> str:
     return plain(float(f"{pick(times):.5g}")) if len(times) else "–"
 
 
+@for_customers
 def levels(data: LifeData) -> list[Block | None]:
     """The data as understood, a row for each level."""
     unit, stresses, rows = data.unit, data.stresses_in_use, []
@@ -99,7 +101,7 @@ def levels(data: LifeData) -> list[Block | None]:
     if inspected:
         text += f" For {inspected:,} of the failures, only the checks before and after are known."
     raw = (f"First failure ({unit})", f"Last failure ({unit})", f"Survived to ({unit})")
-    header = ["<Material", "Temperature (°C)", *stresses, "Specimens", "Failed", "Survived", *raw]
+    header = ["<Material", "Temperature (°C)", *map(data.heading_of, stresses), "Specimens", "Failed", "Survived", *raw]
     found = table("The data as understood.", header, rows)
     return [Text(text), replace(found, raw=raw) if found else None]
 
@@ -173,13 +175,23 @@ def _scatter(group: Group) -> tuple[str, Estimate]:
     return "Scatter σ of ln life", sigma
 
 
+def _standard_errors(group: Group) -> list[float]:
+    """In the order of the table of parameters."""
+    fit = group.fit
+    intercept, *slopes, sigma = np.sqrt(np.diag(fit.regression.covariance)).tolist()
+    energy = slopes.pop(0) if fit.model.fixed_energy is None else 0.0
+    scatter = sigma / fit.sigma**2 if fit.distribution == "weibull" else sigma
+    return [energy, energy * KJ_PER_MOL_PER_EV, energy / BOLTZMANN_EV, intercept, *slopes, scatter]
+
+
 def _coefficient(group: Group, name: str, value: Estimate) -> tuple[str, Estimate]:
     if group.fit.model.relations[name] == "power":
-        return f"Exponent n of {name}", value.map(lambda b: -b, decreasing=True)
-    term = f"1/{name}" if group.fit.model.relations[name] == "reciprocal" else name
+        return f"Exponent n of {stress_parts(name)[0]}", value.map(lambda b: -b, decreasing=True)
+    term = ("1/" if group.fit.model.relations[name] == "reciprocal" else "") + stress_parts(name)[0]
     return f"Coefficient of {term}", value
 
 
+@for_customers
 def model(result: FitResult) -> Text | None:
     """How this campaign's model goes beyond the plain Arrhenius line."""
     model = result.groups[0].fit.model
@@ -189,7 +201,7 @@ def model(result: FitResult) -> Text | None:
     if model.fixed_energy is not None:
         parts.append(f"The activation energy is fixed at {amount(model.fixed_energy, 'eV')}.")
     if model.relations:
-        parts.append(f"A term is added for {series(model.relations)}.")
+        parts.append(f"A term is added for {series(stress_parts(name)[0] for name in model.relations)}.")
     if any(group.fit.others for group in result.groups):
         parts.append("No distribution was specified, so the bounds hold for each one that the data allows.")
     if sd := result.fits.data.temperature_uncertainty:
@@ -197,6 +209,7 @@ def model(result: FitResult) -> Text | None:
     return Text(" ".join(parts)) if parts else None
 
 
+@for_customers
 def parameters(result: FitResult) -> Table | None:
     """The fitted parameters, in both customary forms."""
     rows = []
@@ -210,11 +223,13 @@ def parameters(result: FitResult) -> Table | None:
             *(_coefficient(group, name, group.parameters[name]) for name in group.fit.model.relations),
             _scatter(group),
         ]
-        rows += [[group.name, label, *bounded(estimate)] for label, estimate in named]
+        for (label, estimate), error in zip(named, _standard_errors(group), strict=True):
+            value, *bounds = bounded(estimate)
+            rows.append([group.name, label, value, number(error) if error else "–", *bounds])
     model = result.groups[0].fit.model
     terms = {"power": " · {}⁻ⁿ", "exponential": " · exp(b · {})", "reciprocal": " · exp(b/{})"}
     formula = f"L = {'(C/T)' if model.eyring else 'C'} · exp(B/T)" + "".join(
-        terms[r].format(name) for name, r in model.relations.items()
+        terms[r].format(stress_parts(name)[0]) for name, r in model.relations.items()
     )
     constants = series(
         f"{number(math.exp(min(g.parameters['intercept'].estimate, 700)))}{f' for {g.name}' if g.name else ''}"
@@ -222,11 +237,12 @@ def parameters(result: FitResult) -> Table | None:
     )
     note = (
         f"{formula}, with T in kelvin and L in {'hours' if _unit(result) == 'h' else 'cycles'}; C is {constants}. L is"
-        " the Weibull's characteristic life (63.2% failed), or the median of the others."
+        " the Weibull's characteristic life (63.2% failed), or the median of the others. Standard errors are those of"
+        " large-sample theory."
     )
     return table(
         f"Parameters of the {model.name} model, with {two_sided(result)}.",
-        ["<Material", "<Parameter", *BOUNDS],
+        ["<Material", "<Parameter", "Estimate", "Standard error", *BOUNDS[1:]],
         rows,
         note,
         most=200,
@@ -281,6 +297,7 @@ def calibration(result: FitResult) -> Text | None:
     )
 
 
+@for_customers
 def requirement(result: FitResult) -> list[Block | None]:
     """The requirement seen three ways: as a life, as a reliability and as a temperature."""
     required, rows, texts = result.requirement, [], []
@@ -359,7 +376,11 @@ def stresses(result: FitResult) -> list[Block | None]:
         for entry in group.interactions:
             finding = entry.finding(group.name)
             none_found = entry.test and about(
-                group.name, f"No interaction of {series(entry.stresses)} was found ({p_is(entry.test.p_value)})."
+                group.name,
+                (
+                    f"No interaction of {series(stress_parts(name)[0] for name in entry.stresses)} was found"
+                    f" ({p_is(entry.test.p_value, entry.test.method)})."
+                ),
             )
             texts.append(Text(finding.message if finding else none_found or ""))
     caption = f"One stress at a time, beside the joint fit, with {two_sided(result)}."
@@ -390,6 +411,8 @@ def least_squares(result: FitResult) -> list[Block | None]:
                     )
                 )
             )
+    if not rows:
+        return []
     unit = _unit(result)
     header = [
         "<Material",

@@ -44,7 +44,10 @@ class Interaction:
             return Finding("warning", "interaction_untestable", about(material, message))
         if not self.test.rejected:
             return None
-        message = f"The effects of {both} interact ({p_is(self.test.p_value)}), which the model does not allow for."
+        message = (
+            f"The effects of {both} interact ({p_is(self.test.p_value, self.test.method)}), which the model does not"
+            " allow for."
+        )
         return Finding("critical" if self.test.p_value < 0.01 else "warning", "interaction", about(material, message))
 
 

@@ -10,7 +10,10 @@ VIEWS = Views(
         "probability": plots.probability_plot,
         "reliability": plots.reliability_plot,
         "residuals": plots.residual_plot,
+        "residual_probability": plots.residual_probability_plot,
+        "failure_rate": plots.failure_rate_plot,
         "stress": plots.stress_plots,
     },
     panel.panel,
+    plots.shown_plot,
 )

@@ -39,7 +39,7 @@ def _findings(result: AccelerationResult) -> list[Finding]:
             " here."
         )
         findings.append(Finding("warning", "published_refused", message))
-    elif not hours.published_suffices:
+    elif hours.published < 0.95 * hours.damage_mean:
         message = (
             f"The published method gives {duration(hours.published)}, shorter than the {duration(hours.damage_mean)} "
             "of damage averaging. It averages life instead of damage, and a test that short would not cover one life."

@@ -2,7 +2,7 @@
 
 import math
 
-from thermlib.present.blocks import Block, Table, Text, table
+from thermlib.present.blocks import Block, Table, Text, for_customers, table
 from thermlib.questions.probabilistic_af.analysis import QUANTILES, AccelerationResult
 from thermlib.units import KJ_PER_MOL_PER_EV
 from thermlib.wording import (
@@ -34,6 +34,7 @@ def summary(result: AccelerationResult) -> list[list[str]]:
     return [[label, duration(result.hours.at_confidence), sure]]
 
 
+@for_customers
 def inputs(result: AccelerationResult) -> Text:
     """What was assumed."""
     energies, bench, belief, use = (
@@ -77,7 +78,18 @@ def damage(result: AccelerationResult) -> list[Block | None]:
     """Each band's share of the time beside its share of the damage."""
     mission, energy = result.factors.use, result.factors.energies.mean
     if mission.constant:
-        return [Text(f"The product operates at a constant {celsius(mission.low[0])}.")]
+        return [Text(f"The product operates at a constant {celsius(mission.low[0])}.", essential=True)]
+    other_way = (
+        f"Averaging life instead of damage would give {celsius(mission.equivalent_temperature(-energy), 1)}, which"
+        " suits only a fleet in which each part stays at one temperature."
+    )
+    same = f"The mission does the same damage as a constant {celsius(mission.equivalent_temperature(energy), 1)}."
+    return [_bands(result), Text(same, essential=True), Text(other_way)]
+
+
+@for_customers
+def _bands(result: AccelerationResult) -> Table | None:
+    mission = result.factors.use
     rows = (
         [
             band_name(low, high),
@@ -85,21 +97,10 @@ def damage(result: AccelerationResult) -> list[Block | None]:
             plain(float(f"{time * result.operating_hours * mission.share.sum():.4g}")),
             f"{fixed(100 * share, 1)}%",
         ]
-        for low, high, time, share in mission.summary(energy)
+        for low, high, time, share in mission.summary(result.factors.energies.mean)
     )
-    text = (
-        f"The mission does the same damage as a constant {celsius(mission.equivalent_temperature(energy), 1)}."
-        f" Averaging life instead of damage would give {celsius(mission.equivalent_temperature(-energy), 1)}, which"
-        " suits only a fleet in which each part stays at one temperature."
-    )
-    return [
-        table(
-            "The mission profile, and where its damage is done.",
-            ["Temperature (°C)", "Share of time", "Time (h)", "Share of damage"],
-            rows,
-        ),
-        Text(text),
-    ]
+    header = ["Temperature (°C)", "Share of time", "Time (h)", "Share of damage"]
+    return table("The mission profile, and where its damage is done.", header, rows)
 
 
 def methods(result: AccelerationResult) -> Table | None:

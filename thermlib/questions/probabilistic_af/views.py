@@ -13,4 +13,5 @@ VIEWS = Views(
         "energy": plots.energy_plot,
     },
     panel.panel,
+    plots.damage_plot,
 )

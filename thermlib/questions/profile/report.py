@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from thermlib.present.blocks import Table, Text, table
+from thermlib.present.blocks import Table, Text, for_customers, table
 from thermlib.present.cells import TEST, bounded, tested, two_sided
 from thermlib.questions.profile.analysis import ProfileResult
 from thermlib.questions.profile.significance import Steps
@@ -25,12 +25,12 @@ def summary(result: ProfileResult) -> list[list[str]]:
     """The row for the first page."""
     parallel, coincident, _ = result.steps
     if parallel.rejected:
-        return [["Profiles across temperature", "not parallel", p_is(parallel.p_value)]]
+        return [["Profiles across temperature", "not parallel", p_is(parallel.p_value, parallel.method)]]
     return [
         [
             "Gap between the materials' profiles",
             "significant" if coincident.rejected else "not shown",
-            p_is(coincident.p_value),
+            p_is(coincident.p_value, coincident.method),
         ]
     ]
 
@@ -52,6 +52,7 @@ def _steps(result: ProfileResult, found: Steps, caption: str) -> Table | None:
     return table(f"{caption}, at the {level} level.", ["<Step", *TEST, "~Reading"], rows, note)
 
 
+@for_customers
 def steps(result: ProfileResult) -> Table | None:
     """The three steps, by analysis of variance or by likelihood ratios."""
     if result.data.complete:

@@ -12,4 +12,5 @@ VIEWS = Views(
         "power": plots.power_plot,
     },
     panel.panel,
+    plots.mean_log_life_plot,
 )

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from thermlib.errors import Finding
+from thermlib.life.extrapolation import distance_of_extrapolation
 from thermlib.life.settings import Requirement
 from thermlib.life.use_checks import service_findings, unmodelled_stresses, unused_keys
 from thermlib.life.verdicts import Outcome, Verdict
@@ -35,7 +36,9 @@ def _on_precision(result: PlanResult, plan: Plan, wanted: float) -> Verdict:
     if 1 < growth < 1000:
         argument += f" That takes about {number(growth * plan.units.sum(), 2, UP)} specimens."
     outcome: Outcome = "pass" if factor <= wanted else "inconclusive"
-    return Verdict(outcome, argument, f"Precision factor of the {subject}", wanted, factor, basis="planned")
+    return Verdict(
+        outcome, argument, f"Precision factor of the {subject}", wanted, factor, basis="planned", form="most"
+    )
 
 
 def _on_requirement(plan: Plan, required: Requirement) -> Verdict:
@@ -49,7 +52,9 @@ def _on_requirement(plan: Plan, required: Requirement) -> Verdict:
         f" {stated_percent(ENOUGH_CHANCE)} is enough."
     )
     outcome: Outcome = "pass" if likely >= ENOUGH_CHANCE else "inconclusive"
-    return Verdict(outcome, argument, f"Chance of showing that {claim}", ENOUGH_CHANCE, likely, basis="planned")
+    return Verdict(
+        outcome, argument, f"Chance of showing that {claim}", ENOUGH_CHANCE, likely, basis="planned", form="share"
+    )
 
 
 def _findings(result: PlanResult) -> list[Finding]:
@@ -60,6 +65,11 @@ def _findings(result: PlanResult) -> list[Finding]:
             findings.append(
                 Finding("warning", "level_without_failures", f"{message} Raise that temperature, or test longer.")
             )
+    state, message = distance_of_extrapolation(
+        result.use.mission, result.planner.truth.coefficients[1], plan.kelvin, plan.kelvin.min(), "of the plan"
+    )
+    if state in ("warning", "critical"):
+        findings.append(Finding("warning", "plan_extrapolates", f"The plan will need a long extrapolation. {message}"))
     if len(plan.kelvin) < 3:
         findings.append(
             Finding(
@@ -98,7 +108,7 @@ def _findings(result: PlanResult) -> list[Finding]:
             Finding(
                 "warning" if own > (result.settings.specimens or own) else "note",
                 "plan_sizes_differ",
-                f"The campaign's own plan has {own} specimens, but {result.settings.specimens} are available.",
+                f"The plan that was proposed has {own} specimens, but {result.settings.specimens} are available.",
             )
         )
     return findings

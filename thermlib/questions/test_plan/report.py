@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from thermlib.present.blocks import Block, Table, Text, table
+from thermlib.present.blocks import Block, Table, Text, for_customers, table
 from thermlib.questions.test_plan.analysis import DATA_SHEET, ENERGY_ERRORS, Plan, PlanResult
 from thermlib.wording import (
     amount,
@@ -17,6 +17,8 @@ from thermlib.wording import (
     life_name,
     number,
     plain,
+    plural,
+    series,
     stated_percent,
 )
 
@@ -54,6 +56,7 @@ def summary(result: PlanResult) -> list[list[str]]:
     )
 
 
+@for_customers
 def inputs(result: PlanResult) -> Text:
     """The planning values and the limits."""
     truth, settings = result.planner.truth, result.settings
@@ -75,6 +78,7 @@ def inputs(result: PlanResult) -> Text:
     return Text(text)
 
 
+@for_customers
 def allocation(result: PlanResult) -> Table | None:
     """Each plan's levels, with the failures to expect."""
     rows = (
@@ -145,6 +149,7 @@ def energy_sensitivity(result: PlanResult) -> Table | None:
     )
 
 
+@for_customers
 def data_sheet(result: PlanResult) -> list[Block | None]:
     """The blank sheet for the chosen plan."""
     plan = result.chosen
@@ -158,3 +163,9 @@ def data_sheet(result: PlanResult) -> list[Block | None]:
     ]
     header = ["Specimen", "Temperature (°C)", "~Time (h)", "~Failed or suspended", "~Notes"]
     return [Text(text), table("Data sheet.", header, rows, most=100) if len(rows) <= 100 else None]
+
+
+def recommendation(result: PlanResult) -> str:
+    plan = result.chosen
+    ovens = series(f"{units:,} at {celsius(kelvin)}" for kelvin, units in zip(plan.kelvin, plan.units, strict=True))
+    return f"Age {plural(plan.units.sum(), 'specimen')} for {given(result.settings.duration, 'h')}: {ovens}."

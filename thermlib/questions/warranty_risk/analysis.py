@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+from scipy import stats
+
 from thermlib.errors import InputError, SettingError, needed
 from thermlib.inputs.service import Service, UseLike
 from thermlib.inputs.settings.validation import validate
@@ -123,6 +125,12 @@ class WarrantyResult(Result):
     @property
     def other_shapes(self) -> list[float]:
         return sorted({1.0, *(self.test.shape * factor for factor in (0.75, 1, 1.5, 2))})
+
+    def claims_by_plan(self) -> float:
+        """The most that the planned test would leave possible: a number if there is a fleet, and else a share."""
+        planned = next(each for each in reversed(self.scenarios()) if each.test_hours == self.test.hours)
+        share, fleet = min(max(planned.absolute.warranty_fraction, 1e-300), 1 - 1e-15), self.settings.fleet_size
+        return float(stats.binom.ppf(self.test.confidence, fleet, share)) if fleet else share
 
     def numbers(self) -> dict[str, Any]:
         def flat(scenario: Scenario) -> dict[str, Any]:

@@ -25,10 +25,6 @@ def claim_count(value: float, rounding: str = NEAREST) -> str:
     )
 
 
-def money(value: float, rounding: str = NEAREST) -> str:
-    return fixed(value, 0, rounding) if value < 1000 else number(value, 3, rounding)
-
-
 def claims(result: WarrantyResult) -> list[Block | None]:
     """The fleet's claims and cost, predicted from the life fit."""
     predicted, settings, confidence = result.forecast, result.settings, stated_percent(result.test.confidence)
@@ -59,15 +55,15 @@ def claims(result: WarrantyResult) -> list[Block | None]:
         (f"{confidence} prediction interval, upper end", predicted.claims.upper or 0, UP),
         (f"Reserve, enough with {confidence} confidence", predicted.reserve_claims, UP),
     ]
-    rows = (
-        [label, claim_count(value, rounding), money(value * cost.amount, rounding) if cost else ""]
-        for label, value, rounding in figures
-    )
+    rows = ([label, claim_count(value, rounding)] for label, value, rounding in figures)
     note = (
         f"From {len(predicted.drawn):,} simulated futures; the simulation error of the expected claims is"
         f" {number(predicted.mean_error, 1)}."
     )
     after = []
+    if cost:
+        reserve = amount(predicted.reserve_claims * cost.amount, cost.currency, UP)
+        after.append(f"The warranty cost is that of the reserve: at most {reserve}.")
     if predicted.claims.estimate > 3 * max(predicted.best_estimate, 0.1):
         after.append(
             "The expected claims far exceed the best estimate because they average in the unlikely futures in which"
@@ -85,12 +81,7 @@ def claims(result: WarrantyResult) -> list[Block | None]:
     )
     return [
         Text(text),
-        table(
-            "Warranty claims predicted from the life fit.",
-            ["<Quantity", "Claims", f"Cost ({cost.currency if cost else ''})"],
-            rows,
-            note,
-        ),
+        table("Warranty claims predicted from the life fit.", ["<Quantity", "Claims"], rows, note),
         Text(" ".join(after)) if after else None,
         table(
             f"The {confidence} prediction interval for claims, as each uncertainty is added.",
@@ -102,7 +93,7 @@ def claims(result: WarrantyResult) -> list[Block | None]:
 
 def periods(result: WarrantyResult) -> Table | None:
     """Claims in each period of the shipment schedule."""
-    plan, cost = result.settings.shipments, result.settings.cost_per_claim
+    plan = result.settings.shipments
     if not (plan and result.forecast):
         return None
     rows = (
@@ -112,7 +103,6 @@ def periods(result: WarrantyResult) -> Table | None:
             claim_count(each.estimate),
             claim_count(each.lower or 0, DOWN),
             claim_count(each.upper or 0, UP),
-            money(each.estimate * cost.amount) if cost else "",
         ]
         for index, each in enumerate(result.forecast.periods)
     )
@@ -121,8 +111,4 @@ def periods(result: WarrantyResult) -> Table | None:
         f"with {stated_percent(result.test.confidence)} prediction"
         " intervals."
     )
-    return table(
-        caption,
-        ["Period", "Shipped", "Expected claims", "Lower", "Upper", f"Expected cost ({cost.currency if cost else ''})"],
-        rows,
-    )
+    return table(caption, ["Period", "Shipped", "Expected claims", "Lower", "Upper"], rows)

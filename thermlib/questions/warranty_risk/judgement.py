@@ -175,7 +175,7 @@ def _target_by_data(result: WarrantyResult, fit: LifeFit, target: float) -> Verd
         lambda share, way: percent(share, 3, way).removeprefix("> ").removeprefix("< "),
         confidence,
     )
-    verdict = replace(verdict, name=_TARGET).about(fit.name)
+    verdict = replace(verdict, name=_TARGET, form="share").about(fit.name)
     if verdict.merit == "pass" and life.lower and life.lower >= hours:
         return verdict.bearing_up_to(
             margins.margins(margins.of_life(fit, use, fraction, confidence), life.lower, hours)
@@ -226,14 +226,16 @@ def _after_data(planned: Verdict, unsettled: list[str]) -> Verdict:
 def _target_by_plan(result: WarrantyResult, target: float) -> Verdict:
     test = result.test
     if test.reliability_shown < target - 1e-9:
-        return Verdict("inconclusive", _shortfall(result), _TARGET, target, test.reliability_shown, basis="planned")
+        return Verdict(
+            "inconclusive", _shortfall(result), _TARGET, target, test.reliability_shown, basis="planned", form="share"
+        )
     allowed = f"at most {plural(test.failures, 'failure')}" if test.failures else "no failure"
     argument = (
         f"If {plural(test.specimens, 'specimen')} run for {duration(test.hours)} with {allowed}, a reliability of"
         f" {percent(max(test.reliability_shown, target), 3, DOWN)} will be shown with {stated_percent(test.confidence)}"
         f" confidence; {stated_percent(target)} is required."
     )
-    verdict = Verdict("pass", argument, _TARGET, target, test.reliability_shown, basis="planned")
+    verdict = Verdict("pass", argument, _TARGET, target, test.reliability_shown, basis="planned", form="share")
     if result.sized is None:
         return verdict
     bear = margins.margins(result.sized.path(), max(test.hours, test.hours_needed), test.hours_needed)
@@ -257,7 +259,9 @@ def _budget_by_data(result: WarrantyResult, forecasts: list[Forecast]) -> Verdic
         f" {amount(reserve, cost.currency, UP)}. The chance of exceeding the budget of"
         f" {plain(budget.amount)}\u00a0{cost.currency} is {over}."
     )
-    verdict = Verdict(outcome, argument, _BUDGET, budget.amount, reserve, cost.currency).about(worst.material)
+    verdict = Verdict(outcome, argument, _BUDGET, budget.amount, reserve, cost.currency, form="most").about(
+        worst.material
+    )
     if outcome != "pass":
         return verdict
     slack = min(each.slack(fleet, affordable, confidence) for each in forecasts)
@@ -267,19 +271,12 @@ def _budget_by_data(result: WarrantyResult, forecasts: list[Forecast]) -> Verdic
 
 def _budget_by_plan(result: WarrantyResult) -> Verdict:
     """By the claims that the planned test would leave possible, and the chance of the fleet having more."""
-    budget, cost, fleet, test = (
-        result.settings.budget,
-        result.settings.cost_per_claim,
-        result.settings.fleet_size,
-        result.test,
-    )
-    assert budget and cost and fleet
-    planned = next(each for each in reversed(result.scenarios()) if each.test_hours == test.hours)
-    share = min(max(planned.absolute.warranty_fraction, 1e-300), 1 - 1e-15)
-    reserve = cost.amount * float(stats.binom.ppf(test.confidence, fleet, share))
+    budget, cost = result.settings.budget, result.settings.cost_per_claim
+    assert budget and cost
+    reserve = cost.amount * result.claims_by_plan()
     argument = (
         f"If the demonstration test ends as planned, it will show that the warranty costs at most"
         f" {amount(reserve, cost.currency, UP)}; the budget is {plain(budget.amount)}\u00a0{cost.currency}."
     )
     outcome: Outcome = "pass" if reserve <= budget.amount else "inconclusive"
-    return Verdict(outcome, argument, _BUDGET, budget.amount, reserve, cost.currency, "planned")
+    return Verdict(outcome, argument, _BUDGET, budget.amount, reserve, cost.currency, "planned", form="most")

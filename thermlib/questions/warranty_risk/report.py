@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from thermlib.present.blocks import Block, Table, Text, table
+from thermlib.present.blocks import Block, Table, Text, for_customers, table
 from thermlib.questions.probabilistic_af.report import METHODS
 from thermlib.questions.warranty_risk.analysis import Reading, WarrantyResult
-from thermlib.questions.warranty_risk.claims_report import calendar_time, claim_count, money
+from thermlib.questions.warranty_risk.claims_report import calendar_time, claim_count
 from thermlib.wording import (
     DOWN,
     NEAREST,
@@ -31,11 +31,7 @@ def _name(result: WarrantyResult, key: str) -> str:
 
 def summary(result: WarrantyResult) -> list[list[str]]:
     """The rows for the first page."""
-    test, cost, sure = (
-        result.test,
-        result.settings.cost_per_claim,
-        f"with {stated_percent(result.test.confidence)} confidence",
-    )
+    test, sure = result.test, f"with {stated_percent(result.test.confidence)} confidence"
     bench = f" at {celsius(result.sized.settings.bench.temperature)}" if result.sized else ""
     rows = [
         [
@@ -44,25 +40,22 @@ def summary(result: WarrantyResult) -> list[list[str]]:
             sure,
         ]
     ]
+    return [*rows, [*_warranty_cost(result), sure, "money"]]
+
+
+def _warranty_cost(result: WarrantyResult) -> tuple[str, str]:
+    """The one figure that a report gives: the reserve by the life data, or else by the test if it ends as planned."""
+    cost, fleet = result.settings.cost_per_claim, result.settings.fleet_size
     if predicted := result.forecast:
-        reserve = (
-            amount(predicted.reserve_claims * cost.amount, cost.currency, UP)
-            if cost
-            else f"{claim_count(predicted.reserve_claims, UP)} claims"
-        )
-        rows.append([about(predicted.material, "Warranty reserve"), reserve, sure])
+        label, claims = about(predicted.material, "Warranty {}, at most"), predicted.reserve_claims
     else:
-        target = result.scenarios()[0].relative
-        rows.append(
-            [
-                f"Warranty claims at a reliability of {percent(target.reliability)}",
-                percent(target.warranty_fraction),
-                amount(target.cost, cost.currency) if cost and target.cost else "",
-            ]
-        )
-    return rows
+        label, claims = "Warranty {} if the test ends as planned, at most", result.claims_by_plan()
+    if cost and fleet:
+        return "cost".join(label.rsplit("{}", 1)), amount(claims * cost.amount, cost.currency, UP)
+    return "claims".join(label.rsplit("{}", 1)), claim_count(claims, UP) if fleet else percent(claims, 3, UP)
 
 
+@for_customers
 def demonstration(result: WarrantyResult) -> list[Block | None]:
     """The demonstration test, solved for each of its four quantities in turn."""
     test = result.test
@@ -122,7 +115,6 @@ def _chain_table(
     note: str = "",
     rounding: str = NEAREST,
 ) -> Table | None:
-    cost = result.settings.cost_per_claim
     rows = (
         [
             _name(result, name),
@@ -130,20 +122,11 @@ def _chain_table(
             percent(reading.reliability, 3, rounding),
             number(reading.eta_years),
             percent(reading.warranty_fraction),
-            money(reading.cost) if reading.cost is not None else "",
             extra[1][row] if extra[1] else "",
         ]
         for row, (name, hours, reading) in enumerate(readings)
     )
-    header = [
-        "<Scenario",
-        "Test (h)",
-        "Reliability",
-        "η (years)",
-        "Warranty claims",
-        f"Cost ({cost.currency if cost else ''})",
-        extra[0],
-    ]
+    header = ["<Scenario", "Test (h)", "Reliability", "η (years)", "Warranty claims", extra[0]]
     return table(caption, header, rows, note)
 
 
@@ -166,7 +149,7 @@ def absolute(result: WarrantyResult) -> Table | None:
     """What the specimens show by themselves."""
     test, scenarios = result.test, result.scenarios()
     readings = [(s.name, test.hours_needed if s.name == "target" else s.test_hours, s.absolute) for s in scenarios]
-    extra, note = ("", list[str]()), "Reliability is a lower bound, so claims and cost are upper bounds."
+    extra, note = ("", list[str]()), "Reliability is a lower bound, so the claims are an upper bound."
     if result.anchor != "at_confidence":
         extra = (
             "Reliability †",

@@ -1,0 +1,250 @@
+"""What a customer is sent: the record, page one, the editions, and nothing that the analysis did not use."""
+
+import io
+import json
+import re
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+import statsmodels.formula.api as smf
+from helpers import MOTORETTES, ROOT, command, lives, pdf_text, read, write_campaign
+from PIL import Image
+from pypdf import PdfReader
+
+import thermlib
+from thermlib.campaign.record import lacking
+from thermlib.campaign.yaml_file import parse_yaml, write_yaml
+from thermlib.present.audience import printed
+from thermlib.publish import attachments, first_page, markup, word
+from thermlib.publish.contents import Document
+from thermlib.publish.verify import verify
+from thermlib.questions.fit import details, report
+
+RECORD = {
+    "laboratory": {"name": "Example Laboratory", "address": "1 Example Road"},
+    "customer": '=HYPERLINK("x") *Motors*',
+    "item": {
+        "description": "Slot liner",
+        "part_number": "007",
+        "lots": ["A", "B"],
+        "sampling": "At random",
+        "received": "2025-01-06",
+    },
+    "specification": "Purchase specification 12",
+    "method": "Aged in air ovens",
+    "failure_criterion": "Breakdown below 1 kV",
+    "tested": {"from": "2025-01-10", "to": "2025-12-12"},
+    "equipment": [{"name": "Oven", "id": "OV-1", "calibration_due": "2026-03"}],
+    "deviations": [],
+    "pictures": [{"file": "setup.jpg", "caption": "The specimens in the oven"}],
+    "revisions": [{"revision": "A", "date": "2025-12-15", "change": "First issue"}],
+    "signatories": [{"role": "Tested by", "name": "Test engineer"}, {"role": "Released by"}],
+}
+FRAME = pd.read_csv(MOTORETTES).assign(
+    Specimen=[f"M{n}" for n in range(40)], Lot=["A", "B"] * 20, Remarks=["SECRET remark"] + [""] * 39
+)
+
+
+def everything(folder):
+    """All the text that the reader of any format could find."""
+    pdf = PdfReader(folder / "report.pdf")
+    texts = [pdf_text(folder / "report.pdf"), *(pdf.attachments[name][0].decode("latin-1") for name in pdf.attachments)]
+    for path in (*folder.glob("*.docx"), *folder.glob("*.xlsx")):
+        with zipfile.ZipFile(path) as archive:
+            texts += [archive.read(name).decode("latin-1") for name in archive.namelist()]
+    return " ".join([*texts, *(path.read_text("utf-8") for path in folder.glob("*.html"))])
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("record")
+    with pd.ExcelWriter(folder / "book.xlsx") as book:
+        FRAME.to_excel(book, sheet_name="Data", index=False, startrow=1)
+        book.sheets["Data"]["A1"], book.sheets["Data"]["A44"] = "SECRET title", "SECRET footer"
+        pd.DataFrame({"SECRET prices": [1, 2, 3]}).to_excel(book, sheet_name="SECRET sheet")
+    exif = Image.Exif()
+    exif[270] = "SECRET place"
+    Image.new("RGB", (600, 400), "grey").save(folder / "setup.jpg", exif=exif)
+    fit = {"distribution": "weibull", "requirement": {"life": "10000 h", "reliability": 0.9}}
+    keys = {"data": {"file": "book.xlsx"}, "use": {"temperature": "130 C"}, "fit": fit, "record": RECORD}
+    for name, document in (("open", {"number": "R-1", "date": "2025-12-15"}), ("closed", {"attach_data": False})):
+        path = write_campaign(folder, name, **keys, document=document)
+        path.write_text(path.read_text("utf-8") + "\n# SECRET comment\n", "utf-8")
+    done = command("run", "open.yaml", "closed.yaml", "--format", "pdf,html,docx,xlsx", cwd=folder)
+    assert done.returncode == 0, done.stderr
+    return folder, done.stdout
+
+
+pytestmark = pytest.mark.xdist_group("readers")
+
+
+@pytest.mark.parametrize("name", ["open", "closed"])
+def test_nothing_unused_leaves_the_laboratory(built, name):
+    report = built[0] / "reports" / name
+    assert "SECRET" not in everything(report) and b"SECRET" not in (report / "report.pdf").read_bytes()
+
+
+def test_the_attachments_are_listed_and_verify(built):
+    folder, said = built
+    pdf = folder / "reports" / "open" / "report.pdf"
+    names = list(PdfReader(pdf).attachments)
+    assert set(names) == {"results.json", "open.yaml", "life_data.csv", "extracts.json"}
+    assert all(name in said and name in pdf_text(pdf) for name in names)
+    assert (verify(pdf).holds, verify(pdf).extracted) == (True, ["book.xlsx"])
+    assert (verify(pdf, [folder / "book.xlsx"]).holds, verify(pdf, [folder / "book.xlsx"]).extracted) == (True, [])
+    assert verify(folder / "reports" / "closed" / "report.pdf", [folder / "book.xlsx"]).holds
+    with pytest.raises(thermlib.InputError, match="not one of the files"):
+        verify(pdf, [MOTORETTES])
+
+
+def test_withheld_specimens_are_not_plotted(built):
+    pages = [(built[0] / "reports" / name / "report.html").read_text("utf-8") for name in ("open", "closed")]
+    marks = [len(re.findall(r'<g clip-path="[^"]*">\s*<use', page)) for page in pages]
+    assert marks[0] > 10 and marks[1] <= 5  # the use point, the requirement and what is shown
+    assert ("M17" in pages[0], "M17" in pages[1], "1,764" in pages[1]) == (True, False, False)
+
+
+def test_the_record_is_printed(built):
+    pdf = built[0] / "reports" / "open" / "report.pdf"
+    first, whole = pdf_text(pdf, 0), pdf_text(pdf)
+    on_page_one = [
+        "Example Laboratory",
+        RECORD["customer"],
+        "Slot liner",
+        "Breakdown below 1 kV",
+        "130 °C",
+        "only to the items tested",
+    ]
+    assert [text for text in on_page_one if text not in first] == []
+    later = [
+        "OV-1",
+        "First issue",
+        "The specimens in the oven",
+        "Released by",
+        "References",
+        "End of report",
+        "between lots",
+        "Standard error",
+    ]
+    assert [text for text in later if text not in whole] == []
+    assert "Will it last" not in whole and "Least squares" not in whole and "Class supported" not in whole
+
+
+def test_check_lists_what_a_record_lacks(built):
+    assert lacking(thermlib.load_campaign(built[0] / "open.yaml").settings) == []
+    assert {"record.customer", "record.equipment"} <= set(
+        lacking(thermlib.load_campaign(thermlib.example("motorettes")).settings)
+    )
+
+
+def test_excel_has_numbers_and_no_formula(built):
+    book = openpyxl.load_workbook(built[0] / "reports" / "open" / "results.xlsx")
+    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
+    assert not [cell for cell in cells if cell.data_type == "f"]
+    assert {RECORD["customer"], "007", 10_000, 22_800} <= {cell.value for cell in cells}
+    assert any(
+        cell.value == pytest.approx(22_797, abs=0.5)
+        for row in book["Unrounded"]
+        for cell in row
+        if cell.data_type == "n"
+    )
+
+
+def test_word_has_headings_tables_and_equations(built):
+    with zipfile.ZipFile(built[0] / "reports" / "open" / "report.docx") as archive:
+        xml, names = archive.read("word/document.xml").decode(), archive.namelist()
+    assert all(part in xml for part in ('"Heading1"', "<w:tbl>", "<m:oMath>", "*Motors*"))
+    assert sum(name.endswith(".png") for name in names) > 4
+
+
+def test_word_takes_the_laboratorys_styles(tmp_path):
+    with (
+        zipfile.ZipFile(io.BytesIO(markup.default_word_styles())) as old,
+        zipfile.ZipFile(own := io.BytesIO(), "w") as new,
+    ):
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b"0F4761", b"ABCDEF"))
+    settings = dict(thermlib.load_campaign({}).settings.document) | {"date": "2025-01-01"}
+    content = word.to_docx(Document("T", settings, word_styles=own.getvalue()))[0]
+    assert b"ABCDEF" in zipfile.ZipFile(io.BytesIO(content)).read("word/styles.xml")
+
+
+def test_the_customers_edition_is_short_and_has_no_money(tmp_path):
+    values = parse_yaml((ROOT / "params" / "qualification.yaml").read_bytes(), "q")[0]
+    values["document"]["edition"], values["data"]["file"] = "customer", str(ROOT / "params" / values["data"]["file"])
+    (tmp_path / "q.yaml").write_bytes(write_yaml(values))
+    assert command("run", "q.yaml", "--format", "pdf,html,xlsx", cwd=tmp_path).returncode == 0
+    folder = tmp_path / "reports" / "q"
+    assert len(PdfReader(folder / "report.pdf").pages) <= 9
+    assert not re.search(r"EUR|budget|500,?000\b|[Pp]ublished|AICc|aicc|repeats of the test|fleet", everything(folder))
+    assert "EUR" in json.dumps(json.loads((folder / "results.json").read_bytes()))
+    assert command("verify", folder / "report.pdf").returncode == 0
+
+
+def test_twenty_materials_keep_to_page_one():
+    verdicts = [
+        {
+            "outcome": "fail" if n == 7 else "pass",
+            "basis": "tested",
+            "reason": "",
+            "name": "B10 life",
+            "material": f"M{n}",
+            "required": 1000,
+            "shown": 1100 + n,
+            "unit": "h",
+            "refuting": 900 if n == 7 else None,
+        }
+        for n in range(20)
+    ]
+    rows = first_page.requirements(verdicts, "95%").rows
+    assert (len(rows), rows[0], rows[-1][0]) == (
+        10,
+        ["M7: B10 life", "≥ 1,000\u00a0h", "≤ 900\u00a0h", "Fail"],
+        "11 other materials, at worst",
+    )
+    found = [{"level": "warning", "code": "far", "message": f"M{n}: Use is {n} K away."} for n in range(20)]
+    [callout], said = first_page.findings(found, {f"M{n}" for n in range(20)})
+    assert (callout.text, said) == ("M0: Use is 0 K away. Likewise M1, M2 and 17 more.", {"M0: Use is 0 K away."})
+
+
+def test_advice_on_keys_is_not_printed():
+    for finding in read(ROOT / "tests" / "inputs" / "sheets" / "readout_long_rejects.csv").findings:
+        assert printed(vars(finding)) and not re.search("`|'file'", printed(vars(finding)))
+
+
+@pytest.mark.parametrize("name", ["seals", "vibration", "insulation"])
+def test_an_extract_gives_the_results_of_its_file(name):
+    campaign, again = (thermlib.load_campaign(thermlib.example(name)) for _ in range(2))
+    object.__setattr__(campaign.readings[0], "whole", False)
+    files = {each.name: each.data for each in attachments.attachments(campaign)}
+    key, entry = [*json.loads(files[attachments.MANIFEST]).items()][-1]
+    attachments.restore(again, key, entry, files[entry["file"]])
+    section = campaign.sections[0]
+    assert again.result(section).to_frame().equals(campaign.result(section).to_frame())
+
+
+def test_each_level_alone_and_standard_errors():
+    """For complete lognormal data, both have closed forms."""
+    frame = lives(np.random.default_rng(0), law="lognormal", each=8)
+    result = thermlib.assess_life(frame, distribution="lognormal", bounds="wald")
+    logs = np.log(frame.hours).groupby(frame.temp_c)
+    own = details.own_fits(result).to_frame().replace(",", "", regex=True).astype(float)
+    assert own["Own median (h)"].tolist() == pytest.approx(np.exp(logs.mean()).tolist(), rel=0.005)
+    assert own["Own σ"].tolist() == pytest.approx(logs.std(ddof=0).tolist(), rel=0.005)
+    errors = report.parameters(result).to_frame().set_index("Parameter")["Standard error"]
+    x = 1 / (8.617333262e-5 * (frame.temp_c + 273.15))
+    assert float(errors["Activation energy (eV)"]) == pytest.approx(
+        result.fits[0].sigma / np.sqrt(len(x) * x.var(ddof=0)), rel=0.005
+    )
+
+
+def test_the_test_of_lots_is_the_analysis_of_covariance():
+    frame = lives(np.random.default_rng(1), law="lognormal", each=6).assign(Lot=list("abc") * 6)
+    frame["hours"] *= frame.Lot.map({"a": 1, "b": 1, "c": 1.8})
+    result = thermlib.assess_life(read(frame, columns={"lot": "Lot"}), distribution="lognormal", bounds="wald")
+    narrow, wide = (smf.ols(f"np.log(hours) ~ I(1 / (temp_c + 273.15)){more}", frame).fit() for more in ("", " + Lot"))
+    assert result.groups[0].lots.p_value == pytest.approx(wide.compare_f_test(narrow)[1])
+    assert "lots_differ" in {finding.code for finding in result.findings}
