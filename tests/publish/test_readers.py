@@ -102,8 +102,8 @@ def test_the_attachments_are_listed_and_verify(built):
 
 def test_withheld_specimens_are_not_plotted(built):
     pages = [(built[0] / "reports" / name / "report.html").read_text("utf-8") for name in ("open", "closed")]
-    marks = [len(re.findall(r'<g clip-path="[^"]*">\s*<use', page)) for page in pages]
-    assert marks[0] > 10 and marks[1] <= 5  # the use point, the requirement and what is shown
+    marks = [page.count("<use ") for page in pages]
+    assert marks[0] > 80 > 15 > marks[1]  # what is left marks the use, the requirement and the bound
     assert ("M17" in pages[0], "M17" in pages[1], "1,764" in pages[1]) == (True, False, False)
 
 

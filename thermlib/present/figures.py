@@ -94,7 +94,9 @@ def drawing(ax: Axes | None, height: float = 3.1) -> Iterator[Axes]:
             place: dict[str, Any] = (
                 {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "borderaxespad": 0} if own else {}
             )
-            if own and len(handles) > 8:  # too many to stand beside the plot
+            if (
+                own and sum(label.count("\n") + 1.5 for label in wrapped) > 5.5 * height
+            ):  # too many to stand beside the plot
                 place |= {"bbox_to_anchor": (0, -0.5 / (height - 0.5)), "ncols": 4, "columnspacing": 1, "fontsize": 7}
                 lines = math.ceil(len(handles) / 4) * max(label.count("\n") + 1.4 for label in wrapped)
                 axes.figure.figure.set_figheight(height + 0.11 * lines)

@@ -63,7 +63,7 @@ def _lives(data: LifeData) -> Table | None:
         .groupby(list(frame))
         .agg({"count": "sum", "first": "first"})
     )
-    rows = []
+    rows, singly = [], groups["count"].max() == 1
     for count, row in groups.to_numpy()[:_MOST_ROWS]:
         lower, upper = data.lower[row], data.upper[row]
         time, outcome = plain(lower), "failed" if lower == upper else "survived"
@@ -81,7 +81,7 @@ def _lives(data: LifeData) -> Table | None:
                 *(plain(data.stresses[n][row]) for n in names),
                 time,
                 outcome,
-                f"{count:,}",
+                "" if singly else f"{count:,}",
             ]
         )
     note = ""
@@ -97,11 +97,7 @@ def _lives(data: LifeData) -> Table | None:
         "Specimens",
     ]
     return table(
-        "The life data." if "Specimen" in data.identities else "The life data, with equal rows gathered.",
-        header,
-        rows,
-        note,
-        _MOST_ROWS,
+        "The life data." if singly else "The life data, with equal rows gathered.", header, rows, note, _MOST_ROWS
     )
 
 

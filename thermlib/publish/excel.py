@@ -49,7 +49,9 @@ def _write_row(sheet: Any, row: int, values: Sequence[object], align: str = "", 
         elif value != "":
             cell.value = value
         cell.font = Font(bold=bold)
-        cell.alignment = Alignment(horizontal="right" if right else None, vertical="top", wrap_text=bool(align))
+        cell.alignment = Alignment(
+            horizontal="right" if right else "left", vertical="top", wrap_text=bool(align), indent=int(bool(column))
+        )
 
 
 def _sheet(book: Workbook, name: str, block: Block) -> None:
@@ -62,9 +64,10 @@ def _sheet(book: Workbook, name: str, block: Block) -> None:
     for number, row in enumerate(rows, 3):
         _write_row(sheet, number, row, block["align"])
     if block["note"]:
-        _write_row(sheet, len(rows) + 4, [block["note"]])
+        _write_row(sheet, below := len(rows) + 4, [block["note"]], "l")
+        sheet.merge_cells(start_row=below, end_row=below + 4, start_column=1, end_column=len(block["columns"]))
     for index, cells in enumerate(zip(block["columns"], *rows, strict=True), 1):
-        sheet.column_dimensions[get_column_letter(index)].width = min(max(len(str(cell)) for cell in cells) + 3, 70)
+        sheet.column_dimensions[get_column_letter(index)].width = min(max(len(str(cell)) for cell in cells) + 5, 90)
     sheet.freeze_panes = "A3"
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)

@@ -2,9 +2,7 @@
 
 import base64
 import io
-import re
 import tempfile
-import zipfile
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +14,12 @@ from thermlib.present.templates import html_environment
 from thermlib.publish import markup
 from thermlib.publish.contents import Block, Document
 from thermlib.publish.fonts import CONTROLS, fonts_for
-from thermlib.publish.formats import headline_of, in_the_pdfs_typeface, signatories
+from thermlib.publish.formats import headline_of, signatories
 from thermlib.publish.markup import Node
+from thermlib.publish.word_styles import default_styles
 
 _NO_ATTRIBUTES: list[Any] = ["", [], []]
+_PAGE_BREAK = '<w:p><w:r><w:br w:type="page"/></w:r></w:p>'
 
 
 def _words(text: str) -> list[Node]:
@@ -60,7 +60,7 @@ def _table(block: Block) -> list[Node]:
     head = [_NO_ATTRIBUTES, [row(block["columns"], bold=True)] if any(block["columns"]) else []]
     body = [[_NO_ATTRIBUTES, 0, [], [row(cells) for cells in block["rows"]]]]
     table = {"t": "Table", "c": [_NO_ATTRIBUTES, _caption(block, "Table"), specs, head, body, [_NO_ATTRIBUTES, []]]}
-    return [table, _paragraph(block.get("note", ""))] if block.get("note") else [table]
+    return [table, {"t": "Plain", "c": _words(block.get("note") or "\u00a0")}]
 
 
 def _plain_table(header: list[str], rows: list[list[str]]) -> Block:
@@ -76,7 +76,7 @@ def _bitmaps(figures: list[Block]) -> None:
         root, sources = Path(scratch), []
         for index, block in enumerate(drawings):
             sources.append(
-                in_the_pdfs_typeface(block["svg"]).encode() if "svg" in block else base64.b64decode(block["data"])
+                CONTROLS.sub("", block["svg"]).encode() if "svg" in block else base64.b64decode(block["data"])
             )
             (root / f"{index}.svg").write_bytes(sources[-1])
         pages = (
@@ -143,6 +143,7 @@ def to_docx(document: Document) -> tuple[bytes, list[str]]:
             for text in (*details["notes"], *([words.scope] if record.get("of_a_test") else []))
         ),
         *filter(None, [document.key_figure]),
+        {"kind": "markup", "nodes": [{"t": "RawBlock", "c": ["openxml", _PAGE_BREAK]}]},
         *document.body,
         *(
             block | {"number": f"Appendix {block['number']}."} if block["kind"] == "heading" else block
@@ -158,34 +159,4 @@ def to_docx(document: Document) -> tuple[bytes, list[str]]:
     blocks = [dict(block) for block in blocks]
     _bitmaps([block for block in blocks if block["kind"] == "figure"])
     nodes = [node for block in blocks for node in _nodes(block)]
-    return markup.word_document(nodes, _words(document.title), document.word_styles or _styles(details)), []
-
-
-def _styles(details: dict[str, Any]) -> bytes:
-    """pandoc's own styles, in the report's colour and paper, with smaller tables."""
-    size = '12240" w:h="15840' if details["paper"] == "letter" else '11906" w:h="16838'
-    page = (
-        f'<w:sectPr><w:pgSz w:w="{size}"/><w:pgMar w:top="1250" w:right="1190" w:bottom="1190" w:left="1190"'
-        ' w:header="700" w:footer="700" w:gutter="0"/></w:sectPr>'
-    )
-    with (
-        zipfile.ZipFile(io.BytesIO(markup.default_word_styles())) as old,
-        zipfile.ZipFile(new := io.BytesIO(), "w") as archive,
-    ):
-        for name in old.namelist():
-            content = old.read(name)
-            if name == "word/document.xml":
-                content = re.sub(rb"(?s)<w:sectPr\b(?:[^>]*/>|.*?</w:sectPr>)", page.encode(), content)
-            if name == "word/styles.xml":
-                content = re.sub(
-                    rb'<w:color w:val="0F4761"[^>]*>', f'<w:color w:val="{details["accent"][1:]}"/>'.encode(), content
-                )
-                content = content.replace(b'w:val="24"', b'w:val="21"')
-                content = re.sub(
-                    rb'(?s)(w:styleId="Compact".*?)(</w:style>)',
-                    rb'\1<w:rPr><w:sz w:val="18"/></w:rPr>\2',
-                    content,
-                    count=1,
-                )
-            archive.writestr(name, content)
-    return new.getvalue()
+    return markup.word_document(nodes, _words(document.title), document.word_styles or default_styles(details)), []

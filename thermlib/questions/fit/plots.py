@@ -152,7 +152,7 @@ def probability_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure
             times, fractions = plotting_positions(data.lower[own] * scale, data.upper[own] * scale, data.count[own])
             shown = thinned(len(times), 80 if audience.sees_specimens else 0)
             label = ", ".join([celsius(level.kelvin), *stress_levels(level.stresses)])
-            marks = dots(index) if len(times) else {"color": dots(index)["color"], "linewidth": 0.9}
+            marks = dots(index) if len(shown) else {"color": dots(index)["color"], "linewidth": 0.9}
             ax.plot(
                 times[shown], paper(fractions[shown]), **marks, label=label + ("" if len(times) else ", no failures")
             )
@@ -184,7 +184,9 @@ def probability_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure
         f"{capital(distribution_name(fit.distribution))} probability plot, with {method} positions. If the model holds,"
         " the points follow their lines."
     )
-    if pooled:
+    if not audience.sees_specimens:
+        caption = f"The fitted {distribution_name(fit.distribution)} distribution at each level."
+    elif pooled:
         caption += " All specimens are carried to one level."
     return Figure(
         ax, about(group.name, caption), "Probability plot of the fraction failed against life at each test level"
