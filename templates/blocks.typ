@@ -78,10 +78,11 @@
 #let one-page(body, file, alt) = layout(page => {
   let at(size) = block(width: page.width / size, body)
   let spare(size) = page.height - size * measure(at(size)).height - 6mm
-  let size = if file != none { (1, 0.94, 0.88).find(size => spare(size) > 42mm) }
+  let least = if file == none { page.height } else { calc.max(42mm, 0.6 * measure(image(file, width: page.width)).height) }
+  let size = (1, 0.94, 0.88).find(size => spare(size) > least)
   size = if size == none { (1, 0.94, 0.88, 0.82, 0.76).find(size => spare(size) > 0mm) } else { size }
   if size == none or size == 1 { body } else { scale(size * 100%, origin: top + left, reflow: true, at(size)) }
-  if file != none and size != none and spare(size) > 42mm {
+  if size != none and spare(size) > least {
     let whole = image(file, alt: alt, width: page.width)
     block(above: 4mm, width: 100%, align(center, if measure(whole).height < spare(size) { whole } else { image(file, alt: alt, height: spare(size)) }))
   }

@@ -96,7 +96,7 @@ def analyze(campaign: Path, only: str) -> None:
 def check(campaigns: tuple[Path, ...]) -> None:
     """Validate a campaign, and show how its data was understood."""
     from thermlib.campaign.loading import load_campaign
-    from thermlib.campaign.record import lacking
+    from thermlib.campaign.record import doubtful_dates, lacking
     from thermlib.campaign.results import analyze, chosen_notebooks
     from thermlib.publish.records import front_matter
     from thermlib.publish.sources import notebook_of
@@ -110,7 +110,7 @@ def check(campaigns: tuple[Path, ...]) -> None:
             front_matter(campaign)
             names = [name for name in chosen_notebooks(campaign) if notebook_of(campaign, name)]
             console.show_findings(analyze(campaign)["findings"])
-            console.show_warnings(unused_edits(campaign, names))
+            console.show_warnings([*unused_edits(campaign, names), *doubtful_dates(campaign.settings.record)])
             console.show_lacking(lacking(campaign.settings))
             click.echo(f"{path} is ready to run: {', '.join(names)}.")
         except InputError as error:

@@ -118,7 +118,10 @@ def _list(lines: Sequence[str]) -> None:
 
 
 def show_verification(report: Path, found: "Verification") -> None:
-    if found.differences:
+    if found.differences and all(line.endswith("SHA-256 differs") for line in found.differences):
+        _say(f"{report}: every value was recomputed and agrees, but not from the very files that the report names:")
+        _list(found.differences)
+    elif found.differences:
         _say(f"{report}: the attached results do not hold. These never followed from the attached data:")
         _list(found.differences)
     elif found.corrections:

@@ -43,6 +43,13 @@ def test_a_signed_or_foreign_report_is_kept(tmp_path):
     assert contents(request.folder) == kept | {"report.pdf": "three"}
 
 
+def test_an_edited_report_in_another_format_is_called_out_of_date(tmp_path):
+    publish(request := campaign(tmp_path), report_docx="pass")
+    (request.folder / "report.docx").write_text("pass, edited")
+    request.campaign.write_text("title: changed")
+    assert "report.docx is out of date, and was left" in publish(request, report_pdf="fail")[0]
+
+
 def test_a_filled_in_sheet_stays_where_a_campaign_may_read_it(tmp_path):
     request = campaign(tmp_path)
     publish(request, sheet_csv="blank")

@@ -15,7 +15,7 @@ from PIL import Image
 from pypdf import PdfReader
 
 import thermlib
-from thermlib.campaign.record import lacking
+from thermlib.campaign.record import doubtful_dates, lacking
 from thermlib.campaign.yaml_file import parse_yaml, write_yaml
 from thermlib.present.audience import printed
 from thermlib.publish import attachments, first_page, markup, word
@@ -128,6 +128,7 @@ def test_the_record_is_printed(built):
         "End of report",
         "between lots",
         "Standard error",
+        "distribution is Weibull",
     ]
     assert [text for text in later if text not in whole] == []
     assert "Will it last" not in whole and "Least squares" not in whole and "Class supported" not in whole
@@ -138,6 +139,15 @@ def test_check_lists_what_a_record_lacks(built):
     assert {"record.customer", "record.equipment"} <= set(
         lacking(thermlib.load_campaign(thermlib.example("motorettes")).settings)
     )
+
+
+def test_dates_that_cannot_both_be_right():
+    late = RECORD | {
+        "tested": {"from": "1 March 2025", "to": "2025-01-02"},
+        "equipment": [{"id": "7", "calibration_due": "2024-12-31"}],
+    }
+    counts = [len(doubtful_dates(thermlib.load_campaign({"record": each}).settings.record)) for each in (RECORD, late)]
+    assert counts == [0, 2]
 
 
 def test_excel_has_numbers_and_no_formula(built):

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from thermlib.inputs.settings.fields import FileName, Settings, Text, one_or_more, shorthand
+from thermlib.inputs.tables.dates import calendar_days
 
 Texts = Annotated[list[Text], one_or_more(Text)]
 
@@ -92,3 +93,18 @@ def lacking(settings: Any) -> list[str]:
         "record.signatories": document.approver or any(each.name for each in record.signatories),
     }
     return [key for key, value in given.items() if not value] if settings.data or settings.endurance else []
+
+
+def doubtful_dates(record: RecordSettings) -> list[str]:
+    """Dates that cannot both be right. Text that is no date is passed over."""
+    start, end = ("The test began", record.tested.start), ("The test ended", record.tested.to)
+    pairs = [(start, end), (("The item was received", record.item.received), start)]
+    pairs += [
+        (end, (f"The calibration of {each.id or each.name} fell due", each.calibration_due))
+        for each in record.equipment
+    ]
+    return [
+        f"In the record: {earlier} on {one}, but {later[0].lower()}{later[1:]} on {other}."
+        for (earlier, one), (later, other) in pairs
+        if (first := calendar_days(one or "")) and (second := calendar_days(other or "")) and first[0] > second[-1]
+    ]

@@ -18,7 +18,7 @@ from thermlib.stats.ovens import misfit
 from thermlib.stats.regression import Observations, regress
 from thermlib.stats.results import Significance
 from thermlib.stats.schedule import level_index
-from thermlib.wording import about, amount, celsius, number, p_is, plain, plural, series, stress_parts
+from thermlib.wording import about, amount, celsius, number, p_is, plain, plural, series, stress_levels, stress_parts
 
 ALPHA = 0.05
 SEED = 1
@@ -258,7 +258,7 @@ def _stress_range(fit: LifeFit, use: Use) -> list[Check]:
         spans_away = max(scaled.min() - at, at - scaled.max()) / np.ptp(scaled)
         if spans_away > 1e-9:
             message = (
-                f"The {stress_parts(name)[0]} in use, {plain(level)}, is outside the {plain(tested.min())} to"
+                f"In use, {stress_levels({name: level})[0]} is outside the {plain(tested.min())} to"
                 f" {plain(tested.max())} at which specimens failed: by {number(spans_away, 2)} times that span, on"
                 f" the scale of its {fit.model.relations[name]} law."
             )

@@ -8,7 +8,7 @@ from thermlib.inputs.service import Service
 from thermlib.inputs.settings.fields import Settings
 from thermlib.stats.mission import Mission
 from thermlib.units import COLDEST_PLAUSIBLE, ZERO_CELSIUS
-from thermlib.wording import celsius, given, number, plain, series
+from thermlib.wording import celsius, given, number, series, stress_levels
 
 _ROOM = ZERO_CELSIUS + 23
 _IDLE_MATTERS = 0.1
@@ -28,7 +28,7 @@ def unused_keys(settings: Settings, reasons: Mapping[str, str | None], level: Le
 
 def unmodelled_stresses(service: Service, subject: str) -> list[Finding]:
     """For a question that goes by temperature alone. `subject` names what would be wrong."""
-    levels = [f"{name} = {plain(level.amount)}" for name, level in service.settings.stresses.items()]
+    levels = stress_levels({name: level.amount for name, level in service.settings.stresses.items()})
     message = (
         f"Service is at {series(levels)}, but {subject} allows for temperature alone. It holds only if the test is at"
         " that level too."

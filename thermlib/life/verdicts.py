@@ -107,6 +107,11 @@ def outcome_of(lower: float | None, upper: float | None, required: float) -> Out
     return "fail" if upper is not None and upper < required else "inconclusive"
 
 
+def deciding(found: Estimate, required: float) -> float | None:
+    """The one-sided bound on which the verdict rests."""
+    return found.upper if outcome_of(found.lower, found.upper, required) == "fail" else found.lower
+
+
 def overall(outcomes: Sequence[Outcome], critical: bool = False) -> Outcome:
     order: tuple[Outcome, ...] = ("fail", "inconclusive", "pass")
     worst: Outcome = next((outcome for outcome in order if outcome in outcomes), "none")

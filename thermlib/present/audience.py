@@ -30,7 +30,7 @@ _WITHOUT_QUOTATION = {
     "status_from_remarks": "Which specimens survived was taken from remarks in the records, and is not confirmed.",
     "repeated_names": "Some specimens are named more than once in the records, and were counted each time.",
 }
-_ADVICE = re.compile(r"`|campaign|(?<!\w)'[a-z_.]+[':]|\b[a-z]+_[a-z]+:|\{value")
+_ADVICE = re.compile(r"`|campaign|(?<!\w)'[a-z_.]+[':]|\b[a-z]+_[a-z]+\b|\{value")
 
 
 def printed(finding: Mapping[str, Any]) -> str:

@@ -155,9 +155,10 @@ def shade(
         ax.fill_between(x, low, high, color=colour, alpha=0.17, linewidth=0, label=label)
 
 
-def mark_shown(ax: Axes, x: float, y: float, labelled: bool = True) -> None:
+def mark_shown(ax: Axes, x: float, y: float, labelled: bool = True, index: int | None = None) -> None:
     """The one-sided bound on which a verdict rests."""
-    ax.plot(x, y, "D", color=INK, markerfacecolor="white", zorder=4, label="Shown (one-sided)" if labelled else None)
+    colour = INK if index is None else dots(index)["color"]
+    ax.plot(x, y, "D", color=colour, markerfacecolor="white", zorder=4, label="Shown (one-sided)" if labelled else None)
 
 
 def tick_label(value: float, _: object = None) -> str:

@@ -37,6 +37,7 @@ _OF_STUDIES = {
     "published_short",
     "published_refused",
     "routes_differ",
+    "sorted_columns",
 }
 
 

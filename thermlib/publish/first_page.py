@@ -60,16 +60,21 @@ def _required_and_shown(verdict: Verdict) -> list[str]:
         stated, shown = celsius(required + ZERO_CELSIUS), celsius((bound or 0) + ZERO_CELSIUS, 1, way)
     else:
         stated, shown = given(required, unit).strip(), amount(bound or 0, unit, way).strip()
+    if verdict["basis"] == "planned" and bound is not None:
+        return [f"{wanted} {stated}", f"{shown} by plan"]
     return [f"{wanted} {stated}", "none" if bound is None else f"{'≤' if at_most else '≥'} {shown}" if bound else shown]
 
 
+def _margins(verdicts: Sequence[Verdict]) -> list[str]:
+    """The least of each."""
+    found = [each["overturned_by"] for each in verdicts if each.get("overturned_by")]
+    least = (min((abs(each[key]) for each in found if each[key] is not None), default=None) for key in _MARGINS)
+    return [("–" if size is None else number(size, 2, DOWN)) if found else "" for size in least]
+
+
 def _row(verdict: Verdict) -> list[str]:
-    margins = verdict.get("overturned_by")
-    sizes = [
-        ("–" if margins[key] is None else number(abs(margins[key]), 2, DOWN)) if margins else "" for key in _MARGINS
-    ]
     name = about(verdict["material"], verdict["name"])
-    return [name, *_required_and_shown(verdict), verdict_callout(verdict).label, *sizes]
+    return [name, *_required_and_shown(verdict), verdict_callout(verdict).label, *_margins([verdict])]
 
 
 def _slack(verdict: Verdict) -> tuple[int, float]:
@@ -93,12 +98,8 @@ def requirements(verdicts: Sequence[Verdict], confidence: str, most: int = _MOST
         tones += [verdict_callout(each).tone for each in own]
         for word, alike in groupby(rest, lambda each: verdict_callout(each).label):
             others = list(alike)
-            worst = _row(others[0])
-            rows.append(
-                [f"{len(others)} other materials, at worst", *worst[1:3], word, "", "", ""]
-                if len(others) > 1
-                else worst
-            )
+            label = f"{len(others)} other materials, at worst" if len(others) > 1 else _row(others[0])[0]
+            rows.append([label, *_required_and_shown(others[0]), word, *_margins(others)])
             tones.append(verdict_callout(others[0]).tone)
     header = ["Requirement", "Required", "Shown", "Verdict", "Oven\nerror (K)", "Fall in\nEₐ (eV)", "Rise in\nuse (K)"]
     note = f"What is shown is a one-sided {confidence} confidence bound, or what a plan would give."

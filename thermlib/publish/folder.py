@@ -184,6 +184,10 @@ class Request:
         }
         if self._current(before):  # another format of this same report
             outputs, leftovers = outputs | leftovers, {}
+        else:
+            for name in (name for name in FORMATS.values() if name not in new and (folder / name).exists()):
+                fate = "was removed" if name in leftovers else "was left as it is, since it has been changed"
+                told.append(f"{folder / name} is out of date, and {fate}. Build it again with --format.")
         stamp = {
             "campaign": self.owner,
             "digest": inputs[self.campaign.name],

@@ -10,7 +10,7 @@ from thermlib.publish.contents import Block, Document, with_units_kept
 from thermlib.publish.editions import attached_results
 from thermlib.publish.first_page import findings, requirements, unbroken
 from thermlib.publish.records import unpack
-from thermlib.wording import stated_percent, verdict_word
+from thermlib.wording import series, stated_percent, verdict_word
 
 
 def recorded(blocks: list[Block], document: Document) -> dict[str, Block]:
@@ -41,6 +41,11 @@ def add_campaign(document: Document, front: Block, records: dict[str, Block]) ->
                 f"Different results were recorded for the “{name}” section, and only the last is judged. Record one."
             )
             sections[name]["findings"].append({"level": "critical", "code": "several_results", "message": message})
+    if omitted := [f"“{name}”" for name in front.get("sections", []) if name not in records]:
+        caution = f"This is part of a report. It leaves out {series(omitted)}, and judges no requirement stated there."
+        document.cautions.append(caution)
+        document.warnings.append(caution)
+    document.warnings += front.get("record", {}).get("doubts", [])
     whole = document.whole_results = combine(head, sections)
     shown = document.results = attached_results(whole, document.details.get("edition", "full"))
     if (shown["verdict"], shown["basis"]) != (whole["verdict"], whole["basis"]):

@@ -1,9 +1,11 @@
 """Markdown and HTML from notebook cells, through pandoc. Raw markup becomes text, and nothing is fetched."""
 
+import io
 import json
 import re
 import subprocess
 import tempfile
+import zipfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -142,7 +144,11 @@ def word_document(nodes: list[Node], title: list[Node], styles: bytes) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "styles.docx").write_bytes(styles)
         _run(["-f", "json", "--reference-doc", "styles.docx", "-o", "report.docx"], folder, json.dumps(document))
-        return Path(folder, "report.docx").read_bytes()
+        # pandoc describes a picture by its address, which here is the whole picture again.
+        with zipfile.ZipFile(Path(folder, "report.docx")) as old, zipfile.ZipFile(new := io.BytesIO(), "w") as archive:
+            for entry in old.infolist():
+                archive.writestr(entry, re.sub(rb'descr="data:image/[^"]*"', b'descr=""', old.read(entry)))
+    return new.getvalue()
 
 
 def formulae(node: Any) -> Iterator[Node]:

@@ -8,6 +8,10 @@ from PIL import Image, ImageOps
 
 _LARGEST = 2000
 """In pixels, which is 300 to the inch across a page."""
+_EDITORS_NOTES = re.compile(
+    rb"<!--.*?-->|<metadata\b(?:[^>]*/>|.*?</metadata>)|\s(?:[\w-]+:)?(?:docname|docbase|export-filename|absref)=\"[^\"]*\"",
+    re.DOTALL,
+)
 
 
 def picture(content: bytes) -> dict[str, str] | None:
@@ -36,5 +40,5 @@ def photograph(content: bytes) -> dict[str, str] | None:
         image.save(clean := io.BytesIO(), "JPEG" if image.mode == "RGB" else "PNG", quality=90)
     except (OSError, ValueError, Image.DecompressionBombError):
         found = picture(content)
-        return found if found and found["type"] == "image/svg+xml" else None
+        return picture(_EDITORS_NOTES.sub(b"", content)) if found and found["type"] == "image/svg+xml" else None
     return picture(clean.getvalue())

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from thermlib.campaign.loading import Campaign
-from thermlib.campaign.record import RecordSettings
+from thermlib.campaign.record import RecordSettings, doubtful_dates
 from thermlib.present.blocks import Block, Table, flatten, table
 from thermlib.publish.pictures import photograph
 from thermlib.wording import series
@@ -66,9 +66,10 @@ def _description(record: RecordSettings) -> list[Block]:
     )
     equipment = ([each.name or "", each.id or "", each.calibration_due or ""] for each in record.equipment)
     revisions = ([each.revision or "", each.date or "", each.change or ""] for each in record.revisions)
+    new = any(label not in ("Item", "Failure criterion") for label, _ in rows)  # to a reader of page one
     return flatten(
         [
-            Table("", ["", ""], rows, "lw") if rows else None,
+            Table("", ["", ""], rows, "lw") if new else None,
             table(
                 "Equipment.", ["~Equipment", "<Identification", "<Calibration due"], filter(any, equipment), most=1000
             ),
@@ -100,6 +101,7 @@ def record_json(campaign: Campaign) -> dict[str, Any]:
             ]
         ),
         "blocks": blocks,
+        "doubts": doubtful_dates(record),
         "signatories": signing or [["Prepared by", document.author or ""], ["Approved by", document.approver or ""]],
         "of_a_test": bool(campaign.settings.data or campaign.settings.endurance),
     }

@@ -18,7 +18,7 @@ from thermlib.life.outcome import Result
 from thermlib.present.cells import use_facts
 from thermlib.publish.appendix import data_blocks, provenance_blocks
 from thermlib.publish.attachments import attachments
-from thermlib.publish.pictures import picture
+from thermlib.publish.pictures import photograph
 from thermlib.publish.record_pages import record_json, references
 
 
@@ -36,7 +36,7 @@ def front_matter(campaign: Campaign) -> dict[str, Any]:
 
 def _front_matter(campaign: Campaign) -> dict[str, Any]:
     document, head = campaign.settings.document, heading(campaign)
-    logo = picture(campaign.read(document.logo, "document.logo").data) if document.logo else None
+    logo = photograph(campaign.read(document.logo, "document.logo").data) if document.logo else None
     if document.logo and logo is None:
         raise campaign.error("document.logo", f"{document.logo} is not a PNG, JPEG or SVG picture. Save it as one.")
     attached = attachments(campaign)
@@ -48,6 +48,7 @@ def _front_matter(campaign: Campaign) -> dict[str, Any]:
     return {
         "kind": "campaign",
         "results": head,
+        "sections": campaign.sections,
         "record": record_json(campaign),
         "document": details
         | {"insulation_classes": _is_insulation(campaign)}

@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -46,7 +47,8 @@ def _table(block: Block) -> list[Node]:
 
     # A column is as wide as its longest word, and shares the rest by the length of its cells.
     columns = list(zip(block["columns"], *block["rows"], strict=True))
-    least = [3 + min(max(len(word) for cell in cells for word in cell.split(" ")), 24) for cells in columns]
+    least = [3 + min(max(len(word) for cell in cells for word in re.split("[ \n]", cell)), 24) for cells in columns]
+    least = [max(size, 28) if kind == "w" else size for kind, size in zip(block["align"], least, strict=True)]
     more = [
         max(min(max(map(len, cells[1:]), default=0), 60) + 3 - size, 0)
         for cells, size in zip(columns, least, strict=True)
@@ -118,6 +120,10 @@ def _nodes(block: Block) -> list[Node]:
     return [_paragraph(block["text"], (block.get("label") or block["tone"].capitalize()) if kind == "callout" else "")]
 
 
+def _verdict(headline: Block) -> list[Block]:
+    return [{"kind": "heading", "level": 1, "text": headline["label"]}, {"kind": "text", "text": headline["text"]}]
+
+
 def to_docx(document: Document) -> tuple[bytes, list[str]]:
     details, record = document.details, document.record
     words: Any = html_environment().get_template("wording.j2").module
@@ -136,13 +142,13 @@ def to_docx(document: Document) -> tuple[bytes, list[str]]:
         ),
         *({"kind": "text", "text": text} for text in texts if text),
         _plain_table(["", ""], facts),
-        *([headline_of(document)] if document.results else []),
+        *(_verdict(headline_of(document)) if document.results else []),
         *document.first_page,
         *(
             {"kind": "text", "text": text}
             for text in (*details["notes"], *([words.scope] if record.get("of_a_test") else []))
         ),
-        *filter(None, [document.key_figure]),
+        *([document.key_figure | {"tallest": 5.5}] if document.key_figure else []),
         {"kind": "markup", "nodes": [{"t": "RawBlock", "c": ["openxml", _PAGE_BREAK]}]},
         *document.body,
         *(

@@ -21,7 +21,8 @@ def _footer(details: dict[str, Any]) -> str:
     parts = ["DRAFT" if details["draft"] else "", details["confidentiality"], details["number"], "Page "]
     page, pages = (f'<w:fldSimple w:instr="{name}">{run("1")}</w:fldSimple>' for name in ("PAGE", "NUMPAGES"))
     line = run(CONTROLS.sub("", " · ".join(filter(None, parts)))) + page + run(" of ") + pages
-    return f'<w:ftr xmlns:w="{_SCHEMAS}/wordprocessingml/2006/main"><w:p><w:pPr><w:jc w:val="right"/></w:pPr>{line}</w:p></w:ftr>'
+    paragraph = f'<w:p><w:pPr><w:jc w:val="right"/></w:pPr>{line}</w:p>'
+    return f'<w:ftr xmlns:w="{_SCHEMAS}/wordprocessingml/2006/main">{paragraph}</w:ftr>'
 
 
 def default_styles(details: dict[str, Any]) -> bytes:

@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from thermlib.life.verdicts import deciding
 from thermlib.present.audience import audience
 from thermlib.present.blocks import for_customers
 from thermlib.present.figures import (
@@ -163,8 +164,9 @@ def shown_plot(result: EnduranceResult, ax: Axes | None = None) -> Figure:
             ax.plot(grid - ZERO_CELSIUS, hours, **stroke(index), label=named(each.name) if each.name else "Estimate")
             reached = [time for time in each.times if time.hours]
             ax.plot([t.kelvin - ZERO_CELSIUS for t in reached], np.array([t.hours for t in reached]), **dots(index))
-            if each.life_shown and each.life_shown.lower:
-                mark_shown(ax, kelvin - ZERO_CELSIUS, each.life_shown.lower, labelled=index == 0)
+            required = result.settings.requirement and result.settings.requirement.life
+            if each.life_shown and (bound := deciding(each.life_shown, required or 0)):
+                mark_shown(ax, kelvin - ZERO_CELSIUS, bound, index == 0, index)
         if result.settings.requirement and result.settings.requirement.life:
             ax.axhline(result.settings.requirement.life, color=INK, linestyle=":", label="Required")
         arrhenius_axis(ax, grid)

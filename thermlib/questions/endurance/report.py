@@ -1,5 +1,7 @@
 """The thermal endurance report. Figures take `ax`, with `material` when there are several."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from thermlib.present.blocks import Block, Table, Text, for_customers, table
@@ -89,7 +91,6 @@ def end_points(result: EnduranceResult) -> Table | None:
     return table("Time to the end point at each temperature.", header, rows)
 
 
-@for_customers
 def model(result: EnduranceResult) -> list[Block | None]:
     """The likelihood model's parameters and predictions."""
     rows, texts = [], []
@@ -107,17 +108,18 @@ def model(result: EnduranceResult) -> list[Block | None]:
             f" {number(fit.power)}. Readings scatter about it by {number(fit.sigma, 2)}, with a correlation of"
             f" {fixed(fit.correlation, 2)} within a batch."
         )
+        aside = None
         if each.rival and (other := each.rival.kelvin_for(result.settings.index_time)):
-            text += (
-                f" The {each.rival.curve.shape} curve is lower in log-likelihood by"
+            aside = Text(
+                f"The {each.rival.curve.shape} curve is lower in log-likelihood by"
                 f" {fixed(fit.log_likelihood - each.rival.log_likelihood, 1)} and would give an index of"
                 f" {celsius(other, 1)}."
             )
         if others := series((curve.curve.shape for curve in each.curves[1:]), word="or"):
             text += f" The data does not rule out the {others} curve, so each bound is the most cautious of theirs."
-        texts.append(Text(about(each.name, text)))
+        texts += [Text(about(each.name, text), essential=True), aside]
     if sd := result.settings.temperature_uncertainty:
-        texts.append(Text(oven_allowance(sd)))
+        texts.append(Text(oven_allowance(sd), essential=True))
     rated = result.settings.rated_temperature
     note = (
         f"The relative index is the temperature at which a material lasts as long as {result.materials[-1].name} does"
@@ -125,10 +127,8 @@ def model(result: EnduranceResult) -> list[Block | None]:
         if rated
         else ""
     )
-    return [
-        *texts,
-        table(f"The likelihood model, with {two_sided(result)}.", ["<Material", "<Quantity", *BOUNDS], rows, note),
-    ]
+    found = table(f"The likelihood model, with {two_sided(result)}.", ["<Material", "<Quantity", *BOUNDS], rows, note)
+    return [*texts, found and replace(found, essential=True)]
 
 
 def indices(result: EnduranceResult) -> list[Table | None]:

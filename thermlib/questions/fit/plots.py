@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from thermlib.life.fitted import LifeFit
+from thermlib.life.verdicts import deciding
 from thermlib.present.audience import audience
 from thermlib.present.blocks import for_customers
 from thermlib.present.cells import two_sided
@@ -291,8 +292,8 @@ def reliability_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure
             )
         if (required := result.requirement) and group.decisive:
             ax.plot(required.life.amount, 100 * required.reliability, "X", color=RED, markersize=7, label="Required")
-            if group.decisive.lower:
-                mark_shown(ax, group.decisive.lower, 100 * required.reliability)
+            if bound := deciding(group.decisive, required.life.amount):
+                mark_shown(ax, bound, 100 * required.reliability)
         ax.set_ylim(0, 102)
         linear_axis(ax, "y", "Reliability (%)")
         log_axis(ax, "x", f"Time in use ({fit.data.unit})")
@@ -361,8 +362,12 @@ def shown_plot(result: FitResult, ax: Axes | None = None) -> Figure:
             specimens(ax, fit.data.kelvin - ZERO_CELSIUS, fit.data, scale, index, label=None)
             label = named(fit.name) if fit.name else "Estimate"
             ax.plot(grid - ZERO_CELSIUS, lives(fit, group.key_fraction, grid, stresses), **stroke(index), label=label)
-            if group.decisive and group.decisive.lower:
-                mark_shown(ax, kelvin[0] - ZERO_CELSIUS, group.decisive.lower, labelled=index == 0)
+            if (
+                group.decisive
+                and result.requirement
+                and (bound := deciding(group.decisive, result.requirement.life.amount))
+            ):
+                mark_shown(ax, kelvin[0] - ZERO_CELSIUS, bound, index == 0, index)
         if result.requirement:
             ax.axhline(result.requirement.life.amount, color=INK, linestyle=":", label="Required")
         arrhenius_axis(ax, grid)

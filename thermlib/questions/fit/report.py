@@ -193,9 +193,11 @@ def _coefficient(group: Group, name: str, value: Estimate) -> tuple[str, Estimat
 
 @for_customers
 def model(result: FitResult) -> Text | None:
-    """How this campaign's model goes beyond the plain Arrhenius line."""
+    """The distribution, and how the model goes beyond the plain Arrhenius line."""
     model = result.groups[0].fit.model
-    parts = []
+    fitted = dict.fromkeys(distribution_name(group.fit.distribution) for group in result.groups)
+    whose = "The life distribution is" if len(fitted) == 1 else "Depending on the material, the life distribution is"
+    parts = [f"{whose} {series(fitted, word='or')}."]
     if model.eyring:
         parts.append("Eyring's form of the model is used, which adds −ln T to this line.")
     if model.fixed_energy is not None:
@@ -206,7 +208,7 @@ def model(result: FitResult) -> Text | None:
         parts.append("No distribution was specified, so the bounds hold for each one that the data allows.")
     if sd := result.fits.data.temperature_uncertainty:
         parts.append(f"{oven_allowance(sd)} The least-squares line and its index do not.")
-    return Text(" ".join(parts)) if parts else None
+    return Text(" ".join(parts))
 
 
 @for_customers
@@ -235,10 +237,13 @@ def parameters(result: FitResult) -> Table | None:
         f"{number(math.exp(min(g.parameters['intercept'].estimate, 700)))}{f' for {g.name}' if g.name else ''}"
         for g in result.groups
     )
+    scales = dict.fromkeys(
+        "the characteristic life (63.2% failed)" if name in ("weibull", "exponential") else "the median life"
+        for name in (group.fit.distribution for group in result.groups)
+    )
     note = (
         f"{formula}, with T in kelvin and L in {'hours' if _unit(result) == 'h' else 'cycles'}; C is {constants}. L is"
-        " the Weibull's characteristic life (63.2% failed), or the median of the others. Standard errors are those of"
-        " large-sample theory."
+        f" {series(scales, word='or')}. Standard errors are those of large-sample theory."
     )
     return table(
         f"Parameters of the {model.name} model, with {two_sided(result)}.",

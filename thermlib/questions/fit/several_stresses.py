@@ -14,7 +14,7 @@ from thermlib.stats.bounds import Method
 from thermlib.stats.hypotheses import likelihood_ratio
 from thermlib.stats.regression import regress, spans
 from thermlib.stats.results import Estimate, Significance
-from thermlib.wording import about, celsius, p_is, plain, series
+from thermlib.wording import about, celsius, p_is, series, stress_levels, stress_parts
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Interaction:
     """None when the design cannot show it."""
 
     def finding(self, material: str) -> Finding | None:
-        both = series(self.stresses)
+        both = series(stress_parts(name)[0] for name in self.stresses)
         if self.test is None:
             message = (
                 f"The model takes the effects of {both} to be independent. This design cannot test that: it "
@@ -70,7 +70,7 @@ def one_at_a_time(fit: LifeFit, confidence: float, method: Method) -> list[Alone
         estimate = LifeFit(part, alone, regression, fit.settings, fit.seed).parameter(
             name or "activation_energy_ev", confidence=confidence, method=method
         )
-        held = series(f"{other} = {plain(best[other])}" if other else celsius(best[other]) for other in others)
+        held = series(stress_levels({other: best[other]})[0] if other else celsius(best[other]) for other in others)
         found.append(Alone(name or "temperature", held, part.units, estimate))
     return found
 

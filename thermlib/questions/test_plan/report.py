@@ -168,4 +168,5 @@ def data_sheet(result: PlanResult) -> list[Block | None]:
 def recommendation(result: PlanResult) -> str:
     plan = result.chosen
     ovens = series(f"{units:,} at {celsius(kelvin)}" for kelvin, units in zip(plan.kelvin, plan.units, strict=True))
-    return f"Age {plural(plan.units.sum(), 'specimen')} for {given(result.settings.duration, 'h')}: {ovens}."
+    text = f"Age {plural(plan.units.sum(), 'specimen')} for {given(result.settings.duration, 'h')}: {ovens}."
+    return " ".join([text, *[each.argument for each in result.verdicts if each.merit != "pass"][:2]])

@@ -1,11 +1,13 @@
 """The report on demonstration tests and warranty cost."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from thermlib.present.blocks import Block, Table, Text, for_customers, table
+from thermlib.present.blocks import Block, Table, Text, table
 from thermlib.questions.probabilistic_af.report import METHODS
 from thermlib.questions.warranty_risk.analysis import Reading, WarrantyResult
 from thermlib.questions.warranty_risk.claims_report import calendar_time, claim_count
+from thermlib.questions.warranty_risk.judgement import judge
 from thermlib.wording import (
     DOWN,
     NEAREST,
@@ -55,10 +57,11 @@ def _warranty_cost(result: WarrantyResult) -> tuple[str, str]:
     return "claims".join(label.rsplit("{}", 1)), claim_count(claims, UP) if fleet else percent(claims, 3, UP)
 
 
-@for_customers
 def demonstration(result: WarrantyResult) -> list[Block | None]:
     """The demonstration test, solved for each of its four quantities in turn."""
     test = result.test
+    settings = result.settings
+    proposed = settings.specimens or settings.test_duration or (result.sized and result.sized.settings.planned_test)
     allowed = "no failure" if not test.failures else f"at most {plural(test.failures, 'failure')}"
     bench = f" at {celsius(result.sized.settings.bench.temperature)}" if result.sized else ""
     shape = f"taken as {plain(float(f'{test.shape:.3g}'))}"
@@ -98,13 +101,15 @@ def demonstration(result: WarrantyResult) -> list[Block | None]:
         if test.shape == 1
         else ", which a shape other than 1 contradicts; quote it only where a specification demands it."
     )
-    return [
-        Text(text),
+    blocks = [
+        Text(text if proposed else f"No test has been planned; this one would meet the target. {text}"),
         table(
             "The demonstration test, solved for each quantity (▸) from the other three.", ["<Solved for", *header], rows
         ),
         Text(rate),
     ]
+    needed = proposed or not result.fits or any(each.basis == "planned" for each in judge(result).verdicts)
+    return [block and replace(block, essential=bool(needed)) for block in blocks]
 
 
 def _chain_table(
