@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test test-lab test-oldest lint benchmark clean
+.PHONY: demo test test-lab test-oldest lint benchmark false-passes clean
 
 demo: .venv/installed
 	$(BIN)/thermlib run params/*.yaml
@@ -32,6 +32,9 @@ benchmark: .venv/installed
 	$(BIN)/python -m compileall -q thermlib
 	$(BIN)/python tests/benchmarks/engine.py
 	$(BIN)/python tests/benchmarks/reports.py
+
+false-passes: .venv/installed
+	$(BIN)/python tests/benchmarks/verdicts.py
 
 clean:
 	rm -rf .venv reports

@@ -156,7 +156,7 @@ def endurance(cell, rng):
 
 
 KINDS = {kind.__name__: kind for kind in (life, comparison, budget, reliability, bench_test, endurance)}
-SHARE_OF_TESTS = {"reliability": 0.25, "endurance": 0.625}
+SHARE_OF_TESTS = {"reliability": 0.125, "endurance": 0.625}
 """None of these can be passed over, so each costs more."""
 
 
@@ -242,7 +242,7 @@ if __name__ == "__main__":
     if not arguments.report:
         fill(found, base, arguments.log)
         fill(found, {cell._replace(better=2.0): 1 for cell in chosen}, arguments.log)
-        most = arguments.most // BATCH
-        while high := [cell for cell in chosen if rate(found[cell]) > 5.5 and len(found[cell]) < most]:
-            fill(found, {cell: min(2 * len(found[cell]), most) for cell in high}, arguments.log)
+        most = {cell: int(arguments.most * SHARE_OF_TESTS.get(cell.kind, 1)) // BATCH for cell in chosen}
+        while high := [cell for cell in chosen if rate(found[cell]) > 5.5 and len(found[cell]) < most[cell]]:
+            fill(found, {cell: min(2 * len(found[cell]), most[cell]) for cell in high}, arguments.log)
     report(found, base)

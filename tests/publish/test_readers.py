@@ -102,8 +102,8 @@ def test_the_attachments_are_listed_and_verify(built):
 
 def test_withheld_specimens_are_not_plotted(built):
     pages = [(built[0] / "reports" / name / "report.html").read_text("utf-8") for name in ("open", "closed")]
-    marks = [page.count("<use ") for page in pages]
-    assert marks[0] > 80 > 15 > marks[1]  # what is left marks the use, the requirement and the bound
+    assert [len(re.findall("(Survived|Failed)</text>", page)) > 0 for page in pages] == [True, False]
+    assert pages[0].count("<use ") - pages[1].count("<use ") > 5 * 12  # twelve distinct failures, in five figures
     assert ("M17" in pages[0], "M17" in pages[1], "1,764" in pages[1]) == (True, False, False)
 
 

@@ -130,7 +130,7 @@ def test_a_column_for_each_temperature(endurance):
         (lambda rows: rows[rows.temp_c < 150], {}, "fewer than two temperatures"),
         (lambda rows: rows, {"end_point": "120%"}, "moves away from the end point"),
         (lambda rows: rows, {"end_point": "50 psi"}, "the data is in MPa"),
-        (lambda rows: rows, {"property": "strenght"}, "Did you mean"),
+        (lambda rows: rows, {"property": "strenght"}, 'property: "Strength'),
         (lambda rows: rows.assign(temp_c=325 - rows.temp_c), {}, "faster when hotter"),
     ],
 )

@@ -109,9 +109,9 @@ def test_a_fit_warns_of_a_far_temperature_and_of_idle_hours(motorettes):
 
 def test_the_advice_on_status_codes_works():
     frame = pd.DataFrame({"Temp (C)": 150, "Hours": [5, 9], "Status": [True, False]})
-    with pytest.raises(InputError, match="true: failed, false: suspended"):
+    with pytest.raises(InputError, match='"False": suspended, "True": failed'):
         thermlib.read_life_data(frame)
-    assert thermlib.read_life_data(frame, status_codes={"true": "failed", "false": "suspended"}).failures == 1
+    assert thermlib.read_life_data(frame, status_codes={"False": "suspended", "True": "failed"}).failures == 1
 
 
 def test_acceleration_factors(motorettes):

@@ -44,6 +44,12 @@ def printed(finding: Mapping[str, Any]) -> str:
     return " ".join([first, *takewhile(lambda sentence: not _ADVICE.search(sentence), rest)])
 
 
+def attached(finding: Mapping[str, Any]) -> str:
+    """The message as a PDF carries it: whole, unless it quotes what was not used."""
+    quotes = finding["code"] in (*_WITHOUT_QUOTATION, "rows_skipped", "sheets_unread")
+    return printed(finding) if quotes else str(finding["message"])
+
+
 @dataclass
 class _Audience:
     sees_specimens: bool = True

@@ -21,7 +21,7 @@ from thermlib.inputs.degradation import DegradationData
 from thermlib.inputs.life_data import LifeData
 from thermlib.inputs.reading import ColumnUse, Reading
 from thermlib.inputs.service import service_with
-from thermlib.present.audience import printed
+from thermlib.present import audience
 from thermlib.publish.folder import digest
 from thermlib.stats.mission import Mission
 from thermlib.units import ZERO_CELSIUS
@@ -104,7 +104,9 @@ def attachments(campaign: Campaign) -> list[Attachment]:
             attached.append(Attachment(content.name, f"The {what}, as supplied", content.data))
             continue
         attached.append(extract := Attachment(f"{what.replace(' ', '_')}.csv", f"The {what}, as used", _csv(columns)))
-        findings = [[each.level, each.code, message] for each in reading.findings if (message := printed(vars(each)))]
+        findings = [
+            [each.level, each.code, message] for each in reading.findings if (message := audience.attached(vars(each)))
+        ]
         manifest[key] = details | {
             "file": extract.name,
             "sha256": digest(extract.data),

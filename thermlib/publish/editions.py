@@ -6,7 +6,7 @@ from typing import Any
 
 from thermlib.campaign.questions import SECTIONS
 from thermlib.life.verdicts import overall, overall_basis
-from thermlib.present.audience import printed
+from thermlib.present.audience import attached, printed
 from thermlib.present.cells import is_money
 
 Block = dict[str, Any]
@@ -47,7 +47,11 @@ def _for_customers(finding: Mapping[str, Any]) -> bool:
 
 def _reworded(value: Any, customer: bool, key: str = "") -> Any:
     if key == "findings":
-        kept = (each | {"message": printed(each)} for each in value if not customer or _for_customers(each))
+        kept = (
+            each | {"message": (printed if customer else attached)(each)}
+            for each in value
+            if not customer or _for_customers(each)
+        )
         return list({(each["level"], each["message"]): each for each in kept if each["message"]}.values())
     if isinstance(value, list):
         return [

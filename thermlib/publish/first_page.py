@@ -106,8 +106,8 @@ def requirements(verdicts: Sequence[Verdict], confidence: str, most: int = _MOST
     if not any(row[4] for row in rows):
         return Table("", header[:4], [row[:4] for row in rows], "wrrl", note, tones=tuple(tones))
     note += (
-        " A pass would be overturned by that error in one oven, by that fall in the activation energy Eₐ, or by that"
-        " rise in the use temperature."
+        " A favourable verdict would be overturned by that error in one oven, by that fall in the activation energy"
+        " Eₐ, or by that rise in the use temperature."
     )
     note += " A dash means that no such error would do it." if any("–" in row[4:] for row in rows) else ""
     return Table("", header, rows, "wrrlrrr", note, tones=tuple(tones))

@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 from thermlib.campaign.results import combine
+from thermlib.present.audience import printed
 from thermlib.present.blocks import Callout, Table
 from thermlib.present.cells import verdict_callout
 from thermlib.publish.contents import Block, Document, with_units_kept
@@ -105,7 +106,8 @@ def _summarise(document: Document, records: list[Block]) -> set[str]:
     document.facts = [[label, unbroken(text)] for label, text in dict.fromkeys(map(tuple, facts))]
     document.key_figure = next((dict(record["figure"], caption="") for record in records if "figure" in record), None)
     names = {group["name"] for name in ("fit", "endurance") for group in results.get(name, {}).get("groups", [])}
-    callouts, said = findings(results["findings"], names | {each.get("material", "") for each in document.verdicts})
+    worded = [each | {"message": text} for each in results["findings"] if (text := printed(each))]
+    callouts, said = findings(worded, names | {each.get("material", "") for each in document.verdicts})
     table = requirements(document.verdicts, confidence)
     rest = (
         [table.to_json()]
