@@ -95,10 +95,11 @@ def _kind(rows: list[Row], at: int, block: _Block, wanted: Wanted) -> str:
         return "comment" if is_summary(lead) else "text"
     if not figures and not is_wide and roles_in(row, wanted) + (row[:1] == rows[block.head.at][:1] != [""]) >= 2:
         return "header"
+    if len(cells) > 3 or re.search(r"\d", lead) or is_summary(lead):
+        return "data"
     label = read_header(lead[:200])
-    named = lead.endswith(":") or (label.role in ("temperature", "material") or label.has("oven", "lot"))
-    if named and len(cells) <= 3 and not re.search(r"\d", lead) and not is_summary(lead):  # Temperature: | 170
-        following = next((later for later in rows[at + 1 : at + 6] if later == rows[block.head.at]), None)
+    if lead.endswith(":") or label.role in ("temperature", "material") or label.has("oven", "lot"):  # Oven: | 170
+        following = rows[block.head.at] in rows[at + 1 : at + 6]
         return "text" if lead.endswith(":") or (following and len(cells) < len(block.names) - (figures > 1)) else "data"
     return "data"
 

@@ -15,6 +15,7 @@ from thermlib.inputs.tables.words import CELLS, fold
 from thermlib.wording import capital, series
 
 _MOST_LISTED = 200
+_WORDS = re.compile(r"[^\W\d][^\d(]*(\(|$)")
 
 
 def is_summary(label: str, kinds: Sequence[str] = ("total", "statistic")) -> bool:
@@ -28,7 +29,10 @@ def skip_summaries(table: Table, is_wide: bool, keep_rows: Sequence[int]) -> Non
     partial = np.any([column.cells == "" for column in table.columns], axis=0)
     for column in table.columns:
         codes, cells = column.distinct()
-        words = [cell if isinstance(cell, str) and cell[:1].isalpha() else "" for cell in cells]
+        words = [cell if isinstance(cell, str) and _WORDS.match(cell) else "" for cell in cells]
+        if not any(words):
+            earlier |= column.cells != ""
+            continue
         total, statistic = (
             np.array([bool(w) and is_summary(w, [kind]) for w in words], bool)[codes] for kind in ("total", "statistic")
         )
