@@ -21,8 +21,8 @@ dependencies:
   - papermill>=2.6
   - pillow>=10.0
   - psutil>=5.9
-  - pydantic>=2.9
-  - pypdf>=5.0
+  - pydantic>=2.12
+  - pypdf>=5.1
   - python-calamine>=0.4
   - rich>=13.7
   - ruamel.yaml>=0.18

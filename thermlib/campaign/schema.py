@@ -2,11 +2,18 @@
 
 from typing import Any
 
+from pydantic.json_schema import GenerateJsonSchema
+
 from thermlib.campaign.settings import CampaignSettings
 
 
+class _WithoutDefaults(GenerateJsonSchema):
+    def encode_default(self, dft: Any) -> None:
+        """They are dropped anyway, and pydantic 2.12 fails on a block that has not been built."""
+
+
 def json_schema() -> dict[str, Any]:
-    schema = _tidied(CampaignSettings.model_json_schema())
+    schema = _tidied(CampaignSettings.model_json_schema(schema_generator=_WithoutDefaults))
     use = schema["$defs"]["UseSettings"]["properties"]
     use["profile"]["anyOf"].insert(1, use.pop("profile ")["anyOf"][0])
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "thermlib campaign"} | schema
