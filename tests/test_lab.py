@@ -98,7 +98,7 @@ def test_run_all_move_a_control_and_export(lab, page):
     expect(panel.locator(".callout.pass")).to_have_count(0)
     if folder := os.environ.get("THERMLIB_SCREENSHOTS"):
         page.locator(".widget-vbox").evaluate("panel => panel.scrollIntoView()")
-        page.screenshot(path=f"{folder}/lab.png")
+        page.screenshot(path=f"{folder}/lab.png", style=".Toastify { display: none }")
     assert export(page, "HTML").read_bytes().lstrip().startswith(b"<!DOCTYPE html>")
     assert "was edited" not in pdf_text(export(page, "PDF"))
 

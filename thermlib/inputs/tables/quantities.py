@@ -187,7 +187,9 @@ def read_times(table: Table, column: Column, settings: FileSettings, what: str, 
                 "note", "time_unit_assumed", f"The times were read as {_SYMBOLS.get(unit, unit)}, as the title says."
             )
         else:
-            table.tell("warning", "time_unit_assumed", f"{message} State the unit in the header or in the campaign.")
+            table.tell(
+                "warning", "time_unit_assumed", f"{message} Beside 'file', set `time_unit: h`, or the right unit."
+            )
     found = np.where(found == "", unit or "", found)
     stated = set(found[np.isfinite(values)])
     if "cycles" in stated and len(stated) > 1:
