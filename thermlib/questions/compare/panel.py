@@ -26,7 +26,7 @@ def panel(result: CompareResult) -> widgets.VBox:
             ratios_of(result.fits, use.terms_at(degrees, confidence), result.settings.model_copy(update=changes))
         )
         rows = ([p.name, *bounded(p.decisive)[:2], plain(margin) if margin else ""] for p in new.pairs if p.decisive)
-        header = ["<Candidate", "Estimate", "Shown (one-sided)", "Required"]
+        header = ["<Candidate", "Estimate", "At least (one-sided)", "Required"]
         return [
             table(f"Life over that of {reference.name}, {new.use}.", header, rows),
             shown_plot(new),

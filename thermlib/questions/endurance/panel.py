@@ -31,7 +31,7 @@ def panel(result: EnduranceResult) -> widgets.VBox:
             for each in new.candidates
             if each.life_shown
         )
-        header = ["<Material", "Estimate", "Shown (one-sided)", "Required"]
+        header = ["<Material", "Estimate", "At least (one-sided)", "Required"]
         return [
             table(f"Hours to the end point {new.use}.", header, rows),
             shown_plot(new),

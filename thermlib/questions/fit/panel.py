@@ -40,7 +40,7 @@ def panel(result: FitResult) -> widgets.VBox:
             for group in new.groups
             if group.decisive
         )
-        header = ["<Material", "Estimate", "Shown (one-sided)", "Required"]
+        header = ["<Material", "Estimate", "At least (one-sided)", "Required"]
         return [
             table(f"{capital(life_name(new.key_fraction))} ({unit}) {new.use}.", header, rows),
             shown_plot(new),
