@@ -1,5 +1,6 @@
 """What a customer is sent: the record, page one, the editions, and nothing that the analysis did not use."""
 
+import base64
 import io
 import json
 import re
@@ -11,7 +12,7 @@ import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
 from helpers import MOTORETTES, ROOT, command, lives, pdf_text, read, write_campaign
-from PIL import Image
+from PIL import Image, PngImagePlugin
 from pypdf import PdfReader
 
 import thermlib
@@ -20,6 +21,7 @@ from thermlib.campaign.yaml_file import parse_yaml, write_yaml
 from thermlib.present.audience import printed
 from thermlib.publish import attachments, first_page, markup, word
 from thermlib.publish.contents import Document
+from thermlib.publish.pictures import photograph
 from thermlib.publish.verify import verify
 from thermlib.questions.fit import details, report
 
@@ -192,6 +194,21 @@ def test_the_customers_edition_is_short_and_has_no_money(tmp_path):
     assert not re.search(r"EUR|budget|500,?000\b|[Pp]ublished|AICc|aicc|repeats of the test|fleet", everything(folder))
     assert "EUR" in json.dumps(json.loads((folder / "results.json").read_bytes()))
     assert command("verify", folder / "report.pdf").returncode == 0
+
+
+def test_a_partial_report_says_so(tmp_path):
+    done = command("run", thermlib.example("sensor"), "--only", "probabilistic_af", "--format", "pdf", cwd=tmp_path)
+    first = pdf_text(tmp_path / "reports" / "sensor" / "report.pdf", 0)
+    assert all("leaves out “warranty_risk”" in text for text in (done.stdout, first))
+
+
+def test_a_logo_loses_its_metadata():
+    notes = PngImagePlugin.PngInfo()
+    notes.add_text("Author", "SECRET")
+    Image.new("RGB", (9, 9)).save(png := io.BytesIO(), "PNG", pnginfo=notes)
+    svg = b'<svg xmlns:s="s" s:docname="C:/SECRET.svg"><!-- SECRET --><metadata>SECRET</metadata><g/></svg>'
+    for content in (png.getvalue(), svg):
+        assert (b"SECRET" in content, b"SECRET" in base64.b64decode(photograph(content)["data"])) == (True, False)
 
 
 def test_twenty_materials_keep_to_page_one():
