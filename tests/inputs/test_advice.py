@@ -58,6 +58,7 @@ LIFE = {
     "a second table": (text(FRAME) + "\nOven (°C),Material,Count\n150,A,10\n", CLASS_B),
     "running totals": (SHEETS / "readout_long_rejects.csv", (231, 26, None)),
     "survivors counted": ("Temp (°C),0 h,168 h,500 h\n150,4,3,2\n", (4, 2, 1168)),
+    "passes over specimens": ("Lot,Temp (°C),168 h,500 h\nA,150,9/10,7/9\n", (10, 3, 3836)),
     "a mark": ("150 °C,170 °C\n900,300\n950*,\n", (3, 2, 2150)),
     "a status of no oven": ("150 C,170 C,Status\n5,4,S\n", (2, 2, 9)),
     "dates": ("start,end,temp_c\n01/02/2025,03/02/2025,150\n", (1, 1, 48)),

@@ -203,6 +203,15 @@ def test_survivors_marked_by_colour():
     assert (specimens(data), codes(data, "critical")) == (TWO_OVENS, set())
 
 
+def test_passes_stay_passes_whatever_counts_says():
+    passes = file("Lot,Temp (°C),168 h,500 h|A,150,9/10,7/10")
+    data = read(passes, counts="cumulative")
+    assert (data.failures, codes(data, "critical")) == (3, {"passes_counted"})
+    assert read(file("Lot,Temp (°C),168 h,500 h|A,150,3/4,2/3"), counts="surviving").failures == 2
+    with pytest.raises(InputError, match="how many specimens"):
+        read(file("Temp (°C),Hours,Surviving,Removed|150,168,9,1|150,500,7,0"))
+
+
 def test_a_number_of_specimens_for_each_oven():
     data = read(file("Cumulative|Hours,150 °C,170 °C|168,1,1|500,2,1"), specimens={"150 C": 4, "170 C": 1})
     assert specimens(data) == [*CHECKED, ("", 170, 0, 168)]

@@ -14,7 +14,7 @@ from thermlib.inputs.tables.grid import text_of
 from thermlib.inputs.tables.headers import read_header
 from thermlib.inputs.tables.numbers import is_blank, mostly_numbers, plain_numbers, rough_numbers
 from thermlib.inputs.tables.outcomes import TALLY, holds_tallies
-from thermlib.inputs.tables.quantities import fill_down
+from thermlib.inputs.tables.quantities import choices, fill_down
 from thermlib.inputs.tables.table import Column, Table
 from thermlib.inputs.tables.words import fold, says
 from thermlib.wording import celsius
@@ -130,18 +130,18 @@ def _tallies(
         if np.all(failed > size):  # 77/0
             failed, size = size, failed
         share = failed / np.maximum(size, 1)
-        if share.min() > 0.5 or ("pass" in fold(failures.name + table.above) and share.mean() > 0.5):
-            if "failures" in table.chosen or settings.counts:
-                return failed, size, taken_out
-            message = f"“{failures.name}” was read as passes over specimens. If the first number is of failures, set"
+        like_passes = share.min() > 0.5 or ("pass" in fold(failures.name + table.above) and share.mean() > 0.5)
+        doubted = like_passes and settings.counts != "surviving" and "failures" not in table.chosen
+        if doubted:
             table.tell(
                 "critical",
                 "passes_counted",
-                f"{message} `counts: new` beside 'file'. Else add to the campaign"
-                " `accept: [{finding: passes_counted, reason: They are passes}]`.",
+                f"“{failures.name}” was read as passes over specimens. Beside 'file', set `counts: surviving` if that"
+                f" is right, or {choices('failures', [failures])} if the first number is of failures.",
             )
-            failed = size - failed
-        failures.meaning = "number failed, of the number checked"
+        passes = doubted or settings.counts == "surviving"
+        failed = size - failed if passes else failed
+        failures.meaning = f"number {'that passed' if passes else 'failed'}, of the number checked"
         return failed, size, taken_out
     failed, sizes = _whole(table, failures, settings), None
     for column in table.unused():
@@ -163,10 +163,10 @@ def _tallies(
     sizes = stated if sizes is None else sizes
     if stated is not None and sizes is not None and np.any(sizes > stated):
         raise table.error("the file gives more specimens than 'specimens' does. Remove that key.", failures)
-    if _counts_survivors(table, settings, failures, failed, hours):
+    if surviving := _counts_survivors(table, settings, failures, failed, hours):
         sizes = np.full(len(failed), np.nan) if sizes is None and (hours == 0).any() else sizes
         failures.meaning = "number still working"
-    if sizes is None and not taken_out.any():
+    if sizes is None and (surviving or not taken_out.any()):
         raise table.error(
             "this looks like a count at each check, but it is not known how many specimens were tested. Beside 'file',"
             " give the number that each lot started with, like specimens: 77, or specimens: {150 C: 40, 170 C: 25}. If"
@@ -204,11 +204,12 @@ def from_counts(
             "'{}' is more failures than specimens. If these are readings of a property, they go under 'endurance'.",
         )
     table.refuse((hours == 0) & (failed > 0), failures, "'{}' had failed at the start. List the row under 'exclude'.")
-    kind = (
-        "cumulative"
-        if from_survivors and settings.counts != "separate"
-        else settings.counts or _kind_of_counts(table, failures, runs, failed, size)
-    )
+    if from_survivors and settings.counts != "separate":
+        kind = "cumulative"
+    elif settings.counts and settings.counts != "surviving":
+        kind = settings.counts
+    else:
+        kind = _kind_of_counts(table, failures, runs, failed, size)
     for rows in [np.array([row]) for row in range(len(failed))] if kind == "separate" else runs:
         new = np.diff(failed[rows], prepend=0) if kind == "cumulative" else failed[rows]
         # A constant size is the number at the start. One that falls is the number checked, and may show losses.
