@@ -8,8 +8,8 @@ from thermlib.campaign.questions import SECTIONS
 from thermlib.life.verdicts import overall, overall_basis
 from thermlib.present.audience import attached, printed
 from thermlib.present.cells import is_money
+from thermlib.publish.contents import Block
 
-Block = dict[str, Any]
 _STUDIES = {
     "forecast",
     "scenarios",

@@ -32,7 +32,7 @@ def headline_of(document: Document) -> dict[str, Any]:
 
 def signatories(document: Document) -> list[list[str]]:
     named = [["Prepared by", document.details["author"] or ""], ["Approved by", document.details["approver"] or ""]]
-    return list(document.record.get("signatories", named))
+    return list(document.record.get("signatories") or named)
 
 
 def in_the_pdfs_typeface(svg: str) -> str:
@@ -55,7 +55,7 @@ def _context(document: Document, target: str) -> dict[str, Any]:
         "verdicts": document.verdicts,
         "key_numbers": document.key_numbers,
         "headline": document.results and headline_of(document),
-        "record": document.record or {"signatories": signatories(document)},
+        "record": document.record | {"signatories": signatories(document)},
         "facts": document.facts,
         "first_page": document.first_page,
         "key_figure": document.key_figure and dict(document.key_figure),

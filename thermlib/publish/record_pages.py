@@ -79,7 +79,7 @@ def _description(record: RecordSettings) -> list[Block]:
 
 
 def record_json(campaign: Campaign) -> dict[str, Any]:
-    record, document = campaign.settings.record, campaign.settings.document
+    record = campaign.settings.record
     blocks = [block.to_json() for block in _description(record)]
     for entry in record.pictures:
         found = photograph(campaign.read(entry.file, "record.pictures").data)
@@ -88,7 +88,6 @@ def record_json(campaign: Campaign) -> dict[str, Any]:
         caption = entry.caption or "A picture of the test."
         blocks.append({"kind": "figure", "caption": caption, "alt": caption, "small": True} | found)
     item = _joined(record.item.description, record.item.part_number and f"part {record.item.part_number}")
-    signing = [[each.role or "", each.name or ""] for each in record.signatories]
     return {
         "laboratory": record.laboratory.name,
         "address": record.laboratory.address,
@@ -102,7 +101,7 @@ def record_json(campaign: Campaign) -> dict[str, Any]:
         ),
         "blocks": blocks,
         "doubts": doubtful_dates(record),
-        "signatories": signing or [["Prepared by", document.author or ""], ["Approved by", document.approver or ""]],
+        "signatories": [[each.role or "", each.name or ""] for each in record.signatories],
         "of_a_test": bool(campaign.settings.data or campaign.settings.endurance),
     }
 
