@@ -67,6 +67,7 @@ def test_the_public_names_and_their_examples():
         "profile_materials",
         "assess_endurance",
         "size_test",
+        "assess_qualification",
         "assess_warranty",
         "plan_test",
     }

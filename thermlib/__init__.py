@@ -26,6 +26,7 @@ _HOMES = {
     "analyze": "campaign.results",
     "assess_endurance": "questions.endurance",
     "assess_life": "questions.fit",
+    "assess_qualification": "questions.qualification",
     "assess_warranty": "questions.warranty_risk",
     "compare_materials": "questions.compare",
     "example": "resources",

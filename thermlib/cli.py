@@ -13,6 +13,7 @@ import click
 
 from thermlib import __version__, console
 from thermlib.errors import InputError, ReportError, ThermlibError
+from thermlib.resources import examples
 
 _FILE = click.Path(path_type=Path)
 
@@ -122,13 +123,7 @@ def check(campaigns: tuple[Path, ...]) -> None:
 @commands.command()
 @click.argument("folder", type=_FILE)
 @click.option("--data", type=_FILE, help="Write a campaign for this file of lives, readings or temperatures.")
-@click.option(
-    "--example",
-    metavar="NAME",
-    help=(
-        "Copy this example: motorettes (the default), vibration, insulation, sensor, qualification, seals or planning."
-    ),
-)
+@click.option("--example", metavar="NAME", help=f"Copy this example: {', '.join(examples())}.  [default: motorettes]")
 def new(folder: Path, data: Path | None, example: str | None) -> None:
     """Start a commented campaign in FOLDER."""
     from thermlib.publish import scaffold

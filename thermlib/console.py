@@ -107,7 +107,10 @@ def show_reading(campaign: "Campaign") -> None:
             own = data.of(name)
             for kelvin in sorted(set(own.kelvin))[:_MOST_LINES]:
                 level = own.where(own.kelvin == kelvin)
-                _say(f"  {about(name, celsius(kelvin))}: {level.failures:,} of {level.units:,} failed")
+                _say(
+                    f"  {about(name, celsius(kelvin) if kelvin else 'no temperature')}: {level.failures:,} of"
+                    f" {level.units:,} failed"
+                )
 
 
 def _list(lines: Sequence[str]) -> None:

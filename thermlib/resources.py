@@ -12,13 +12,17 @@ TEMPLATES = _ROOT / "templates"
 EXAMPLES = _ROOT / "params"
 
 
+def examples() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(EXAMPLES.glob("*.yaml"))}
+
+
 def example(name: str) -> Path:
     """The campaign file of an example that ships with thermlib.
 
     >>> example("motorettes").name
     'motorettes.yaml'
     """
-    files = {path.stem: path for path in sorted(EXAMPLES.glob("*.yaml"))}
+    files = examples()
     if name not in files:
         raise InputError(f"There is no example named '{name}'. {suggest(name, files)}")
     return files[name]

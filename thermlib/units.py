@@ -11,6 +11,8 @@ BOLTZMANN_EV = 8.617333262e-5
 ZERO_CELSIUS = 273.15
 KJ_PER_MOL_PER_EV = 96.48533212
 HOURS_PER_YEAR = 8760.0
+NO_TEMPERATURE = 0.0
+"""In place of kelvin, where a test or a service is described by other stresses alone."""
 COLDEST_PLAUSIBLE = 190.0
 """In kelvin. Below it, a temperature is more likely a swing, or degrees Celsius under the wrong unit."""
 
@@ -49,6 +51,7 @@ _TIME_WORDS = _spellings(
 )
 _EV_PER_UNIT = {
     "ev": 1.0,
+    "k": BOLTZMANN_EV,
     "kj/mol": 1 / KJ_PER_MOL_PER_EV,
     "j/mol": 1e-3 / KJ_PER_MOL_PER_EV,
     "kcal/mol": 4.184 / KJ_PER_MOL_PER_EV,
@@ -131,6 +134,10 @@ def kelvin(value: object) -> float:
     return result
 
 
+def stated_celsius(kelvin: float) -> float | None:
+    return in_celsius(kelvin) if kelvin else None
+
+
 def in_celsius(kelvin: float) -> float:
     """For results: without the rounding error that would turn 130 into 129.99999999999997."""
     return round(kelvin - ZERO_CELSIUS, 9)
@@ -169,9 +176,45 @@ def hours(value: object) -> float:
     return number
 
 
+def per_hour(value: object) -> float:
+    """How often something happens in an hour.
+
+    >>> per_hour("48/day"), per_hour("2 cycles per hour"), per_hour("0.5 Hz")
+    (2.0, 2.0, 1800.0)
+    """
+    number, word = split_quantity(value, "2/day")
+    refuse_point_of_thousands(value)
+    period = re.fullmatch(r"(?:cyc[a-z]*\s*)?(?:/|per |a |each )\s*(\w+)", word.lower())
+    unit = time_unit(period[1]) if period else {"hz": "s", "cph": "h"}.get(word.lower())
+    if unit in (None, "cycles") or not 0 < number < 1e15:
+        raise InputError(f"'{value}' is not a rate. Write it like 2/day, 1/h or 0.5 Hz.")
+    return number / HOURS_PER_UNIT[str(unit)]
+
+
+def failures_in_time(value: object) -> float:
+    """A failure rate in FIT, or failures in 10⁹ h.
+
+    >>> failures_in_time("8 FIT"), failures_in_time("0.001 %/kh"), failures_in_time("2e-8/h")
+    (8.0, 10.0, 20.0)
+    """
+    number, word = split_quantity(value, "100 FIT")
+    refuse_point_of_thousands(value)
+    rate = re.fullmatch(r"(%|ppm|) ?(?:/|per ) ?(1000 ?)?(\w+)", word.lower())
+    unit = time_unit(rate[3]) if rate else None
+    if rate and unit and unit != "cycles":
+        number *= {"%": 1e7, "ppm": 1e3, "": 1e9}[rate[1]] / HOURS_PER_UNIT[unit] / (1000 if rate[2] else 1)
+    elif word.lower() not in ("fit", "fits"):
+        raise _unit_error(value, word, "the rate like 100 FIT, 0.01 %/kh or 50 ppm/year")
+    if not 0 < number < 1e12:
+        raise InputError(f"'{value}' must be above zero and below 1e12 FIT.")
+    return float(f"{number:.14g}")
+
+
 def electronvolts(value: object) -> float:
-    """An activation energy in eV, kJ/mol, J/mol or kcal/mol, in eV."""
+    """An activation energy in eV, kJ/mol, J/mol or kcal/mol, or over Boltzmann's constant in K; in eV."""
     number, word = split_quantity(value, "0.8 eV")
+    if word.lower() == "k" and number < 100:
+        raise InputError(f"'{value}' is too small for an energy over Boltzmann's constant. Give it like 0.8 eV.")
     factor = _EV_PER_UNIT.get(word.lower().replace(" ", "").removesuffix("e"))
     if factor is None:
         raise _unit_error(value, word, "the energy in eV or kJ/mol, like 0.8 eV")

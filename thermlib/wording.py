@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Mapping
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_UP, Decimal
 
-from thermlib.units import ZERO_CELSIUS
+from thermlib.units import HOURS_PER_UNIT, HOURS_PER_YEAR, ZERO_CELSIUS
 
 DOWN, NEAREST, UP = ROUND_FLOOR, ROUND_HALF_UP, ROUND_CEILING
 """Bounds are rounded outwards, so that a printed bound never claims more than the computed one."""
@@ -51,14 +51,26 @@ def amount(value: float, unit: str = "h", rounding: str = NEAREST) -> str:
     return f"{number(value, 3, rounding)}\u00a0{unit}"
 
 
-def duration(hours: float) -> str:
+def duration(length: float, unit: str = "h") -> str:
     """A test's length, which is set and not estimated, so it keeps a fourth digit."""
-    return f"{number(hours, 4)}\u00a0h"
+    return f"{number(length, 4) if unit == 'h' else fixed(length, 0, UP)}\u00a0{unit}"
+
+
+def calendar_time(hours: float, rounding: str | None = None) -> str:
+    """In years, months or days. With `rounding`, for a time that was computed."""
+    unit = "year" if hours >= 0.9999 * HOURS_PER_YEAR else "month" if hours % HOURS_PER_UNIT["months"] == 0 else "day"
+    count = hours / HOURS_PER_UNIT[f"{unit}s"]
+    text = plain(round(count, 4)) if rounding is None else number(count, 3, rounding)
+    return f"{text}\u00a0{unit}{'' if text == '1' else 's'}"
+
+
+def unit_name(unit: str) -> str:
+    return "hours" if unit == "h" else unit
 
 
 def degrees(kelvin: float) -> str:
-    """A set point in °C, without its unit."""
-    return plain(round(kelvin - ZERO_CELSIUS, 1) + 0.0)
+    """A set point in °C, without its unit; nothing if there is none."""
+    return plain(round(kelvin - ZERO_CELSIUS, 1) + 0.0) if kelvin else ""
 
 
 def celsius(kelvin: float, decimals: int | None = None, rounding: str = NEAREST) -> str:
@@ -73,6 +85,7 @@ _STRESSES = {
     "% ?rh|rh|rh (pct|percent)|(relative )?humidity (pct|percent)": ("relative humidity", "%"),
     "amps": ("current", "A"),
     "soc": ("state of charge", ""),
+    "swing|[δ∆] ?t|delta ?t( k)?": ("swing", "K"),
 }
 _UNIT_SUFFIXES = {"v": "V", "kv": "kV", "a": "A", "ma": "mA", "pct": "%", "hz": "Hz", "mpa": "MPa", "n": "N", "w": "W"}
 
@@ -99,8 +112,23 @@ def stress_levels(stresses: Mapping[str, float]) -> list[str]:
     return [f"{name} {level}{unit if unit in ('', '%') else NO_BREAK + unit}" for name, unit, level in parts]
 
 
+def conditions(kelvin: float, stresses: Mapping[str, float]) -> str:
+    """'85 °C and relative humidity 85%'."""
+    return series([*([celsius(kelvin)] if kelvin else []), *stress_levels(stresses)])
+
+
 def band_name(low: float, high: float) -> str:
     return degrees(low) if low == high else f"{degrees(low)} to {degrees(high)}"
+
+
+def expected_count(value: float, rounding: str = NEAREST) -> str:
+    if 0 < value < 0.1:
+        return "< 0.1"
+    return (
+        fixed(value, 0)
+        if value < 1000 and float(value).is_integer()
+        else number(value, 2 if value < 100 else 3, rounding)
+    )
 
 
 def stated_percent(share: float) -> str:

@@ -396,7 +396,8 @@ def reads_or_refuses(folder, content):
     else:
         assert np.all((data.lower >= 0) & (data.lower <= data.upper) & (data.upper > 0) & np.isfinite(data.lower))
         assert data.units > 0
-        assert np.all((data.kelvin >= 20) & (data.count > 0))
+        assert np.all(data.count > 0)
+    assert np.all(data.kelvin >= 20) or "no_temperature" in codes(data)
 
 
 @settings(max_examples=500)

@@ -50,7 +50,7 @@ def test_binning_keeps_the_damage_rate(logged):
     rates = np.exp(-1 / (K * (celsius + 273.15)))
     mission = logged(log(np.arange(5000), celsius))[1].mission
     assert np.exp(mission.log_rate(1.0)) == pytest.approx(np.trapezoid(rates) / 4999, rel=1e-5)
-    assert mission.summary(1.0)[:, 2:].sum(axis=0) == pytest.approx([1, 1])
+    assert mission.summary(mission.damage(1.0))[:, 2:].sum(axis=0) == pytest.approx([1, 1])
 
 
 @pytest.mark.parametrize(

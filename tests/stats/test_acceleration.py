@@ -7,10 +7,19 @@ from scipy import stats
 
 from thermlib.questions.probabilistic_af import published
 from thermlib.stats import demonstration
-from thermlib.stats.acceleration import Energies, Factors, factor
+from thermlib.stats.acceleration import Factors
+from thermlib.stats.laws import Belief, Law, Term
 from thermlib.stats.mission import Mission
 
 USE, BENCH, BAND = 313.15, 393.15, Mission.at(313.15, 20)
+
+
+def arrhenius(belief):
+    return Law((Term("temperature", "arrhenius", belief),))
+
+
+def factor(energy, use, bench):
+    return arrhenius(Belief.normal(energy)).factor(use, bench)
 
 
 def test_the_published_examples():
@@ -33,24 +42,24 @@ def test_the_exact_values():
 
 
 def test_the_distribution_of_the_factor():
-    found = Factors(Energies.normal(0.85, 0.1), Mission.at(USE), Mission.at(BENCH), 0)
+    found = Factors(arrhenius(Belief.normal(0.85, 0.1)), Mission.at(USE), Mission.at(BENCH), 0)
     assert (found.mean, found.quantile(0.05), found.quantile(0.5)) == pytest.approx((807.402, 175.774, 607.6), rel=1e-5)
     assert found.mode == pytest.approx(344.092, rel=1e-3)
-    assert Factors(Energies.lognormal(0.85, 0.42), Mission.at(USE), Mission.at(BENCH), 0).mean == np.inf
+    assert Factors(arrhenius(Belief.lognormal(0.85, 0.42)), Mission.at(USE), Mission.at(BENCH), 0).mean == np.inf
 
 
 @pytest.mark.parametrize(
     ("energies", "law"),
     [
-        (Energies.normal(0.6, 0.3), stats.truncnorm(-2, np.inf, 0.6, 0.3)),
-        (Energies.lognormal(0.85, 0.42), stats.lognorm(np.sqrt(np.log1p(0.42**2)), scale=0.85)),
+        (Belief.normal(0.6, 0.3), stats.truncnorm(-2, np.inf, 0.6, 0.3)),
+        (Belief.lognormal(0.85, 0.42), stats.lognorm(np.sqrt(np.log1p(0.42**2)), scale=0.85)),
     ],
 )
 def test_quadrature_matches_simulation_with_an_offset_and_a_band_hotter_than_the_bench(energies, law):
     rng, kelvin, share = np.random.default_rng(1), np.array([300.0, 380]), np.array([0.97, 0.03])
     energy, offset = law.rvs(400_000, random_state=rng), rng.uniform(-3, 3, 400_000)
     drawn = np.exp(-energy / (K * (360 + offset))) / (np.exp(-energy[:, None] / (K * kelvin)) @ share)
-    found = Factors(energies, Mission(kelvin, kelvin, share), Mission.at(360), 3)
+    found = Factors(arrhenius(energies), Mission(kelvin, kelvin, share), Mission.at(360), 3)
     assert found.quantile(np.array([0.05, 0.2, 0.8])) == pytest.approx(np.quantile(drawn, [0.05, 0.2, 0.8]), rel=0.01)
     assert found.chance_of_at_least(7) == pytest.approx(np.mean(drawn >= 7), abs=0.003)
 

@@ -38,6 +38,8 @@ TEST = {
     "simulations": 1000,
 }
 
+LOT = {"specimens": 20, "duration": "500 h", "temperature": "200 C", "failures": 0}
+
 CAMPAIGNS = {
     "fit": LIVES | {"fit": QUICK | {"requirement": REQUIRED}},
     "compare": LIVES | {"compare": {"margin": 0.8}},
@@ -54,6 +56,7 @@ CAMPAIGNS = {
     },
     "probabilistic_af": LIVES | {"probabilistic_af": {"activation_energy": "fit", "bench": "220 C"}},
     "probabilistic_af alone": {"use": USE, "probabilistic_af": {"activation_energy": "0.7 eV", "bench": "220 C"}},
+    "qualification": {"use": USE, "qualification": {"activation_energy": "0.7 eV", "lots": [LOT]}},
     "warranty_risk": LIVES | {"warranty_risk": TEST},
     "warranty_risk alone": {
         "use": {"life": "1 year"},
@@ -99,12 +102,25 @@ CHANGES = {
     },
     "probabilistic_af": {
         "activation_energy": {"activation_energy": "0.6 eV"},
+        "q10": {"q10": 2},
+        "laws": {"laws": {"volts": {"power": 2}}},
         "bench": {"bench": {"offset": "2 K"}},
         "planned_test": {"planned_test": "100 h"},
         "material": {"material": "A"},
     },
+    "qualification": {
+        "activation_energy": {"activation_energy": "0.6 eV"},
+        "q10": {"q10": 2},
+        "laws": {"laws": {"volts": {"power": 2}}},
+        "lots": {"lots": [LOT, LOT]},
+        "requirement": {"requirement": {"failure_rate": "100 FIT"}},
+        "weibull_shape": {"weibull_shape": 2},
+        "fleet": {"fleet": 9000},
+        "material": {"material": "A"},
+    },
     "warranty_risk": {
         "warranty": {"warranty": "1 year"},
+        "failure_rate": {"failure_rate": "8 FIT", "specimens": None},
         "reliability": {"reliability": 0.95},
         "weibull_shape": {"weibull_shape": 3},
         "specimens": {"specimens": 20},
@@ -139,6 +155,8 @@ USE_CHANGES = {
     "profile": {"profile": [{"from": "100 C", "to": "130 C", "share": 1}]},
     "self_heating": {"self_heating": "5 K"},
     "stresses": {"stresses": {"volts": 5}},
+    "swing": {"swing": "40 K"},
+    "frequency": {"frequency": "2/day"},
     "life": {"life": "20 years", "operating_time": None},
     "operating_time": {"operating_time": "5000 h"},
     "profile_period": {
@@ -173,7 +191,10 @@ def unchanged(name):
 
 def test_no_key_is_left_out_here():
     for section, question in QUESTIONS.items():  # a file's keys are tested with the readers
-        assert CHANGES[section].keys() == keys_of(question.settings).keys() - keys_of(DegradationSettings).keys()
+        assert (
+            CHANGES[section].keys()
+            == {key.strip() for key in keys_of(question.settings)} - keys_of(DegradationSettings).keys()
+        )
     assert USE_CHANGES.keys() == {key.strip() for key in keys_of(UseSettings)}
 
 
@@ -183,7 +204,7 @@ def test_each_key_of_the_section(name):
     for key, change in CHANGES[section].items():
         found = outcome(merged(merged({}, CAMPAIGNS[name]), {section: change}), section)
         assert found != unchanged(name), key
-        assert not isinstance(found, str) or key == "stresses", found
+        assert not isinstance(found, str) or key in ("stresses", "laws"), found
 
 
 @pytest.mark.parametrize("name", CAMPAIGNS)

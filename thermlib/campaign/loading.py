@@ -90,10 +90,12 @@ class Campaign:
         if section not in SECTIONS:
             raise InputError(f"There is no section named '{section}'. {suggest(section, SECTIONS)}")
         keys, kind = self._keys(section), QUESTIONS[section].settings
-        if section not in self.sections and any(field.is_required() for field in kind.model_fields.values()):
+        if section not in self.sections and section not in ("fit", "compare", "profile"):
             raise self.error(section, "This section is needed for this notebook. Add it, as the manual shows.")
         if section == "test_plan" and (requirement := self._keys("fit").get("requirement")):
             keys["fit_requirement"] = requirement
+        if section == "qualification" and self.lot_data:
+            keys["lots"] = self.lot_data
         elsewhere = [block for block in (ModelSettings, DegradationSettings) if issubclass(kind, block)]
         return {key: value for key, value in keys.items() if not any(key in block.model_fields for block in elsewhere)}
 
@@ -109,7 +111,8 @@ class Campaign:
             raise self.error(error.key if shared else f"{section}.{error.key}".rstrip("."), error.problem) from None
 
     def error(self, key: str, message: str) -> InputError:
-        return InputError(located(tuple(key.split(".")), message, self.name, self.lines))
+        path = tuple(int(part) - 1 if part.isdigit() else part for part in re.split(r"[.\[\]]+", key) if part)
+        return InputError(located(path, message, self.name, self.lines))
 
     def need(self, value: Value | None, key: str, purpose: str, example: str) -> Value:
         if value is None:
@@ -137,6 +140,7 @@ class Campaign:
         """The name of each data file, by its key."""
         settings = self.settings
         blocks = {"data": settings.data, "use.profile": settings.use and settings.use.logger}
+        blocks["qualification.lots"] = settings.qualification and settings.qualification.table
         blocks |= {name: getattr(settings, name) for name in SECTIONS}
         return {
             f"{key}.file" + (f".{number + 1}" if number else ""): str(name)
@@ -173,6 +177,22 @@ class Campaign:
         """The result of the `probabilistic_af` section, if there is one."""
         return self.result("probabilistic_af") if self.settings.probabilistic_af else None
 
+    @property
+    def finished_test(self) -> Any:
+        """The result of the `qualification` section, unless the warranty starts from something else."""
+        warranty = self.settings.warranty_risk
+        other = warranty and (warranty.specimens or warranty.failure_rate)
+        return self.result("qualification") if self.settings.qualification and not other else None
+
+    @cached_property
+    def lot_data(self) -> LifeData | None:
+        settings = self.settings.qualification
+        if not (settings and settings.table):
+            return None
+        return life_data(
+            self.contents(settings.table, "qualification.lots"), settings.table, settings.stresses, of_lots=True
+        )
+
     @cached_property
     def degradation(self) -> DegradationData:
         example = "endurance: {file: ageing.csv, property: strength, end_point: 50%}"
@@ -193,6 +213,7 @@ class Campaign:
         """How each data file was understood."""
         found = [self.life_data.reading] if self.settings.data else []
         found += [self.degradation.reading] if self.settings.endurance else []
+        found += [self.lot_data.reading] if self.lot_data else []
         return found + ([self.use.reading] if self.use.reading else [])
 
     @property
@@ -218,12 +239,18 @@ class Campaign:
         findings = unused_keys(
             self.settings, {"data": None if on_lives else "no section works on life data"}, "warning"
         )
+        warranty = self.settings.warranty_risk
+        if self.settings.data and warranty and (warranty.failure_rate or self.finished_test):
+            message = "The warranty starts from a failure rate, and leaves out the wear-out that the life data shows."
+            findings.append(Finding("critical", "data_not_used", message))
         if sections <= {"profile"}:
             return findings + unused_keys(self.settings, {"use": "a profile makes no prediction"})
         required = any(
             getattr(getattr(self.settings, name), "requirement", None) for name in sections & {"fit", "endurance"}
         )
-        if use and not (required or use.idle_temperature or sections & {"probabilistic_af", "warranty_risk"}):
+        if use and not (
+            required or use.idle_temperature or sections & {"probabilistic_af", "qualification", "warranty_risk"}
+        ):
             reason = "nothing here is judged against the length of service"
             findings += unused_keys(use, dict.fromkeys(["life", "operating_time", "profile_period"], reason))
         return findings

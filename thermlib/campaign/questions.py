@@ -5,7 +5,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from thermlib.inputs.settings.fields import Settings
 from thermlib.life.outcome import Result
-from thermlib.questions import compare, endurance, fit, probabilistic_af, profile, test_plan, warranty_risk
+from thermlib.questions import (
+    compare,
+    endurance,
+    fit,
+    probabilistic_af,
+    profile,
+    qualification,
+    test_plan,
+    warranty_risk,
+)
 
 if TYPE_CHECKING:
     from thermlib.campaign.loading import Campaign
@@ -40,10 +49,17 @@ QUESTIONS = {
         probabilistic_af.ProbabilisticAfSettings,
         lambda c, keys: probabilistic_af.size_test(c.any_fits, use=c.use, **keys),
     ),
+    "qualification": Question(
+        "What has a finished qualification test shown?",
+        qualification.QualificationSettings,
+        lambda c, keys: qualification.assess_qualification(use=c.use, data=c.any_fits, **keys),
+    ),
     "warranty_risk": Question(
         "What does a test demonstrate, and what will the warranty cost?",
         warranty_risk.WarrantyRiskSettings,
-        lambda c, keys: warranty_risk.assess_warranty(c.any_fits, use=c.use, test=c.sized_test, **keys),
+        lambda c, keys: warranty_risk.assess_warranty(
+            c.any_fits, use=c.use, test=c.finished_test or c.sized_test, **keys
+        ),
     ),
     "test_plan": Question(
         "Which temperatures, and how many specimens at each?",

@@ -4,6 +4,7 @@ import datetime
 import numbers
 import os
 from collections.abc import Mapping
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -16,11 +17,13 @@ from thermlib.inputs.tables.grid import frame_as_csv
 _ALTERNATIVES = {
     "use": ({"temperature"}, {"profile"}),
     "requirement": ({"life"}, {"thermal_index"}),
-    "activation_energy": ({"mean", "sd"}, {"median", "cv"}),
+    "activation_energy": ({"value"}, {"mean", "sd"}, {"median", "cv"}),
+    "probabilistic_af": ({"activation_energy"}, {"q10"}),
+    "qualification": ({"activation_energy"}, {"q10"}),
     "planning_values": ({"shape"}, {"sigma"}),
 }
-"""Within these blocks, a key of either set displaces those of the other."""
-_KEYED_BY_DATA = ("stresses", "status_codes", "own_temperatures", "by_temperature")
+"""Within these blocks, a key of one set displaces those of the others."""
+_KEYED_BY_DATA = ("stresses", "laws", "status_codes", "own_temperatures", "by_temperature")
 
 
 def plain(value: Any, key: str = "", files: dict[str, bytes] | None = None, as_typed: bool = False) -> Any:
@@ -74,7 +77,7 @@ def merged(base: Any, changes: Any, key: str = "") -> Any:
         kept = {name: value for name, value in kept.items() if name not in DataSettings.model_fields}
     if key in _ALTERNATIVES:
         given = {name for name, value in changes.items() if value is not None}
-        for one, other in (_ALTERNATIVES[key], _ALTERNATIVES[key][::-1]):
+        for one, other in permutations(_ALTERNATIVES[key], 2):
             kept = {name: value for name, value in kept.items() if not (given & one and name in other)}
     for name, value in changes.items():
         if value is None:

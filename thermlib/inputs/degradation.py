@@ -47,6 +47,7 @@ class DegradationData:
     """For a retention, which needs no readings to say what it starts from."""
     identities: Mapping[str, np.ndarray] = field(default_factory=dict)
     """Each reading's 'Specimen' and 'Lot', where the file gives them."""
+    stresses: Mapping[str, np.ndarray] = field(default_factory=dict)
 
     @property
     def materials(self) -> list[str]:

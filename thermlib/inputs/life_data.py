@@ -26,6 +26,7 @@ class LifeData:
     upper: np.ndarray
     count: np.ndarray
     kelvin: np.ndarray
+    """NO_TEMPERATURE throughout if the file gives none."""
     material: np.ndarray
     """The material's name in each row; empty text when the file names none."""
     row: np.ndarray
@@ -105,7 +106,8 @@ class LifeData:
         """A row for each entry, which `read_life_data` reads back as the same data."""
         time = "hours" if self.unit == "h" else self.unit
         columns = {"material": self.material} if any(self.materials) else {}
-        columns |= {"temp_c": np.round(self.kelvin - ZERO_CELSIUS, 9), **self.stresses, **self.labels}
+        columns |= {"temp_c": np.round(self.kelvin - ZERO_CELSIUS, 9)} if self.kelvin.any() else {}
+        columns |= {**self.stresses, **self.labels}
         if np.all((self.lower == self.upper) | ~self.failed):
             columns[time] = self.lower
         else:
@@ -115,7 +117,7 @@ class LifeData:
         return pd.DataFrame(columns)
 
     def __repr__(self) -> str:
-        levels = len(np.unique(self.kelvin))
+        levels = np.count_nonzero(np.unique(self.kelvin))
         return f"LifeData({self.units} specimens, {self.failures} failures, {levels} temperatures)"
 
     def _repr_html_(self) -> str:

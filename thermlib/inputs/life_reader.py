@@ -19,7 +19,7 @@ from thermlib.inputs.tables.leftovers import Evidence, account_for_unused, ident
 from thermlib.inputs.tables.marks import read_footnote_marks
 from thermlib.inputs.tables.materials import read_materials
 from thermlib.inputs.tables.numbers import mostly_numbers, plain_numbers
-from thermlib.inputs.tables.quantities import agreeing, choices, fill_down, read_temperatures
+from thermlib.inputs.tables.quantities import agreeing, choices, fill_down, read_any_temperatures
 from thermlib.inputs.tables.sources import Source
 from thermlib.inputs.tables.table import Table, quoted
 
@@ -54,7 +54,11 @@ def as_life_data(source: LifeData | Source, stresses: Iterable[str] = (), labels
 
 
 def life_data(
-    source: Source, settings: DataSettings, stresses: Iterable[str] = (), labels: Iterable[str] = ()
+    source: Source,
+    settings: DataSettings,
+    stresses: Iterable[str] = (),
+    labels: Iterable[str] = (),
+    of_lots: bool = False,
 ) -> LifeData:
     table = open_table(source, Wanted(settings, settings.columns.chosen(), "time"))
     limits.enforce(len(table.rows), limits.SPECIMEN_ROWS, table.grid.place, "rows", "Group equal rows with a count.")
@@ -67,9 +71,11 @@ def life_data(
         column = table.named(name)
         table.refuse(column.cells == "", column, "the cell is blank. Every row needs an entry here.")
         texts[name], column.meaning = column.texts(), "pairing"
+    if of_lots:
+        _choose_lots(table)
     texts |= name_labels(table)
     settings = read_footnote_marks(table, settings)
-    kelvin = read_temperatures(table, settings)
+    kelvin = read_any_temperatures(table, settings)
     material = read_materials(table, kelvin)
     levels = len(np.unique(np.column_stack([kelvin, *further.values()]), axis=0))
     limits.enforce(levels, limits.LEVELS, table.grid.place, "test conditions", "Give set points, not each reading.")
@@ -110,6 +116,15 @@ def life_data(
         named,
     )
     return data.where(groups.count > 0)
+
+
+def _choose_lots(table: Table) -> None:
+    """In a table of lots, their names need not be pointed out."""
+    named = [c for c in table.unused() if c.header.has("lot") and c.header.role in (None, "specimen", "group")]
+    named = named or [c for c in table.unused() if c.header.words in (("name",), ("test",), ("group",), ("leg",))]
+    if named and "lot" not in table.chosen and not any(map(named[0].header.is_named, table.chosen.values())):
+        fill_down(table, named[0])
+        table.chosen = {**table.chosen, "lot": named[0].name}
 
 
 def _unused_keys(table: Table, settings: DataSettings, keys: list[str], reason: str) -> None:

@@ -184,10 +184,9 @@ def from_counts(
     conditions: np.ndarray,
     kelvin: np.ndarray,
 ) -> Iterator[Entry]:
-    names = [
-        c for c in table.columns if c.header.role in ("series", "label", "specimen", "group") or c.header.has("lot")
-    ]
-    names = [c for c in names if c.header.role == "series" or len(c.distinct()[1]) < len(table.rows)]
+    lots = [c for c in table.columns if c.header.role == "series" or c.header.has("lot") or c.meaning == "lot"]
+    others = [c for c in table.columns if c.header.role in ("label", "specimen", "group") and c not in lots]
+    names = lots + [c for c in others if len(c.distinct()[1]) < len(table.rows)]
     for column in names:
         fill_down(table, column)
     runs = [run for rows in series_of(table, conditions, names) for run in _runs(rows, hours)]

@@ -18,7 +18,7 @@ from thermlib.stats.ovens import misfit
 from thermlib.stats.regression import Observations, regress
 from thermlib.stats.results import Significance
 from thermlib.stats.schedule import level_index
-from thermlib.wording import about, amount, celsius, number, p_is, plain, plural, series, stress_levels, stress_parts
+from thermlib.wording import about, amount, conditions, number, p_is, plain, plural, series, stress_levels, stress_parts
 
 ALPHA = 0.05
 SEED = 1
@@ -55,16 +55,12 @@ class Checks:
 
 
 def checks_of(fit: LifeFit, use: Use | None) -> Checks:
-    checks = [
-        lack_of_fit(fit),
-        common_shape(fit),
-        *_missing_failures(fit),
-        _outliers(fit),
-        _failures(fit),
-        _energy(fit),
-    ]
-    if use:
-        checks += [_extrapolation(fit, use), *_stress_range(fit, use)]
+    checks = [lack_of_fit(fit), common_shape(fit), *_missing_failures(fit), _outliers(fit), _failures(fit)]
+    if fit.model.thermal:
+        checks += [_energy(fit), *([_extrapolation(fit, use)] if use else [])]
+    checks += _stress_range(fit, use) if use else []
+    if not fit.model.slopes:  # there is one level
+        checks = [check for check in checks if check.code not in ("lack_of_fit", "common_shape")]
     return Checks(fit.name, tuple(checks))
 
 
@@ -78,7 +74,8 @@ def lack_of_fit(fit: LifeFit) -> Check:
     if len(np.unique(level)) <= _MOST_LEVELS:
         richer = indicators(level)
     else:
-        richer = np.column_stack([rows.x, (1000 / kelvin - np.mean(1000 / kelvin)) ** 2])
+        bent = 1000 / kelvin if np.ptp(kelvin) else rows.x[:, -1]
+        richer = np.column_stack([rows.x, (bent - bent.mean()) ** 2])
     if richer.shape[1] <= rows.x.shape[1]:
         message = "There are no more test conditions with failures than the model has terms, so a bend cannot be seen."
         return Check(code, title, "note", f"{message} The extrapolation rests on the {fit.model.name} model alone.")
@@ -113,7 +110,7 @@ def lack_of_fit(fit: LifeFit) -> Check:
 
 def _ovens_explain(fit: LifeFit, rows: Observations, level: np.ndarray, kelvin: np.ndarray) -> bool:
     first, sd = np.unique(level, return_index=True)[1], fit.data.temperature_uncertainty
-    if not sd or len(first) > _MOST_LEVELS:
+    if not (sd and fit.model.thermal) or len(first) > _MOST_LEVELS:
         return False
     each = regress(rows.with_design(indicators(level)), fit.regression.distribution)
     found = misfit(
@@ -174,6 +171,10 @@ def _constant_hazard(fit: LifeFit) -> Check:
     return Check(code, title, "critical" if test.p_value < 0.01 else "warning", message, test)
 
 
+def _level_of(fit: LifeFit, row: int) -> str:
+    return conditions(fit.data.kelvin[row], {name: fit.data.stresses[name][row] for name in fit.model.relations})
+
+
 def _missing_failures(fit: LifeFit) -> list[Check]:
     """Levels without failures take no part in the test for lack of fit, yet can contradict the model."""
     rows = fit.regression.observations
@@ -183,7 +184,7 @@ def _missing_failures(fit: LifeFit) -> list[Check]:
     odd = none & (np.bincount(level[none], log_survival, level.max() + 1) < math.log(0.01))[level]
     if not odd.any():
         return []
-    where = series(map(celsius, np.unique(fit.data.kelvin[odd])))
+    where = series(dict.fromkeys(_level_of(fit, row) for row in np.flatnonzero(odd)[np.argsort(fit.data.kelvin[odd])]))
     message = f"No specimen failed at {where}, where the model expects failures. The line may bend."
     return [Check("missing_failures", "Levels without failures", "warning", message)]
 
@@ -204,7 +205,8 @@ def _outliers(fit: LifeFit) -> Check:
         except FitError:
             continue
         if test.p_value * rows.failures < 0.02:
-            found.append(f"row {fit.data.row[index]} ({celsius(fit.data.kelvin[index])}) is far {word} than the rest")
+            where = f" ({level})" if (level := _level_of(fit, index)) else ""
+            found.append(f"row {fit.data.row[index]}{where} is far {word} than the rest")
     if not found:
         return Check(code, title, "ok", "No failure lies unusually far from the rest.")
     return Check(
@@ -251,8 +253,9 @@ def _extrapolation(fit: LifeFit, use: Use) -> Check:
 
 def _stress_range(fit: LifeFit, use: Use) -> list[Check]:
     checks = []
-    for name, level in use.stresses.items():
-        tested = fit.data.stresses[name][fit.data.failed]
+    for name, mean in use.stresses.items():
+        tested, levels = fit.data.stresses[name][fit.data.failed], use.mission.levels.get(name, np.array([mean]))
+        level = levels.max() if levels.max() > tested.max() else levels[np.abs(levels - mean).argmin()]
         scale = RELATIONS[fit.model.relations[name]]  # a line is extrapolated in this, not in the level itself
         scaled, at = scale(tested), float(scale(np.array(float(level))))
         spans_away = max(scaled.min() - at, at - scaled.max()) / np.ptp(scaled)

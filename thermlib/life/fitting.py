@@ -32,8 +32,8 @@ def rank(rows: Observations, names: tuple[str, ...]) -> list[Regression]:
     return sorted(fits, key=lambda fit: fit.aicc)
 
 
-def fit_with(data: LifeData, settings: ModelSettings, seed: int) -> LifeFit:
-    model, data = LifeModel.of(settings), with_stresses(data, settings.stresses)
+def fit_with(data: LifeData, model: LifeModel, settings: ModelSettings, seed: int) -> LifeFit:
+    data = with_stresses(data, settings.stresses)
     rows = model.observations(data)
     try:
         best, *others = rank(rows, AUTOMATIC if settings.distribution == "auto" else (settings.distribution,))
@@ -65,7 +65,7 @@ def fit_life(
     material: str | None = None,
     seed: int = 1,
 ) -> LifeFit:
-    """Fit life against temperature by maximum likelihood, or raise a FitError that says why not.
+    """Fit life against temperature and other stresses by maximum likelihood, or raise a FitError that says why not.
 
     The arguments are the keys of a campaign's `fit` section. Data with several materials needs `material`.
 
@@ -80,4 +80,6 @@ def fit_life(
         data = data.of(material)
     elif len(data.materials) > 1:
         raise InputError(f"The data holds {series(data.materials)}. Choose one, like material={data.materials[0]!r}.")
-    return fit_with(data, settings, validate(StatisticalSettings, {"seed": seed}).seed)
+    return fit_with(
+        data, LifeModel.of(settings, data.kelvin), settings, validate(StatisticalSettings, {"seed": seed}).seed
+    )

@@ -77,8 +77,10 @@ class Extrapolation(NamedTuple):
     """In kelvin: the error of each oven that the bound allows for."""
 
 
-def margins(path: Extrapolation, bound: float, required: float) -> Margins:
+def margins(path: Extrapolation | None, bound: float, required: float) -> Margins | None:
     """For a lower `bound` that meets what is `required`. Its part that is due to chance follows the standard error."""
+    if path is None:
+        return None
     slack, (start, error) = math.log(bound / required), path.in_use(path.mission)
 
     def allowance(kelvin: np.ndarray) -> float:
@@ -126,7 +128,10 @@ def _fall_in_energy(path: Extrapolation, slack: float) -> float | None:
     )
 
 
-def of_life(fit: LifeFit, use: Use, fraction_failed: float, confidence: float) -> Extrapolation:
+def of_life(fit: LifeFit, use: Use, fraction_failed: float, confidence: float) -> Extrapolation | None:
+    """None if temperature plays no part."""
+    if not fit.model.thermal:
+        return None
     failed, target = fit.data.kelvin[fit.data.failed], fit.target(fraction_failed, use.mission, use.stresses)
     return Extrapolation(
         use.mission,

@@ -18,7 +18,7 @@ from thermlib.inputs.tables.sources import Source
 from thermlib.life.checks import checks_of
 from thermlib.life.fitted import LifeFit
 from thermlib.life.fitting import fit_with
-from thermlib.life.model import with_stresses
+from thermlib.life.model import LifeModel, with_stresses
 from thermlib.life.settings import ModelSettings, StatisticalSettings
 from thermlib.life.use import Use, use_of
 from thermlib.wording import series
@@ -33,10 +33,17 @@ class MaterialFits:
     data: LifeData
     settings: ModelSettings
     seed: int
+    settled: bool = False
+    """Whether the bounds come from the longer simulation, which owes nothing to the seed."""
+
+    @cached_property
+    def model(self) -> LifeModel:
+        return LifeModel.of(self.settings, self.data.kelvin)
 
     @cached_property
     def each(self) -> list[LifeFit]:
-        return [fit_with(self.data.of(name), self.settings, self.seed) for name in self.data.materials]
+        fits = [fit_with(self.data.of(name), self.model, self.settings, self.seed) for name in self.data.materials]
+        return [fit.settled_throughout() for fit in fits] if self.settled else fits
 
     def __iter__(self) -> Iterator[LifeFit]:
         return iter(self.each)
@@ -54,7 +61,7 @@ class MaterialFits:
         return replace(self, data=self.data.without(temperature=temperature, material=material))
 
     def use(self, service: Service) -> Use | None:
-        return use_of(service, self.data, self.settings.stresses)
+        return use_of(service, self.data, self.model, self.data.unit)
 
     def to_frame(self) -> pd.DataFrame:
         """Each fit's estimates. A fit's own `to_frame` has the bounds."""
@@ -140,14 +147,12 @@ def material_named(data: LifeData, name: str, key: str) -> str:
 
 def borrowed_fits(fits: MaterialFits, material: str | None) -> list[LifeFit]:
     """The fits that another question builds on: the one named, or else all, each of which it must judge."""
-    if fits.data.unit != "h":
-        raise SettingError("", "This works in hours, but the life data is in cycles. Convert the data.")
     return fits.each if material is None else [fits[material_named(fits.data, material, "material")]]
 
 
 def concerns_of(fits: Iterable[LifeFit], service: Service) -> list[Finding]:
     """The findings that go with borrowed fits."""
-    return [each for fit in fits for each in checks_of(fit, use_of(service, fit.data, fit.model.relations)).concerns]
+    return [each for fit in fits for each in checks_of(fit, fit.use(service)).concerns]
 
 
 def least_favourable(fits: Sequence[LifeFit], shown: LifeFit) -> list[Finding]:

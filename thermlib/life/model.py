@@ -10,10 +10,9 @@ from thermlib.inputs.life_data import LifeData
 from thermlib.inputs.tables.headers import read_header
 from thermlib.inputs.tables.leftovers import now_used
 from thermlib.life.settings import ModelSettings
-from thermlib.stats.mission import Mission
+from thermlib.stats.mission import Mission, coldness
 from thermlib.stats.regression import Observations
 from thermlib.stats.targets import Condition
-from thermlib.units import BOLTZMANN_EV
 from thermlib.wording import about, celsius
 
 RELATIONS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
@@ -42,20 +41,41 @@ class LifeModel:
     eyring: bool
     relations: Mapping[str, str]
     fixed_energy: float | None
+    only_kelvin: float | None = None
+    """If life has no term for temperature: that of all specimens, which may be NO_TEMPERATURE."""
 
     @classmethod
-    def of(cls, settings: ModelSettings) -> "LifeModel":
+    def of(cls, settings: ModelSettings, kelvin: np.ndarray) -> "LifeModel":
+        """For specimens at these temperatures."""
+        if not kelvin.any() and (settings.activation_energy is not None or settings.model == "eyring"):
+            raise InputError(
+                "The model is for temperature, but no temperature column was recognised in the data. Name it beside"
+                " 'file', like columns: {temperature: its header}; or remove 'activation_energy' and 'model'."
+            )
+        if settings.activation_energy is None and np.ptp(kelvin) == 0:
+            return cls(False, dict(settings.stresses), 0.0, float(kelvin[0]))
         return cls(settings.model == "eyring", dict(settings.stresses), settings.activation_energy)
 
     @property
+    def thermal(self) -> bool:
+        return self.only_kelvin is None
+
+    @property
     def name(self) -> str:
-        return "Eyring" if self.eyring else "Arrhenius"
+        if self.thermal:
+            return "Eyring" if self.eyring else "Arrhenius"
+        return "life–stress" if self.relations else "life"
+
+    @property
+    def slopes(self) -> list[str]:
+        """The names of the parameters that say how life depends on the conditions."""
+        return ["activation_energy_ev", *self.relations] if self.thermal else list(self.relations)
 
     def column(self, stress: str) -> int:
         return (2 if self.fixed_energy is None else 1) + list(self.relations).index(stress)
 
     def design(self, kelvin: np.ndarray, stresses: Mapping[str, np.ndarray | float]) -> tuple[np.ndarray, np.ndarray]:
-        inverse = 1 / (BOLTZMANN_EV * kelvin)
+        inverse = coldness(kelvin)
         columns = [np.ones(len(kelvin))]
         if self.fixed_energy is None:
             columns.append(inverse)
@@ -74,8 +94,9 @@ class LifeModel:
         if set(stresses) != set(self.relations):
             wanted = ", ".join(f"{name}: …" for name in self.relations)
             raise InputError(f"The model needs a level for each further stress and no other: stresses: {{{wanted}}}.")
-        kelvin, share, _ = mission.points
-        return Condition(*self.design(kelvin, stresses), share)
+        kelvin, share, band = mission.points
+        varying = {name: levels[band] for name, levels in mission.levels.items()}
+        return Condition(*self.design(kelvin, {**stresses, **varying}), share)
 
     def observations(self, data: LifeData) -> Observations:
         """The data as the engine takes it, or a FitError that names what cannot be estimated."""
@@ -83,7 +104,7 @@ class LifeModel:
         failed, material = data.failed, data.materials[0]
         if not failed.any():
             problem = "No specimen failed, so no life can be estimated. Test longer or hotter."
-            raise FitError(about(material, f"{problem} What survivors alone demonstrate, 'warranty_risk' shows."))
+            raise FitError(about(material, f"{problem} What survivors alone have shown, 'qualification' says."))
         if self.fixed_energy is None and np.ptp(data.kelvin[failed]) == 0:
             raise FitError(
                 about(

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from thermlib.errors import Finding, Level
 from thermlib.inputs.service import Service
-from thermlib.inputs.settings.fields import Settings
+from thermlib.inputs.settings.fields import Settings, Span
 from thermlib.stats.mission import Mission
 from thermlib.units import COLDEST_PLAUSIBLE, ZERO_CELSIUS
 from thermlib.wording import celsius, given, number, series, stress_levels
@@ -28,7 +28,7 @@ def unused_keys(settings: Settings, reasons: Mapping[str, str | None], level: Le
 
 def unmodelled_stresses(service: Service, subject: str) -> list[Finding]:
     """For a question that goes by temperature alone. `subject` names what would be wrong."""
-    levels = stress_levels({name: level.amount for name, level in service.settings.stresses.items()})
+    levels = stress_levels({name: float(levels.max()) for name, levels in service.timed.levels.items()})
     message = (
         f"Service is at {series(levels)}, but {subject} allows for temperature alone. It holds only if the test is at"
         " that level too."
@@ -52,7 +52,7 @@ def service_findings(service: Service, energy: float | None, counts_hours: bool)
     elif mission and energy is not None and settings.idle_hours and not settings.idle_temperature:
         findings += _idle_hours(mission, energy, settings.idle_hours, settings.operating_hours or 1)
     no_idle = None if settings.idle_hours else "the product operates for all of its life"
-    no_temperature = None if mission else "no temperature in service was given"
+    no_temperature = None if mission or service.mission_in("cycles").thermal else "no temperature in service was given"
     return findings + unused_keys(settings, {"idle_temperature": no_idle, "self_heating": no_temperature}, "warning")
 
 
@@ -66,13 +66,12 @@ def _idle_hours(mission: Mission, energy: float, idle: float, operating: float) 
     return [Finding("warning", "idle_hours", message)] if ratio > 1 + _IDLE_MATTERS else []
 
 
-def short_requirement(service: Service, required_hours: float) -> list[Finding]:
-    settings = service.settings
-    operating = settings.operating_hours
-    if operating is None or required_hours >= 0.999 * operating:
+def short_requirement(service: Service, required: Span) -> list[Finding]:
+    operating = service.one_life(required.unit)
+    if operating is None or required.amount >= 0.999 * operating:
         return []
     message = (
-        f"The requirement is for {given(required_hours, 'h')}, but the product operates for {given(operating, 'h')}."
+        f"The requirement is for {given(*required)}, but the product operates for {given(operating, required.unit)}."
         " The verdict says nothing of the rest."
     )
     return [Finding("warning", "requirement_below_operating_time", message)]

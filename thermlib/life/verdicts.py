@@ -80,8 +80,13 @@ class Verdict:
     def about(self, material: str) -> "Verdict":
         return replace(self, argument=about(material, self.argument), material=material)
 
-    def bearing_up_to(self, margins: Margins, bearing: str = "") -> "Verdict":
-        return replace(self, margins=margins, bearing=bearing or margins.sentence())
+    def bearing_up_to(
+        self, margins: Margins | None, oven: str = "oven", with_use: bool = True, aside: str = ""
+    ) -> "Verdict":
+        if margins is None:
+            return self
+        kept = margins if with_use else replace(margins, use_temperature_rise_k=None)
+        return replace(self, margins=kept, bearing=f"{margins.sentence(oven, with_use)} {aside}".strip())
 
     def despite(self, findings: Iterable[Finding]) -> "Verdict":
         return replace(

@@ -3,17 +3,21 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
+
 from thermlib.errors import LEVELS
 from thermlib.inputs.service import Service
+from thermlib.inputs.settings.stresses import SWING
 from thermlib.life.outcome import Result
 from thermlib.present.audience import printed
 from thermlib.present.blocks import Callout, sentences
 from thermlib.stats.results import Estimate, Significance
-from thermlib.units import HOURS_PER_YEAR
+from thermlib.units import HOURS_PER_UNIT
 from thermlib.wording import (
     DOWN,
     NEAREST,
     UP,
+    calendar_time,
     capital,
     fixed,
     given,
@@ -21,7 +25,7 @@ from thermlib.wording import (
     p_value,
     percent,
     plain,
-    plural,
+    series,
     stated_percent,
     stress_levels,
     verdict_word,
@@ -89,7 +93,7 @@ def verdict_callout(verdict: Mapping[str, Any]) -> Callout:
 
 def is_money(verdict: Mapping[str, Any]) -> bool:
     """Of a verdict or a requirement as results.json has it."""
-    return verdict.get("unit") not in (None, "", "h", "cycles", "°C")
+    return verdict.get("unit") not in (None, "", "h", "cycles", "°C", "FIT")
 
 
 def finding_callout(finding: Mapping[str, Any]) -> Callout:
@@ -102,15 +106,23 @@ def finding_callout(finding: Mapping[str, Any]) -> Callout:
 
 def use_facts(service: Service) -> list[list[str]]:
     """The row of page one that names the use conditions."""
-    if service.mission is None:
+    use, timed, cycled = service.settings, service.timed, service.cycled
+    if not (timed.thermal or timed.levels or cycled):
         return []
-    use = service.settings
-    parts = [str(service) if service.mission.constant else f"a mission profile from {service}"]
-    parts += stress_levels({name: level.amount for name, level in use.stresses.items()})
+    parts = [str(service)] if timed.thermal else []
+    if not timed.constant:
+        parts = [
+            f"a mission profile from {service}" if " to " in str(service) else ", ".join(["a mission profile", *parts])
+        ]
+    parts += stress_levels(timed.steady_levels)
     if use.life:
-        years = use.life / HOURS_PER_YEAR
-        parts.append(f"for {plural(years, 'year') if years.is_integer() else given(use.life, 'h')}")
-    if use.operating_hours and use.operating_hours != use.life:
+        whole_months = use.calendar and use.calendar % HOURS_PER_UNIT["months"] == 0
+        parts.append(f"for {calendar_time(use.life.amount) if whole_months else given(*use.life)}")
+    if cycled:
+        swings = dict.fromkeys(plain(swing) for swing in np.sort(cycled.levels.get(SWING, [])))
+        size = f" of {series(swings, 4)}\u00a0K" if swings else ""
+        parts.append(f"with {given(round(use.cycles or 0), 'thermal cycles')}{size}")
+    if use.operating_hours and use.operating_hours != use.calendar:
         parts.append(f"with {given(use.operating_hours, 'h')} of operation")
     return [["Use conditions", capital(", ".join(parts))]]
 

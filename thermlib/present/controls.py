@@ -9,12 +9,15 @@ import ipywidgets as widgets
 import numpy as np
 
 from thermlib.errors import ThermlibError
-from thermlib.inputs.service import Service, service_of
+from thermlib.inputs.service import service_of
+from thermlib.life.acceleration import Acceleration
+from thermlib.life.law_checks import constant_name
 from thermlib.life.outcome import Result, Terms
 from thermlib.present.blocks import Block, Callout, Text, flatten
 from thermlib.present.cells import conclusions
+from thermlib.stats.laws import Belief, Law, Term
 from thermlib.units import ZERO_CELSIUS
-from thermlib.wording import stated_percent
+from thermlib.wording import capital, stated_percent
 
 _LOOK = {"style": {"description_width": "13em"}, "layout": {"width": "32em"}}
 
@@ -51,19 +54,46 @@ class UseTemperature:
     """A slider that moves the use conditions, a whole mission by its equivalent temperature."""
 
     def __init__(self, terms: Terms, tested: np.ndarray, energy: float, stresses: dict[str, float]) -> None:
-        """Without use conditions, it starts from the coolest test and from `stresses`."""
-        coolest = {"temperature": f"{tested.min():.3f} K", "stresses": stresses}
-        self.terms = terms
-        self.service: Service = terms.service if terms.service.mission else service_of(coolest)
-        assert self.service.mission
-        kelvin = self.service.mission.equivalent_temperature(energy)
+        """Without use conditions, it starts from the coolest test and from `stresses`. With no energy, it is hidden."""
+        coolest = {"stresses": stresses} | ({"temperature": f"{tested.min():.3f} K"} if energy else {})
+        self.terms, self.service = terms, terms.service
+        if not (self.service.mission or self.service.cycled or (self.service.timed.levels and not energy)):
+            self.service = service_of(coolest)
+        mission = self.service.mission or self.service.mission_in("cycles")
+        kelvin = mission.equivalent_temperature(energy)
         self.start = round(kelvin - ZERO_CELSIUS)
-        label = "Use temperature (°C)" if self.service.mission.constant else "Mission, as if at (°C)"
+        label = "Use temperature (°C)" if mission.constant else "Mission, as if at (°C)"
         low = max(min(kelvin, tested.min()) - 30, 25) - ZERO_CELSIUS
         self.control = slider(label, self.start, low, tested.max() - ZERO_CELSIUS, 1)
+        self.control.layout.display = None if energy else "none"
 
     def terms_at(self, degrees: float, confidence: float) -> Terms:
         return replace(self.terms, service=self.service.shifted(degrees - self.start), confidence=confidence)
+
+
+class FirstConstant:
+    """Sliders for the mean and the spread of a law's first constant. Once moved, it is taken to be normal."""
+
+    def __init__(self, acceleration: Acceleration) -> None:
+        self.acceleration, terms = acceleration, acceleration.law.terms
+        term = terms[0] if terms else Term("temperature", "arrhenius", Belief.normal(1))
+        mean, unit = term.belief.mean, " (eV)" if term.form == "arrhenius" else ""
+        step = 0.01 if unit else 10.0 ** (math.floor(math.log10(abs(mean))) - 2)
+        low, high = (0.1, 2) if unit else (1.1, 2 * mean) if term.form == "q10" else sorted((mean / 4, 2 * mean))
+        self.start = mean, term.belief.sd
+        self.controls = [
+            slider(capital(constant_name(term)) + unit, mean, low, high, step),
+            slider(f"Its standard deviation{unit}", term.belief.sd, 0, 0.5 if unit else abs(mean) / 2, step),
+        ]
+        for control in self.controls:
+            control.layout.display = None if terms else "none"
+
+    def at(self, mean: float, sd: float) -> Acceleration:
+        if (mean, sd) == self.start:
+            return self.acceleration
+        first, *rest = self.acceleration.law.terms
+        law = Law((Term(first.stress, first.form, Belief.normal(mean, sd)), *rest))
+        return replace(self.acceleration, law=law, fit=self.acceleration.fit if any(t.fitted for t in rest) else None)
 
 
 def judgement(result: Result, unjudged: str) -> list[Block]:

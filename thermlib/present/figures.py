@@ -27,6 +27,7 @@ _PALETTE = sns.color_palette("colorblind").as_hex()
 COLOURS = [_PALETTE[index] for index in (0, 3, 2, 4, 1, 9, 5, 7)]
 BLUE, RED, GREEN = COLOURS[:3]
 INK, GREY = "#222222", "#777777"
+MOST_SERIES = 8
 _MARKERS = "osD^vPX<"
 _DASHES = ["-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5))]
 _STYLE = sns.axes_style("whitegrid") | {
@@ -190,6 +191,15 @@ def linear_axis(ax: Axes, which: str, label: str) -> None:
     axis: Axis = getattr(ax, f"{which}axis")
     axis.set_major_formatter(ticker.FuncFormatter(tick_label))
     axis.set_label_text(label)
+
+
+def probability_axis(ax: Axes, paper: Callable[[Any], Any], z: np.ndarray) -> None:
+    ticks: list[float] = []
+    for tick in (0.5, 0.1, 0.01, 0.9, 0.99, 1e-3, 1e-4, 1e-5, 0.999, 0.05, 0.2, 0.02, 0.7, 0.3):
+        if z[0] <= paper(tick) <= z[1] and all(abs(paper(tick) - paper(other)) > 0.06 * np.ptp(z) for other in ticks):
+            ticks.append(tick)
+    ax.set_yticks(paper(np.array(ticks)), [tick_label(100 * tick) for tick in ticks])
+    ax.set(ylim=z, ylabel="Failed (%)")
 
 
 def _reciprocal(celsius: Any) -> np.ndarray:

@@ -10,7 +10,8 @@ from thermlib.inputs.life_data import LifeData
 from thermlib.life.fitted import LifeFit
 from thermlib.life.use import Use
 from thermlib.present.audience import audience
-from thermlib.present.figures import dots, thinned
+from thermlib.present.figures import dots, named, probability_axis, stroke, thinned
+from thermlib.stats.positions import plotting_positions
 
 
 def specimens(
@@ -87,3 +88,20 @@ def reference_stresses(fit: LifeFit, use: Use | None) -> dict[str, float]:
 def carried_to(fit: LifeFit, kelvin: np.ndarray, stresses: dict[str, Any]) -> np.ndarray:
     """The factor by which each specimen's life would change at other conditions."""
     return lives(fit, 0.5, kelvin, stresses) / lives(fit, 0.5, fit.data.kelvin, dict(fit.data.stresses))
+
+
+def distributions(ax: Axes, fits: list[LifeFit], use: Use | None, fraction: float) -> float:
+    """Each fit and its specimens, carried to use, on the first one's paper. The answer is the height of `fraction`."""
+    paper, shares = fits[0].paper.quantile, np.geomspace(min(0.005, fraction / 2), 0.99, 200)
+    for index, fit in enumerate(fits):
+        data, stresses = fit.data, reference_stresses(fit, use)
+        scale = carried_to(fit, data.kelvin, stresses)
+        times, failed = plotting_positions(data.lower * scale, data.upper * scale, data.count)
+        shown = thinned(len(times), 80 if audience.sees_specimens else 0)
+        line = lives(fit, 0.5, data.kelvin[:1], stresses) * np.exp(
+            fit.sigma * (fit.paper.quantile(shares) - fit.paper.quantile(0.5))
+        )
+        ax.plot(times[shown], paper(failed[shown]), **dots(index))
+        ax.plot(line, paper(shares), **stroke(index), label=named(fit.name) if fit.name else "Estimate")
+    probability_axis(ax, paper, paper(shares[[0, -1]]))
+    return float(paper(fraction))

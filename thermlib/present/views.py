@@ -1,6 +1,7 @@
 """The ways in which one question's result is shown."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,10 @@ from matplotlib.axes import Axes
 from thermlib.errors import InputError, suggest
 from thermlib.present.blocks import flatten
 from thermlib.present.figures import PerMaterial
+
+
+class _NoPlotError(InputError):
+    pass
 
 
 @dataclass(frozen=True)
@@ -25,7 +30,11 @@ class Views:
     """A recommendation, for the top of page one."""
 
     def plot(self, result: Any, kind: str | None, ax: Axes | None, material: str | None) -> Axes | list[Axes]:
-        kind = next(iter(self.plots)) if kind is None else kind
+        if kind is None:  # the first that has something to show
+            *first, kind = self.plots
+            for each in first:
+                with suppress(_NoPlotError):
+                    return self.plot(result, each, ax, material)
         if kind not in self.plots:
             raise InputError(f"There is no plot of the kind '{kind}'. {suggest(kind, self.plots)}")
         draw = self.plots[kind]
@@ -33,7 +42,7 @@ class Views:
             raise InputError(f"The '{kind}' plot is not drawn for one material at a time. Remove material=….")
         figures = flatten([draw(result, ax=ax) if material is None else draw(result, material, ax)])
         if not figures:
-            raise InputError(f"This result has nothing to draw as '{kind}'. {_NEEDS}")
+            raise _NoPlotError(f"This result has nothing to draw as '{kind}'. {_NEEDS}")
         axes = [figure.ax for figure in figures]
         for each in axes if ax is None else ():
             _hand_to_pyplot(each)

@@ -12,7 +12,9 @@ from thermlib.inputs.degradation import DegradationData
 from thermlib.inputs.life_data import LifeData
 from thermlib.present.blocks import Block, Table, Text, flatten, table
 from thermlib.present.cells import finding_callout
-from thermlib.wording import band_name, capital, degrees, given, percent, plain, stated_percent
+from thermlib.present.laws import mission_table
+from thermlib.stats.laws import Law
+from thermlib.wording import capital, degrees, given, plain, stated_percent
 
 _MOST_ROWS = 200
 
@@ -123,13 +125,13 @@ def _readings(data: DegradationData) -> Table | None:
 
 def _mission(campaign: Campaign) -> list[Block | None]:
     """The use conditions, unless the section on test duration shows them."""
-    use, mission = campaign.settings.use, campaign.mission
-    if not (use and mission) or campaign.settings.probabilistic_af:
+    use, service = campaign.settings.use, campaign.use
+    if not use or campaign.settings.probabilistic_af:
         return []
-    rows = ([band_name(low, high), percent(share)] for low, high, share, _ in mission.summary(0))
+    missions = [] if campaign.settings.qualification else [(service.timed, "h"), (service.cycled, "cycles")]
     heating = Text(f"The temperatures in use include {given(use.self_heating, 'K')} of self-heating.")
     return [
-        None if mission.constant else table("The mission profile.", ["Temperature (°C)", "Share of time"], rows),
+        *(mission_table(mission, Law(()), service.one_life(unit), unit) for mission, unit in missions if mission),
         heating if use.self_heating else None,
         Text(f"The profile includes {given(use.idle_hours, 'h')} at rest. Lives are in hours of operation.")
         if use.idle_temperature and use.idle_hours

@@ -24,7 +24,7 @@ from thermlib.inputs.service import service_with
 from thermlib.present import audience
 from thermlib.publish.folder import digest
 from thermlib.stats.mission import Mission
-from thermlib.units import ZERO_CELSIUS
+from thermlib.units import NO_TEMPERATURE, ZERO_CELSIUS
 
 MANIFEST = "extracts.json"
 _COMMERCIAL = ("fleet", "cost_per_claim", "budget", "shipments", "simulations")
@@ -57,14 +57,16 @@ def _csv(columns: Mapping[str, Any]) -> bytes:
 
 
 def _celsius(kelvin: np.ndarray) -> np.ndarray:
-    return np.round(kelvin - ZERO_CELSIUS, 9)
+    return np.round(np.where(kelvin == NO_TEMPERATURE, np.nan, kelvin) - ZERO_CELSIUS, 9)
 
 
 def _extracts(campaign: Campaign) -> dict[str, tuple[Reading, str, dict[str, Any], dict[str, Any]]]:
     """By the key of each source: how it was read, what it is, its columns, and what else describes it."""
     found: dict[str, tuple[Reading, str, dict[str, Any], dict[str, Any]]] = {}
-    if campaign.settings.data:
-        data = campaign.life_data
+    tables = {"data": campaign.life_data if campaign.settings.data else None, "qualification.lots": campaign.lot_data}
+    for key, data in tables.items():
+        if data is None:
+            continue
         columns = {
             "material": data.material,
             "temp_c": _celsius(data.kelvin),
@@ -76,7 +78,7 @@ def _extracts(campaign: Campaign) -> dict[str, tuple[Reading, str, dict[str, Any
         columns |= {f"stress {name}": data.stresses[name] for name in data.stresses_in_use}
         columns |= {f"label {name}": values for name, values in data.labels.items()}
         columns |= {f"name {name}": values for name, values in data.identities.items()}
-        found["data"] = data.reading, "life data", columns, {"unit": data.unit}
+        found[key] = data.reading, "life data" if key == "data" else "lots", columns, {"unit": data.unit}
     if campaign.settings.endurance:
         read = campaign.degradation
         columns = {"material": read.material, "temp_c": _celsius(read.kelvin), "hours": read.hours, "value": read.value}
@@ -138,21 +140,25 @@ def restore(campaign: Campaign, key: str, entry: Mapping[str, Any], extract: byt
 
     uses, findings = (ColumnUse(*use) for use in entry["columns"]), (Finding(*each) for each in entry["findings"])
     reading, settings = Reading(entry["source"], "extract", tuple(uses), (), tuple(findings)), campaign.settings
-    if key == "data" and settings.data:
-        campaign.life_data = LifeData(
+    if block := {
+        "data": settings.data,
+        "qualification.lots": settings.qualification and settings.qualification.table,
+    }.get(key):
+        data = LifeData(
             numbers("lower"),
             numbers("upper"),
             numbers("count").astype(int),
-            kelvin("temp_c"),
+            np.nan_to_num(kelvin("temp_c"), nan=NO_TEMPERATURE),
             texts("material"),
             numbers("row").astype(int),
             reading,
             entry["unit"],
             starting("stress ", numbers),
             starting("label ", texts),
-            settings.data.temperature_uncertainty,
+            block.temperature_uncertainty,
             starting("name ", texts),
         )
+        setattr(campaign, "life_data" if key == "data" else "lot_data", data)
     elif key == "endurance":
         campaign.degradation = DegradationData(
             numbers("hours"),

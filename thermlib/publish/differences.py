@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 TOLERANCE = 1e-5
 OTHER_DRAWS = 0.25
 """The share of the distance from an estimate to a simulated bound by which other random numbers can move that bound."""
-_WORDING = (".message", ".reason", ".title", ".subject", ".wanted", ".found", ".held", ".bearing")
+_WORDING = (".message", ".reason", ".title", ".subject", ".wanted", ".found", ".held", ".bearing", ".source")
 """Sentences may be reworded between versions; the numbers and codes beside them are compared."""
 _SIMULATED_SIZE = re.compile(
     r"forecast|simulat|calibration|critical_value|overturned_by|(verdicts|requirements)\[\d+\]\.(shown|required)"

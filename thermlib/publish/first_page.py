@@ -52,8 +52,8 @@ def _required_and_shown(verdict: Verdict) -> list[str]:
     at_most = (form == "most") != (verdict.get("refuting") is not None)
     bound, way = verdict.get("refuting") or verdict["shown"], UP if at_most else DOWN
     wanted = "≤" if form == "most" else "≥"
-    if unit == "h" and verdict["basis"] == "planned":
-        return [f"{wanted} {duration(required)}", f"{plain(bound)} h planned"]
+    if unit in ("h", "cycles") and verdict["basis"] == "planned":
+        return [f"{wanted} {duration(required, unit)}", f"{plain(bound)} {unit} planned"]
     if form == "share":
         stated, shown = stated_percent(required), percent(bound or 0, 3, way).lstrip("<> ")
     elif unit == "°C":

@@ -43,7 +43,7 @@ def _as(kind: type, original: Any) -> Any:
 
 
 class _Fit(LifeFit):
-    def settled_for(self, *_: Any) -> LifeFit:
+    def settled_for(self, *_: Any, **__: Any) -> "_Fit":
         return self
 
     def settled_throughout(self) -> LifeFit:
@@ -95,7 +95,7 @@ class _Campaign(Campaign):
 
     def keywords(self, section: str) -> dict[str, Any]:
         keys, settings = super().keywords(section), getattr(self.settings, section)
-        if section == "probabilistic_af" and settings.activation_energy.fit:
+        if section == "probabilistic_af" and settings.fits_energy:
             fits = borrowed_fits(self.fits, settings.material)
             fit = min(fits, key=lambda each: each.parameter("activation_energy_ev", method="wald").lower or 0)
             keys["material"] = fit.name or None

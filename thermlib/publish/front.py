@@ -119,7 +119,11 @@ def _summarise(document: Document, records: list[Block]) -> set[str]:
         rest.append(document.key_numbers)
     elif document.key_numbers and not (customer and table):
         document.body.append(document.key_numbers)
-    leads = [Callout("planned", record["lead"], "Recommended") for record in records if record.get("lead")]
+    leads = [
+        Callout("planned", each["lead"], "Recommended" if each["section"] == "test_plan" else "Shown")
+        for each in records
+        if each.get("lead")
+    ]
     critical, others = ([each for each in callouts if (each.tone == "critical") == wanted] for wanted in (True, False))
     cautions = [Callout("warning", text) for text in document.cautions]
     above, below = ([each.to_json() for each in part] for part in ([*critical, *leads], [*cautions, *others]))

@@ -29,11 +29,12 @@ _METHODS = {
         ),
     ),
     "endurance": (_IEC,),
+    "qualification": ("JEDEC JESD85, Methods for Calculating Failure Rates in Units of FITs.",),
     "probabilistic_af": (
         "Delaux, Illing and El Hami, Reliability climatic test for composite based on probabilistic Arrhenius model.",
     ),
 }
-_FOR_CUSTOMERS = ("compare", "endurance")
+_FOR_CUSTOMERS = ("compare", "endurance", "qualification")
 
 
 def _given(rows: Iterable[tuple[str, str | None]]) -> list[list[str]]:
@@ -102,13 +103,16 @@ def record_json(campaign: Campaign) -> dict[str, Any]:
         "blocks": blocks,
         "doubts": doubtful_dates(record),
         "signatories": [[each.role or "", each.name or ""] for each in record.signatories],
-        "of_a_test": bool(campaign.settings.data or campaign.settings.endurance),
+        "of_a_test": bool(campaign.settings.data or campaign.settings.endurance or campaign.settings.qualification),
     }
 
 
 def references(campaign: Campaign) -> list[Block]:
     short, specification = campaign.settings.document.edition == "customer", campaign.settings.record.specification
     sections = [name for name in campaign.sections if not short or name in _FOR_CUSTOMERS]
+    bench = campaign.settings.probabilistic_af
+    if bench and (bench.q10 or bench.laws):  # the published method is for Arrhenius' law alone
+        sections = [name for name in sections if name != "probabilistic_af"]
     works = dict.fromkeys([*_LIFE_DATA, *(work for name in sections for work in _METHODS.get(name, ()))])
     rows = [[f"[{number}]", work] for number, work in enumerate([*filter(None, [specification]), *works], 1)]
     note = "These works are the sources of the methods. No conformity to a standard, and no accreditation, is claimed."

@@ -103,7 +103,9 @@ def _below(kelvin: np.ndarray) -> str:
 
 def _life(content: Content, kind: Kind) -> tuple[Reading, dict[str, str]]:
     data = life_data(content, DataSettings(file=""))
-    fields = {"use": _below(data.kelvin)} | ({"life": "2000 cycles"} if data.unit == "cycles" else {})
+    fields = ({"use": _below(data.kelvin)} if data.kelvin.any() else {}) | (
+        {"life": "2000 cycles"} if data.unit == "cycles" else {}
+    )
     if stresses := [column for column, values in data.stresses.items() if np.ptp(values) > 0]:
         fields["stress"] = quoted(stresses[0])
     if len(data.materials) > 1:

@@ -1,14 +1,16 @@
 """The kinds of value that campaign keys take. Validated values are in kelvin, hours, eV and fractions."""
 
 import os
+import re
 from collections.abc import Callable
 from typing import Annotated, Any, NamedTuple
 
 import pandas as pd
-from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, WithJsonSchema
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, WithJsonSchema, model_validator
 
 from thermlib import units
 from thermlib.errors import InputError
+from thermlib.inputs import limits
 
 
 class Settings(BaseModel):
@@ -57,6 +59,31 @@ def shorthand(block: Any, key: str) -> BeforeValidator:
     )
 
 
+def list_or_file(key: str, file_keys: bool = False) -> Any:
+    """A validator for a key that holds a list or a file. The file goes to a field of its own, under the key and a
+    space, which keeps the messages plain. With `file_keys`, any block of keys is a file's."""
+
+    def sort_out(values: Any) -> Any:
+        value = values.get(key) if isinstance(values, dict) else None
+        if isinstance(value, pd.DataFrame | os.PathLike) or (
+            isinstance(value, str) and re.search(r"\.[a-z]+$", value, re.I)
+        ):
+            value = {"file": value}
+        if not (isinstance(value, dict) and (file_keys or "file" in value)):
+            return values
+        return {name: each for name, each in values.items() if name != key} | {f"{key} ": value}
+
+    return model_validator(mode="before")(sort_out)
+
+
+def _count(value: object) -> int:
+    units.refuse_point_of_thousands(value)
+    number, unit = units.split_quantity(value, "100000")
+    if unit or not number.is_integer() or not 0 <= number <= limits.SPECIMENS:
+        raise InputError(f"'{value}' should be a whole number from 0 to {limits.SPECIMENS:,}.")
+    return int(number)
+
+
 def _as_typed(value: object) -> str:
     if value is None or isinstance(value, dict | list | pd.DataFrame):
         raise InputError("This should be text. If it contains ': ' or starts with { or [, put it in quotes.")
@@ -103,3 +130,6 @@ Energy = Annotated[float, parsed(units.electronvolts, "0.8 eV", "77 kJ/mol")]
 Fraction = Annotated[float, parsed(units.fraction, 0.8, "80%")]
 Probability = Annotated[float, parsed(units.probability, 0.9, "90%")]
 Confidence = Annotated[float, parsed(units.confidence_level, 0.95, "95%")]
+Count = Annotated[int, parsed(_count, 100000, "1e5")]
+FailureRate = Annotated[float, parsed(units.failures_in_time, "100 FIT")]
+Shape = Annotated[float, Field(ge=0.2, le=100)]

@@ -1,21 +1,15 @@
 """The `use` section: what the product meets in service."""
 
-import os
 import re
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, NamedTuple, Self
 
-import pandas as pd
 from pydantic import Field, model_validator
 
 from thermlib import units
 from thermlib.errors import InputError
 from thermlib.inputs.settings.data import Columns, FileSettings
-from thermlib.inputs.settings.fields import Fraction, Hours, Kelvin, KelvinDifference, Settings, Text, parsed
-
-
-class StressLevel(NamedTuple):
-    amount: float
-    unit: str
+from thermlib.inputs.settings.fields import Fraction, Hours, Kelvin, KelvinDifference, Life, Text, list_or_file, parsed
+from thermlib.inputs.settings.stresses import FREQUENCY, SWING, Stressed, StressLevel
 
 
 class Duty(NamedTuple):
@@ -38,9 +32,25 @@ Time = Annotated[Duty, parsed(_duty, "2000 h", "8 h/day")]
 _CALENDAR = {"day": (24, 24), "week": (168, 168), "month": (720, 744), "year": (8736, 8784)}
 
 
-class Band(Settings):
+class Cycles(NamedTuple):
+    number: float
+    hourly: bool
+    """Whether it is a rate by the calendar, and not the number in one life."""
+
+
+def _cycles(value: object) -> Cycles:
+    number, word = units.split_quantity(value, "3650, or 2/day")
+    if word and units.time_unit(word) != "cycles":
+        return Cycles(units.per_hour(value), True)
+    units.refuse_point_of_thousands(value)
+    if not 0 < number < 1e15:
+        raise InputError(f"'{value}' must be above zero and below 1e15.")
+    return Cycles(number, False)
+
+
+class Band(Stressed):
     low: Kelvin | None = Field(None, alias="from")
-    """The band's cooler end. Time is spread evenly between the ends."""
+    """The band's cooler end. Time is spread evenly between the ends; cycles swing between them."""
     high: Kelvin | None = Field(None, alias="to")
     temperature: Kelvin | None = None
     """One temperature, in place of `from` and `to`."""
@@ -48,29 +58,28 @@ class Band(Settings):
     """Of the operating time. The shares must sum to 100%."""
     time: Time | None = None
     """In place of `share`: the hours in one life or in one `profile_period`, or a time like `8 h/day`."""
+    cycles: Annotated[Cycles, parsed(_cycles, 3650, "2/day")] | None = None
+    """In place of `share`, for a band of thermal cycles: their number in one life, or a rate like `2/day`."""
+
+    @property
+    def levels(self) -> dict[str, StressLevel]:
+        ends = (
+            {SWING: StressLevel(round(self.high - self.low, 9), "K")} if self.cycles and self.low and self.high else {}
+        )
+        return ends | super().levels
 
     @model_validator(mode="after")
     def _whole(self) -> Self:
-        if [self.low is None, self.high is None] != [self.temperature is not None] * 2:
+        ends = [self.low is not None, self.high is not None]
+        if ends[0] != ends[1] or (ends[0] and self.temperature) or not (ends[0] or self.temperature or self.levels):
             raise InputError("Give either 'temperature', or both 'from' and 'to'.")
-        if (self.share is None) == (self.time is None):
-            raise InputError("Give either 'share' or 'time'.")
+        if [self.share, self.time, self.cycles].count(None) != 2:
+            raise InputError("Give either 'share' or 'time'; or, for thermal cycles, 'cycles'.")
+        if self.cycles and ends[0] and (self.swing or self.low == self.high):
+            raise InputError("Give either 'swing', or 'from' and 'to' as the two ends of the cycle.")
         if self.low and self.high and self.low > self.high:
             raise InputError("The band is reversed: 'from' is hotter than 'to'. Swap them.")
         return self
-
-
-class PerhapsThousands(float):
-    """A level typed like 1.500. Only the tested levels can say whether that is in doubt."""
-
-
-def _stress_level(value: object) -> StressLevel:
-    amount, unit = units.split_quantity(value, "35")
-    try:
-        units.refuse_point_of_thousands(value)
-    except InputError:
-        amount = PerhapsThousands(amount)
-    return StressLevel(amount, unit)
 
 
 class Logger(FileSettings):
@@ -81,19 +90,7 @@ class Logger(FileSettings):
     """A longer step between readings is a gap, reported and left out. Normally judged from the steps around it."""
 
 
-def _sorted_out(values: Any) -> Any:
-    """`profile` holds either bands or a file; giving each its own field keeps the messages plain."""
-    if not isinstance(values, dict):
-        return values
-    profile = values.get("profile")
-    if isinstance(profile, pd.DataFrame | os.PathLike):
-        profile = {"file": profile}
-    if not isinstance(profile, dict):
-        return values
-    return {key: value for key, value in values.items() if key != "profile"} | {"profile ": profile}
-
-
-class UseSettings(Settings):
+class UseSettings(Stressed):
     temperature: Kelvin | None = None
     """A constant temperature in service."""
     profile: Annotated[list[Band], Field(max_length=500)] | None = None
@@ -101,10 +98,8 @@ class UseSettings(Settings):
     logger: Logger | None = Field(None, alias="profile ")
     self_heating: KelvinDifference = 0.0
     """Added to every temperature in service."""
-    stresses: dict[Text, Annotated[StressLevel, parsed(_stress_level, 35, "35 V")]] = {}
-    """The level in service of each further stress, in the unit of its column."""
-    life: Hours | None = None
-    """The service life by the calendar."""
+    life: Life | None = None
+    """The service life by the calendar, or in cycles."""
     operating_time: Time | None = None
     """The hours of operation within `life`, or a time like `8 h/day`. Without it, the profile's times, or else all."""
     profile_period: Hours | None = None
@@ -112,36 +107,60 @@ class UseSettings(Settings):
     idle_temperature: Kelvin | None = None
     """For the hours of `life` outside the operating time. Without it, they do no ageing."""
 
-    _sort_out = model_validator(mode="before")(_sorted_out)
+    _sort_out = list_or_file("profile", file_keys=True)
+
+    @property
+    def calendar(self) -> float | None:
+        """The hours of `life`."""
+        return self.life.amount if self.life and self.life.unit == "h" else None
+
+    @property
+    def timed_bands(self) -> list[Band]:
+        return [band for band in self.profile or () if not band.cycles]
+
+    @property
+    def cycle_bands(self) -> list[tuple[Band, float]]:
+        """Each with its cycles in one life."""
+        return [
+            (band, band.cycles.number * ((self.calendar or 1) if band.cycles.hourly else 1))
+            for band in self.profile or ()
+            if band.cycles
+        ]
+
+    @property
+    def cycles(self) -> float | None:
+        """In one life."""
+        stated = self.life.amount if self.life and self.life.unit == "cycles" else None
+        return stated or sum(count for _, count in self.cycle_bands) or None
 
     def _in_one_life(self, time: Duty, period: float | None = None) -> float:
         """Without a `life`, times that repeat serve only to share out the time."""
         period = time.period or period
-        return time.hours * (self.life or 1) / period if period else time.hours
+        return time.hours * (self.calendar or 1) / period if period else time.hours
 
     def weight(self, band: Band) -> float:
         return self._in_one_life(band.time, self.profile_period) if band.time else band.share or 0
 
     @property
     def _repeats(self) -> bool:
-        return bool(self.profile_period or any(band.time and band.time.period for band in self.profile or ()))
+        return bool(self.profile_period or any(band.time and band.time.period for band in self.timed_bands))
 
     @property
     def profile_hours(self) -> float | None:
         """The bands' times in one life."""
-        if self._repeats and not self.life:
+        if self._repeats and not self.calendar:
             return None
-        return sum(self.weight(band) for band in self.profile or () if band.time) or None
+        return sum(self.weight(band) for band in self.timed_bands if band.time) or None
 
     @property
     def operating_hours(self) -> float | None:
         stated = self._in_one_life(self.operating_time) if self.operating_time else None
-        return stated or self.profile_hours or self.life
+        return stated or self.profile_hours or self.calendar
 
     @property
     def idle_hours(self) -> float:
-        idle = (self.life or 0) - (self.operating_hours or 0)
-        return idle if self.life and idle > 0.001 * self.life else 0.0
+        idle = (self.calendar or 0) - (self.operating_hours or 0)
+        return idle if self.calendar and idle > 0.001 * self.calendar else 0.0
 
     @property
     def apparent_period(self) -> str | None:
@@ -149,7 +168,7 @@ class UseSettings(Settings):
         total = self.profile_hours
         if total is None or self._repeats:
             return None
-        longer = self.life or (self.operating_time.hours if self.operating_time else None)
+        longer = self.calendar or (self.operating_time.hours if self.operating_time else None)
         for name, (least, most) in _CALENDAR.items():
             short, whole = name in ("day", "week"), 0.995 * least <= total <= 1.005 * most
             if longer is None and short and whole:
@@ -160,24 +179,27 @@ class UseSettings(Settings):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.temperature and (self.profile or self.logger):
+        heated = [bool(band.temperature or band.low) for band in self.timed_bands]
+        if any(heated) and not all(heated):
+            raise InputError("Give every band a temperature; or none of them, and one 'temperature' for all.")
+        if self.temperature and (any(heated) or self.logger):
             raise InputError("Give either 'temperature' or 'profile', not both.")
-        if self.profile and len({band.time is None for band in self.profile}) > 1:
+        if len({band.time is None for band in self.timed_bands}) > 1:
             raise InputError("The profile mixes 'share' and 'time'. Use one of them for every band.")
-        total = sum(band.share or 0 for band in self.profile or ())
-        timed = bool(self.profile and self.profile[0].time)
-        if self.profile and not timed and abs(total - 1) > 0.00101:
+        total = sum(band.share or 0 for band in self.timed_bands)
+        timed = any(band.time for band in self.timed_bands)
+        if self.timed_bands and not timed and abs(total - 1) > 0.00101:
             raise InputError(f"The profile's shares sum to {100 * total:g}%, not 100%. Correct them.")
-        rates = {bool(band.time.period) for band in self.profile or () if band.time}
+        rates = {bool(band.time.period) for band in self.timed_bands if band.time}
         if len(rates) > 1 or (True in rates and self.profile_period):
             raise InputError("Write every band's time like 8 h/day, or none of them and give 'profile_period'.")
         if self.profile_period and not timed:
             raise InputError(
                 "'profile_period' is the period of the bands' times. Give each band a 'time', or remove it."
             )
-        if self._repeats and (duty := sum(map(self.weight, self.profile or ())) / (self.life or 1)) > 1.001:
+        if self._repeats and (duty := sum(map(self.weight, self.timed_bands)) / (self.calendar or 1)) > 1.001:
             raise InputError(f"The bands' times fill {100 * duty:.4g}% of their period. Correct them.")
-        if self.operating_time and self.operating_time.period and not self.life:
+        if self.operating_time and self.operating_time.period and not self.calendar:
             raise InputError("An operating time like 8 h/day needs 'life', the service life by the calendar. Add it.")
         stated, summed = self.operating_hours, self.profile_hours
         if stated and summed and abs(stated / summed - 1) > 0.005 and not self.apparent_period:
@@ -185,10 +207,30 @@ class UseSettings(Settings):
                 f"The profile's times sum to {summed:g} h, but 'operating_time'"
                 f" is {stated:g} h. Make them agree, or give shares."
             )
-        if self.idle_temperature and not (self.life and (self.temperature or self.profile or self.logger)):
+        if self.idle_temperature and not (self.calendar and (self.temperature or any(heated) or self.logger)):
             raise InputError(
                 "'idle_temperature' needs 'life', and a 'temperature' or 'profile' for the operating time."
             )
-        if self.life and self.operating_hours and self.operating_hours > self.life * 1.001:
+        if self.calendar and self.operating_hours and self.operating_hours > self.calendar * 1.001:
             raise InputError("The operating time is longer than 'life', which is calendar time. Correct one of them.")
+        return self
+
+    @model_validator(mode="after")
+    def _counted(self) -> Self:
+        bands = [band for band, _ in self.cycle_bands]
+        if any(band.cycles and band.cycles.hourly for band in bands) and not self.calendar:
+            raise InputError("Cycles like 2/day need 'life', the service life by the calendar. Add it.")
+        summed = sum(count for _, count in self.cycle_bands)
+        if bands and abs(summed / (self.cycles or 1) - 1) > 0.005:
+            raise InputError(f"The bands' cycles sum to {summed:g}, but 'life' is {self.cycles:g}. Make them agree.")
+        for kind in (bands, self.timed_bands):
+            names = (
+                {name for band in kind for name in band.levels}
+                - set(self.levels)
+                - ({FREQUENCY} if kind is bands else set())
+            )
+            for name in (name for name in sorted(names) if not all(name in band.levels for band in kind)):
+                raise InputError(
+                    f"Only some bands have a level of '{name}'. Give it in each, or once under 'stresses'."
+                )
         return self

@@ -34,6 +34,10 @@ class Times(NamedTuple):
     """'h' or 'cycles'."""
 
 
+def names_a_swing(header: str) -> bool:
+    return bool(_SWING.search(header.replace("_", " ")))
+
+
 def fill_down(table: Table, column: Column) -> None:
     """Complete a column in which each value is written once, at the top of its block."""
     blank = column.cells == ""
@@ -123,6 +127,14 @@ def read_temperatures(table: Table, settings: FileSettings, *, blanks: bool = Fa
     return agreeing(table, "temperature", columns, lambda column: read_kelvin(table, column, settings, blanks))
 
 
+def read_any_temperatures(table: Table, settings: FileSettings) -> np.ndarray:
+    """The same, for data that may have none."""
+    if temperature_columns(table) or table.candidates("temperature"):
+        return read_temperatures(table, settings)
+    table.tell("note", "no_temperature", "The data gives no temperature, so the results hold for that of the test.")
+    return np.full(len(table.rows), units.NO_TEMPERATURE)
+
+
 def read_kelvin(table: Table, column: Column, settings: FileSettings, blanks: bool) -> np.ndarray:
     if not blanks:
         fill_down(table, column)
@@ -155,13 +167,15 @@ def read_kelvin(table: Table, column: Column, settings: FileSettings, blanks: bo
 
 
 def _doubt_temperatures(table: Table, column: Column, kelvin: np.ndarray) -> None:
-    if _SWING.search(column.name.replace("_", " ")):
+    cure = ""
+    if names_a_swing(column.name):
         problem = "looks like a swing or a difference, but was read as a temperature"
+        cure = f" For life against a swing, name it under 'fit', like stresses: {{{quoted(column.name)}: power}}."
     elif np.any(kelvin < units.COLDEST_PLAUSIBLE):
         problem = f"goes down to {celsius(np.nanmin(kelvin), 0)}, so it may be a swing, or in another unit"
     else:
         return
-    message = f"The column “{column.name}” {problem}. Arrhenius' law holds for absolute temperatures only."
+    message = f"The column “{column.name}” {problem}. Arrhenius' law holds for absolute temperatures only.{cure}"
     table.tell("critical", "not_a_temperature", message)
 
 

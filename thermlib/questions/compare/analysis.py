@@ -55,6 +55,7 @@ def _obstacles(fits: MaterialFits, settings: CompareSettings) -> list[str]:
             model.distribution not in ("auto", "lognormal")
         ),
         "there are further stresses": bool(model.stresses),
+        "the specimens do not differ in temperature": not fits.model.thermal,
         "the model is Eyring's": model.model == "eyring",
         "the activation energy is fixed": model.activation_energy is not None,
         f"the {life_name(settings.fraction_failed)} is compared": settings.fraction_failed != 0.5,
@@ -77,6 +78,11 @@ def ratios_of(fits: MaterialFits, terms: Terms, settings: CompareSettings) -> Co
     name = material_named(fits.data, settings.reference, "reference") if settings.reference else materials[0]
     if settings.margin or fits.settings.stresses:
         needed_use(use, "to compare at use conditions")
+    for key in ("temperatures", "own_temperatures", "rated_temperature"):
+        if getattr(settings, key) and not fits.model.thermal:
+            raise SettingError(
+                key, "The specimens do not differ in temperature, so nothing is known of others. Remove this."
+            )
     own = {material_named(fits.data, each, "own_temperatures"): k for each, k in settings.own_temperatures.items()}
     if own and own.keys() != set(materials):
         raise SettingError("own_temperatures", "Give a temperature for every material.")

@@ -77,12 +77,14 @@ def _verdict(result: CompareResult, pair: Pair) -> Verdict:
     if outcome != "pass" or ratio.lower is None:
         return verdict
     found = margins.margins(_path(pair, result.use, fraction, result.confidence), ratio.lower, margin)
-    return verdict.bearing_up_to(found, f"{found.sentence()} The oven and the energy are those of {pair.name}.")
+    return verdict.bearing_up_to(found, aside=f"The oven and the energy are those of {pair.name}.")
 
 
-def _path(pair: Pair, use: Use, fraction: float, confidence: float) -> margins.Extrapolation:
+def _path(pair: Pair, use: Use, fraction: float, confidence: float) -> margins.Extrapolation | None:
     """The errors are laid on the candidate alone. Where both materials share one, it matters less."""
     candidate, reference = (margins.of_life(fit, use, fraction, confidence) for fit in (pair.candidate, pair.reference))
+    if not (candidate and reference):
+        return None
 
     def ratio(above: margins.Standard, mission: Mission) -> margins.Standard:
         below = reference.in_use(mission)

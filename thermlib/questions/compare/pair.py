@@ -18,7 +18,7 @@ from thermlib.stats.least_squares import fit_line
 from thermlib.stats.mission import Mission
 from thermlib.stats.ovens import oven_error
 from thermlib.stats.results import Estimate, Significance
-from thermlib.units import ZERO_CELSIUS, in_celsius
+from thermlib.units import ZERO_CELSIUS, in_celsius, stated_celsius
 
 Comparison = LineComparison | LikelihoodComparison
 POWER = 0.8
@@ -136,6 +136,15 @@ class Pair:
             else None
         )
 
+    @property
+    def if_same_scatter(self) -> float | None:
+        """The ratio in use, at every percentile, as packages that fit one shape to both give it."""
+        if not (self.use and isinstance(self.comparison, LikelihoodComparison)):
+            return None
+        condition = self.comparison.condition(self.use.mission)
+        below, above = (condition.location(each)[0] for each in np.split(self.comparison.joint.coefficients, 2))
+        return math.exp(min(above - below, 700))
+
     def _one_sided(self, sided: Sided) -> Estimate:
         """ln of the ratio in use. Where the seed could sway the verdict, it comes from the longer simulation."""
         assert self.use
@@ -193,15 +202,21 @@ class Pair:
 
     @property
     def crossover(self) -> float | None:
-        return next(iter(sign_changes(*self.estimates)), None)
+        return next(iter(sign_changes(*self.estimates)), None) if self.reference.model.thermal else None
 
     def better(self, candidate: bool) -> list[tuple[float, float]]:
         """Ranges of kelvin in which one material lives significantly longer."""
+        if not self.reference.model.thermal:
+            return []
         return positive_ranges(self.curve[0], np.nan_to_num(self.curve[2] if candidate else -self.curve[3], nan=-1))
 
     def numbers(self) -> dict[str, Any]:
         def row(ratio: Ratio) -> dict[str, Any]:
-            return {"temperature_c": in_celsius(ratio.candidate_kelvin), "t": ratio.t, "life_ratio": ratio.life_ratio}
+            return {
+                "temperature_c": stated_celsius(ratio.candidate_kelvin),
+                "t": ratio.t,
+                "life_ratio": ratio.life_ratio,
+            }
 
         pooled_line = isinstance(self.comparison, LineComparison) and self.comparison
         return {
@@ -218,6 +233,7 @@ class Pair:
             "reference_better_c": [list(map(in_celsius, ends)) for ends in self.better(False)],
             "crossover_c": self.crossover and in_celsius(self.crossover),
             "life_ratio_at_use": self.at_use,
+            "life_ratio_if_same_scatter": self.if_same_scatter,
             "specimens_needed": self.specimens_needed,
             "relative_thermal_index_c": self.relative_index_c,
         }

@@ -22,7 +22,7 @@ from thermlib.present.figures import (
     shade,
     stroke,
 )
-from thermlib.present.specimens import carried_to, reference_stresses, specimens
+from thermlib.present.specimens import carried_to, distributions, reference_stresses, specimens
 from thermlib.questions.compare.analysis import CompareResult
 from thermlib.questions.compare.pair import Pair
 from thermlib.questions.compare.report import joint_bounds
@@ -48,8 +48,19 @@ def _line(ax: Axes, result: CompareResult, fit: LifeFit, index: int, grid: np.nd
     shade(ax, grid - ZERO_CELSIUS, band[1], band[2], stroke(index)["color"])
 
 
+def _distributions_plot(result: CompareResult, ax: Axes | None) -> Figure:
+    fits = [result.pairs[0].reference, *(pair.candidate for pair in result.pairs)]
+    with drawing(ax, 3.3) as ax:
+        distributions(ax, fits, result.use, result.settings.fraction_failed)
+        log_axis(ax, "x", f"Life ({fits[0].data.unit})")
+    caption = f"Each material's fitted distribution {result.use}, with its specimens."
+    return Figure(ax, caption, "Probability plot of the fraction failed against life for each material")
+
+
 def lines_plot(result: CompareResult, ax: Axes | None = None) -> Figure:
-    """Every material's Arrhenius line, with its band and its specimens."""
+    """Every material's Arrhenius line, with its band and its specimens. Without one, its distribution."""
+    if not result.fits.model.thermal:
+        return _distributions_plot(result, ax)
     grid = padded(np.concatenate([pair.curve[0] for pair in result.pairs]))
     fits = [result.pairs[0].reference, *(pair.candidate for pair in result.pairs)]
     with drawing(ax, 3.3) as ax:
@@ -67,8 +78,10 @@ def lines_plot(result: CompareResult, ax: Axes | None = None) -> Figure:
 
 
 @per_material("pairs")
-def ratio_plot(result: CompareResult, pair: Pair, ax: Axes | None) -> Figure:
+def ratio_plot(result: CompareResult, pair: Pair, ax: Axes | None) -> Figure | None:
     """The life ratio against temperature, with its band and the margin."""
+    if not result.fits.model.thermal:
+        return None
     caption = (
         f"Life of {pair.name} over that of {pair.reference.name}, with {joint_bounds(result)} at each temperature."
     )
@@ -78,8 +91,10 @@ def ratio_plot(result: CompareResult, pair: Pair, ax: Axes | None) -> Figure:
 
 
 @per_material("pairs")
-def shown_plot(result: CompareResult, pair: Pair, ax: Axes | None) -> Figure:
+def shown_plot(result: CompareResult, pair: Pair, ax: Axes | None) -> Figure | None:
     """The same without the band, and so quick to draw."""
+    if not result.fits.model.thermal:
+        return None
     return Figure(_ratio(result, pair, pair.estimates, ax), pair.name, "Life ratio against temperature")
 
 

@@ -155,8 +155,15 @@ def tests(result: CompareResult) -> Table | None:
 
 def ranges(result: CompareResult) -> list[Text]:
     """Where each material is significantly better, and where the lines cross."""
-    texts = []
-    for pair in result.pairs:
+    texts = [
+        Text(
+            f"If {pair.name} and {pair.reference.name} scattered alike, the ratio {result.use} would be {number(ratio)}"
+            " at every percentile. That is not assumed, since a small test cannot show it."
+        )
+        for pair in result.pairs
+        if (ratio := pair.if_same_scatter)
+    ]
+    for pair in result.pairs if result.fits.model.thermal else ():
         whole = [(pair.curve[0, 0], pair.curve[0, -1])]
         parts = [
             f"{name} lasts significantly longer "

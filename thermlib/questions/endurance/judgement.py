@@ -7,6 +7,7 @@ from typing import cast
 from scipy import special
 
 from thermlib.errors import Finding, Level, needed
+from thermlib.inputs.settings.fields import Span
 from thermlib.life import margins
 from thermlib.life.extrapolation import distance_of_extrapolation
 from thermlib.life.thermal_index import conflict_of_indices
@@ -39,7 +40,7 @@ def _on_the_keys(result: EnduranceResult) -> list[Finding]:
     findings = service_findings(service, min(each.fit.energy for each in result.materials), counts_hours=False)
     findings += unmodelled_stresses(service, "the endurance model")
     if required and required.life:
-        findings += short_requirement(service, required.life)
+        findings += short_requirement(service, Span(required.life, "h"))
     if not (end_point.relative or end_point.unit or end_point.stated_absolute):
         findings += [finding for each in result.materials if (finding := _bare_end_point(each, result.data.unit))]
     return findings
@@ -165,7 +166,7 @@ def _verdict(material: Material, required: EnduranceRequirement) -> Verdict:
         return verdict
     at = Mission.at(kelvin)
     bear = margins.margins(_path(material, at), max(material.life_at(at, "lower").lower or 0, hours), hours)
-    return verdict.bearing_up_to(replace(bear, use_temperature_rise_k=None), bear.sentence(with_use=False))
+    return verdict.bearing_up_to(bear, with_use=False)
 
 
 def _path(material: Material, mission: Mission) -> margins.Extrapolation:

@@ -37,6 +37,10 @@ class FitResult(Result):
         return self.settings.requirement
 
     @property
+    def unit(self) -> str:
+        return self.fits.data.unit
+
+    @property
     def key_fraction(self) -> float:
         return self.groups[0].key_fraction
 

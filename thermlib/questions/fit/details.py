@@ -42,7 +42,7 @@ def _own_and_common(group: Group, level: Level) -> list[str]:
 
 def own_fits(result: FitResult) -> Table | None:
     """Each level fitted alone, beside what the common fit gives there."""
-    data, groups = result.fits.data, [group for group in result.groups if len(group.conditions) <= _MOST_LEVELS]
+    data, groups = result.fits.data, [group for group in result.groups if 1 < len(group.conditions) <= _MOST_LEVELS]
     rows = (
         [
             group.name,
@@ -78,6 +78,8 @@ def lots(result: FitResult) -> Table | None:
 def percentiles(result: FitResult) -> Table | None:
     """Life at round temperatures, from use up to the coolest test."""
     rows, data, use = [], result.fits.data, result.use
+    if not result.fits.model.thermal:
+        return None
     coolest = float(data.kelvin.min()) - ZERO_CELSIUS
     start = (
         min(use.mission.equivalent_temperature(result.fits[0].activation_energy_ev) - ZERO_CELSIUS, coolest)

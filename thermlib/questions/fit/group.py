@@ -25,7 +25,7 @@ from thermlib.stats.hypotheses import indicators, likelihood_ratio
 from thermlib.stats.least_squares import Line, fit_line, line_checks
 from thermlib.stats.mission import Mission
 from thermlib.stats.results import Estimate, Significance
-from thermlib.units import BOLTZMANN_EV, KJ_PER_MOL_PER_EV, in_celsius
+from thermlib.units import BOLTZMANN_EV, KJ_PER_MOL_PER_EV, stated_celsius
 
 CLOSE_AICC = 2.0
 """A distribution within this of the best fits about as well."""
@@ -107,7 +107,7 @@ class Group:
 
     @cached_property
     def parameters(self) -> dict[str, Estimate]:
-        names = ["activation_energy_ev", "intercept", "sigma", *self.fit.model.relations]
+        names = [*self.fit.model.slopes, "intercept", "sigma"]
         return {name: self._counted.parameter(name, confidence=self.confidence, method=self.method) for name in names}
 
     @cached_property
@@ -207,7 +207,7 @@ class Group:
 
     def _acceleration(self, level: Level) -> Estimate | None:
         fit, use = self._counted, self.use
-        if use is None:
+        if use is None or not fit.model.slopes:
             return None
         ratio = targets.log_life_ratio(
             fit.condition(use.mission, use.stresses), fit.condition(Mission.at(level.kelvin), level.stresses)
@@ -262,7 +262,7 @@ class Group:
     @cached_property
     def simulated(self) -> tuple[int, int]:
         """The tests simulated for the reported bounds, and how many of them could not be fitted."""
-        _ = self.parameters, self.lives, self.mean_life, self.demonstrated, self.levels, self.index, self.chosen
+        _ = self.parameters, self.lives, self.mean_life, self.demonstrated, self.levels, self.index, self.candidates
         used = {*self._counted.members, *self._deciding.members}
         limits = [limit for member in used for limit in member.bounds.limits.values()]
         return sum(limit.simulated for limit in limits), sum(limit.unusable for limit in limits)
@@ -289,19 +289,19 @@ class Group:
 
     def numbers(self) -> dict[str, Any]:
         fit, line, unit = self.fit, self.line, "hours" if self.fit.data.unit == "h" else "cycles"
-        energy = self.parameters["activation_energy_ev"]
+        energy = self.parameters.get("activation_energy_ev")
         return {
             "name": self.name,
             "distribution": fit.distribution,
             "bounds_allow_for": [member.distribution for member in fit.members],
-            "model": fit.model.name.lower(),
+            "model": fit.model.name.lower() if fit.model.thermal else "none",
             "life_unit": unit,
             "units": fit.data.units,
             "failures": fit.data.failures,
             "log_likelihood": fit.log_likelihood,
             "activation_energy_ev": energy,
-            "activation_energy_kj_per_mol": energy.map(lambda ev: ev * KJ_PER_MOL_PER_EV),
-            "b_kelvin": energy.map(lambda ev: ev / BOLTZMANN_EV),
+            "activation_energy_kj_per_mol": energy and energy.map(lambda ev: ev * KJ_PER_MOL_PER_EV),
+            "b_kelvin": energy and energy.map(lambda ev: ev / BOLTZMANN_EV),
             "intercept": self.parameters["intercept"],
             "sigma": self.parameters["sigma"],
             "stresses": {name: self.parameters[name] for name in fit.model.relations},
@@ -309,7 +309,7 @@ class Group:
             "mean_life": self.mean_life,
             "requirement": self.demonstrated,
             "levels": [
-                {"temperature_c": in_celsius(level.kelvin)}
+                {"temperature_c": stated_celsius(level.kelvin)}
                 | {key: value for key, value in vars(level).items() if key != "kelvin"}
                 for level in self.levels
             ],

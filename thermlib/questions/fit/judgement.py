@@ -2,6 +2,7 @@
 
 from thermlib.errors import Finding
 from thermlib.life import margins
+from thermlib.life.law_checks import untested_part
 from thermlib.life.settings import Requirement
 from thermlib.life.use_checks import service_findings, short_requirement, unused_keys
 from thermlib.life.verdicts import Verdict, outcome_of
@@ -24,12 +25,16 @@ def judge(predicted: FitResult) -> FitResult:
 
 
 def _on_the_keys(result: FitResult) -> list[Finding]:
-    service, required, model = result.terms.service, result.requirement, result.fits.settings
+    service, required, model = result.terms.service, result.requirement, result.fits.model
     findings = service_findings(service, min(fit.activation_energy_ev for fit in result.fits), counts_hours=False)
-    if required and required.life.unit == "h":
-        findings += short_requirement(service, required.life.amount)
+    findings += untested_part(service, [result.fits.data.unit])
+    if required:
+        findings += short_requirement(service, required.life)
+    if not result.fits.model.thermal and result.fits.data.temperature_uncertainty:
+        message = "“temperature_uncertainty” had no effect, since life has no term for temperature."
+        findings.append(Finding("warning", "unused_key", message))
     no_index = None
-    if model.stresses or model.activation_energy is not None or result.fits.data.unit != "h":
+    if model.relations or model.fixed_energy is not None or result.fits.data.unit != "h":
         no_index = "a thermal index needs hours, a fitted activation energy and no further stress"
     return findings + unused_keys(result.settings, dict.fromkeys(["index_time", "index_checks"], no_index))
 
@@ -68,7 +73,7 @@ def _findings(group: Group) -> list[Finding]:
     if settings.bounds != "calibrated" and group.fit.data.failures < 100:
         message = "Uncalibrated bounds were asked for. With so few failures they hold less often than they state."
         findings.append(Finding("warning", "bounds_uncalibrated", message))
-    if (group.decisive or group.parameters["activation_energy_ev"]).method == WIDENED:
+    if (group.decisive or group.parameters["intercept"]).method == WIDENED:
         large = group.fit.bounds.calibration.schedule is None
         cause = (
             "The test is too large to need simulating"

@@ -1,24 +1,22 @@
-"""The figures of the fit report. Each takes `ax`, with `material` when there are several."""
+"""The figures of life against stress and time. Each takes `ax`, with `material` when there are several."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from thermlib.life.fitted import LifeFit
 from thermlib.life.verdicts import deciding
-from thermlib.present.audience import audience
 from thermlib.present.blocks import for_customers
 from thermlib.present.cells import two_sided
 from thermlib.present.figures import (
     BLUE,
     GREY,
     INK,
+    MOST_SERIES,
     RED,
     Figure,
     arrhenius_axis,
-    dots,
     drawing,
     linear_axis,
     log_axis,
@@ -28,28 +26,23 @@ from thermlib.present.figures import (
     per_material,
     shade,
     stroke,
-    thinned,
-    tick_label,
 )
-from thermlib.present.specimens import carried_to, lives, reference_stresses, specimens
+from thermlib.present.specimens import carried_to, distributions, lives, reference_stresses, specimens
 from thermlib.questions.fit.analysis import FitResult
 from thermlib.questions.fit.group import Group
 from thermlib.stats.mission import Mission
-from thermlib.stats.positions import plotting_positions
 from thermlib.units import ZERO_CELSIUS
 from thermlib.wording import (
     about,
     capital,
     celsius,
-    distribution_name,
+    conditions,
     life_name,
     series,
     stated_percent,
     stress_levels,
     stress_parts,
 )
-
-_MOST_SERIES = 8
 
 
 def _use_kelvin(result: FitResult, fit: LifeFit) -> list[float]:
@@ -82,8 +75,10 @@ def _life_axis(ax: Axes, fit: LifeFit, centre: np.ndarray) -> None:
 
 @per_material("groups")
 @for_customers
-def arrhenius_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure:
+def arrhenius_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure | None:
     """Life against temperature: the specimens, the percentile lines and the band."""
+    if not group.fit.model.thermal:
+        return None
     fit, in_use = group.fit, _use_kelvin(result, group.fit)
     stresses = reference_stresses(fit, result.use)
     grid, tested = padded([*fit.data.kelvin, *in_use]), np.unique(fit.data.kelvin)
@@ -99,7 +94,7 @@ def arrhenius_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure:
         specimens(ax, fit.data.kelvin - ZERO_CELSIUS, fit.data, carried_to(fit, fit.data.kelvin, stresses))
         z = np.linspace(fit.regression.distribution.quantile(0.005), fit.regression.distribution.quantile(0.995), 40)
         density = np.exp(fit.regression.distribution.density(z)[0])
-        for number, kelvin in enumerate(tested if len(tested) <= _MOST_SERIES else ()):
+        for number, kelvin in enumerate(tested if len(tested) <= MOST_SERIES else ()):
             y = lives(fit, 0.5, np.array([kelvin]), stresses) * np.exp(
                 fit.sigma * (z - fit.regression.distribution.quantile(0.5))
             )
@@ -128,116 +123,6 @@ def arrhenius_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure:
         about(group.name, caption),
         "Arrhenius plot of log life against reciprocal temperature, with the specimens and the fitted lines",
     )
-
-
-def _probability_axis(ax: Axes, paper: Callable[[Any], Any], z: np.ndarray) -> None:
-    ticks: list[float] = []
-    for tick in (0.5, 0.1, 0.01, 0.9, 0.99, 1e-3, 1e-4, 1e-5, 0.999, 0.05, 0.2, 0.02, 0.7, 0.3):
-        if z[0] <= paper(tick) <= z[1] and all(abs(paper(tick) - paper(other)) > 0.06 * np.ptp(z) for other in ticks):
-            ticks.append(tick)
-    ax.set_yticks(paper(np.array(ticks)), [tick_label(100 * tick) for tick in ticks])
-    ax.set(ylim=z, ylabel="Failed (%)")
-
-
-@per_material("groups")
-def probability_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure:
-    """Each level on the distribution's own paper, where the model is a set of parallel straight lines."""
-    fit, data, distribution = group.fit, group.fit.data, group.fit.regression.distribution
-    paper, extent, pooled = distribution.quantile, [0.01, 0.99], len(group.conditions) > _MOST_SERIES
-    with drawing(ax, 3.3) as ax:
-        lines = []
-        for index, level in enumerate(group.conditions[:1] if pooled else group.conditions):
-            where = np.full(len(data.kelvin), level.kelvin)
-            own = level.rows_of(data) | pooled
-            scale = carried_to(fit, where, level.stresses)[own] if pooled else 1
-            times, fractions = plotting_positions(data.lower[own] * scale, data.upper[own] * scale, data.count[own])
-            shown = thinned(len(times), 80 if audience.sees_specimens else 0)
-            label = ", ".join([celsius(level.kelvin), *stress_levels(level.stresses)])
-            marks = dots(index) if len(shown) else {"color": dots(index)["color"], "linewidth": 0.9}
-            ax.plot(
-                times[shown], paper(fractions[shown]), **marks, label=label + ("" if len(times) else ", no failures")
-            )
-            lines.append(
-                (
-                    fit.condition(Mission.at(level.kelvin), level.stresses),
-                    {"color": dots(index)["color"], "linewidth": 0.9},
-                )
-            )
-            extent += fractions.tolist()
-        if result.use:
-            lines.append(
-                (
-                    fit.condition(result.use.mission, result.use.stresses),
-                    {"color": INK, "linestyle": "--", "label": "Use"},
-                )
-            )
-        z = paper(np.array([0.7 * min(extent), 1 - 0.7 * (1 - max(extent))]))
-        for condition, style in lines:
-            ax.plot(
-                np.exp(np.clip(condition.location(fit.regression.coefficients)[0] + fit.sigma * z, -300, 300)),
-                z,
-                **style,
-            )
-        _probability_axis(ax, paper, z)
-        log_axis(ax, "x", f"Life ({data.unit})")
-    method = "Kaplan–Meier" if np.all((data.lower == data.upper) | ~data.failed) else "Turnbull"
-    caption = (
-        f"{capital(distribution_name(fit.distribution))} probability plot, with {method} positions. If the model holds,"
-        " the points follow their lines."
-    )
-    if not audience.sees_specimens:
-        caption = f"The fitted {distribution_name(fit.distribution)} distribution at each level."
-    elif pooled:
-        caption += " All specimens are carried to one level."
-    return Figure(
-        ax, about(group.name, caption), "Probability plot of the fraction failed against life at each test level"
-    )
-
-
-@per_material("groups")
-def residual_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure | None:
-    """Each life's distance from the fitted median, in units of the fitted scatter."""
-    if not audience.sees_specimens:
-        return None
-    fit, data = group.fit, group.fit.data
-    middle = fit.regression.distribution.quantile(0.5)
-    with drawing(ax, 2.2) as ax:
-        median = lives(fit, 0.5, data.kelvin, dict(data.stresses))
-        specimens(ax, data.kelvin - ZERO_CELSIUS, data, 1 / median, transform=lambda ratio: np.log(ratio) / fit.sigma)
-        ax.axhline(0, color=INK, linewidth=0.9, label="Fitted median")
-        for fraction in (0.025, 0.975):
-            ax.axhline(
-                fit.regression.distribution.quantile(fraction) - middle,
-                color=INK,
-                linewidth=0.8,
-                linestyle=":",
-                label="95% of lives" if fraction < 0.5 else None,
-            )
-        arrhenius_axis(ax, padded(data.kelvin))
-        linear_axis(ax, "y", "Residual (in σ)")
-    caption = "Residuals of ln life. A curve or a funnel would speak against the model."
-    if not data.failed.all():
-        caption += " A survivor's true residual lies above its mark."
-    return Figure(ax, about(group.name, caption), "Standardized residuals against temperature")
-
-
-@per_material("groups")
-def residual_probability_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure | None:
-    """All the residuals on one sheet of the distribution's paper."""
-    if not audience.sees_specimens:
-        return None
-    fit, data, paper = group.fit, group.fit.data, group.fit.regression.distribution.quantile
-    median = lives(fit, 0.5, data.kelvin, dict(data.stresses))
-    ratios, fractions = plotting_positions(data.lower / median, data.upper / median, data.count)
-    shown, extent = thinned(len(ratios), 150), [0.01, 0.99, *fractions]
-    z = paper(np.array([0.7 * min(extent), 1 - 0.7 * (1 - max(extent))]))
-    with drawing(ax, 2.4) as ax:
-        ax.plot(np.log(ratios[shown]) / fit.sigma, paper(fractions[shown]), **dots(0), label="Failed")
-        ax.plot(z - paper(0.5), z, color=INK, linewidth=0.9, label=capital(distribution_name(fit.distribution)))
-        _probability_axis(ax, paper, z)
-        linear_axis(ax, "x", "Residual (in σ)")
-    caption = "Probability plot of the residuals of all levels. A bend would speak against the distribution."
-    return Figure(ax, about(group.name, caption), "Probability plot of the standardized residuals")
 
 
 def failure_rate_plot(result: FitResult, ax: Axes | None = None) -> Figure | None:
@@ -342,17 +227,16 @@ def _stress_plot(result: FitResult, group: Group, name: str, ax: Axes | None) ->
         (log_axis if relation == "power" else linear_axis)(ax, "x", fit.data.heading_of(name))
         ax.set_xlim(grid[0], grid[-1])
         _life_axis(ax, fit, band[0])
-    others = series(
-        [celsius(kelvin, 0), *stress_levels({other: level for other, level in held.items() if other != name})]
-    )
-    caption = (
-        f"Life against {stress_parts(name)[0]}, by the {relation} relation. The specimens are carried to {others}."
-    )
+    others = conditions(round(kelvin, 2), {other: level for other, level in held.items() if other != name})
+    caption = f"Life against {stress_parts(name)[0]}, by the {relation} relation."
+    caption += f" The specimens are carried to {others}." if len(fit.model.slopes) > 1 else ""
     return Figure(ax, about(group.name, caption), f"Life against {name}, with the specimens and the fitted lines")
 
 
 def shown_plot(result: FitResult, ax: Axes | None = None) -> Figure:
     """Every material's key life against temperature, with what is shown and required in use. It is quick to draw."""
+    if not result.fits.model.thermal:
+        return _shown_on_paper(result, ax)
     in_use = [_use_kelvin(result, group.fit) for group in result.groups]
     grid = padded([*result.fits.data.kelvin, *np.concatenate(in_use)])
     with drawing(ax, 2.7) as ax:
@@ -373,3 +257,20 @@ def shown_plot(result: FitResult, ax: Axes | None = None) -> Figure:
         arrhenius_axis(ax, grid)
         log_axis(ax, "y", f"{capital(life_name(result.key_fraction))} ({result.fits.data.unit})")
     return Figure(ax, "", "Life against temperature, with the life that is shown in use")
+
+
+def _shown_on_paper(result: FitResult, ax: Axes | None) -> Figure:
+    """Without a temperature to plot against, each material's distribution in use."""
+    with drawing(ax, 2.7) as ax:
+        height = distributions(ax, list(result.fits), result.use, result.key_fraction)
+        for index, group in enumerate(result.groups):
+            if (
+                group.decisive
+                and result.requirement
+                and (bound := deciding(group.decisive, result.requirement.life.amount))
+            ):
+                mark_shown(ax, bound, height, index == 0, index)
+        if result.requirement:
+            ax.plot(result.requirement.life.amount, height, "X", color=RED, markersize=7, label="Required")
+        log_axis(ax, "x", f"Life {result.use or 'at the mildest level'} ({result.unit})")
+    return Figure(ax, "", "The fraction failed against life, with the life that is shown")

@@ -14,7 +14,7 @@ from thermlib.stats.bounds import Method
 from thermlib.stats.hypotheses import likelihood_ratio
 from thermlib.stats.regression import regress, spans
 from thermlib.stats.results import Estimate, Significance
-from thermlib.wording import about, celsius, p_is, series, stress_levels, stress_parts
+from thermlib.wording import about, conditions, p_is, series, stress_parts
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ def one_at_a_time(fit: LifeFit, confidence: float, method: Method) -> list[Alone
     levels = pd.DataFrame({"": data.kelvin} | {name: data.stresses[name] for name in model.relations})
     found = []
     fitted = list(levels) if model.fixed_energy is None else list(model.relations)
-    for name in fitted if model.relations else ():
+    for name in fitted if len(model.slopes) > 1 else ():
         others = [other for other in levels if other != name]
         slices = levels[data.failed].groupby(others)[name].agg(["nunique", "size"]).reset_index()
         best = slices.sort_values(["nunique", "size"]).iloc[-1]
@@ -70,7 +70,7 @@ def one_at_a_time(fit: LifeFit, confidence: float, method: Method) -> list[Alone
         estimate = LifeFit(part, alone, regression, fit.settings, fit.seed).parameter(
             name or "activation_energy_ev", confidence=confidence, method=method
         )
-        held = series(stress_levels({other: best[other]})[0] if other else celsius(best[other]) for other in others)
+        held = conditions(best[""] if name else 0, {other: best[other] for other in others if other})
         found.append(Alone(name or "temperature", held, part.units, estimate))
     return found
 

@@ -1,4 +1,4 @@
-"""How long must a bench test run to cover one life, when the activation energy is uncertain?"""
+"""How long must a bench test run to cover one life, when the acceleration is uncertain?"""
 
 from typing import Any
 
@@ -14,16 +14,14 @@ __all__ = ["ProbabilisticAfSettings", "find_durations", "judge", "size_test"]
 def size_test(
     data: Lives | None = None, *, use: UseLike = None, confidence: float = 0.95, seed: int | None = None, **keys: Any
 ) -> AccelerationResult:
-    """The hours on a `bench` that cover one life, and the verdict on a `planned_test`.
+    """The hours or cycles on a `bench` that cover one life, and the verdict on a `planned_test`.
 
     The keywords are the keys of a campaign's `probabilistic_af` section. With life data or a fit as `data`, the
-    activation energy is the fitted one unless another is given.
+    law is the fitted one unless another is given.
 
     >>> use = {"temperature": "55 C", "operating_time": "10 years"}
     >>> round(size_test(use=use, bench="125 C", activation_energy="0.7 eV").hours.at_confidence)
     1128
     """
     model, own = split_model_keys(keys, own=("activation_energy",))
-    if data is not None:
-        own.setdefault("activation_energy", "fit")
     return judge(find_durations(optional_fits(data, model, seed), use=use, confidence=confidence, **own))

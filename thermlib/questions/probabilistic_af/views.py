@@ -13,5 +13,5 @@ VIEWS = Views(
         "energy": plots.energy_plot,
     },
     panel.panel,
-    plots.damage_plot,
+    plots.key_plot,
 )

@@ -139,10 +139,11 @@ class PlanResult(Result):
         kelvin = np.repeat(self.chosen.kelvin, self.chosen.units)
         lines = [
             (
-                f"# Stop at {self.settings.duration:.10g} h. Give each specimen its time and a status: failed or"
+                f"# Stop at {self.settings.duration.amount:.10g} {self.settings.duration.unit}. Give each"
+                " specimen its time and a status: failed or"
                 " suspended."
             ),
-            "Specimen,Temperature (C),Time (h),Status,Notes",
+            f"Specimen,Temperature (C),Time ({self.settings.duration.unit}),Status,Notes",
             *(f"{index},{level - ZERO_CELSIUS:.7g},,," for index, level in enumerate(kelvin, 1)),
         ]
         return {DATA_SHEET: "\n".join(lines) + "\n"}
@@ -200,14 +201,14 @@ def _rated(
 
 def plans_of(guess: Guess, terms: Terms, settings: TestPlanSettings, requirement: Requirement | None) -> PlanResult:
     truth, use = guess.truth, guess.use
-    if requirement and requirement.life.unit != "h":
-        raise SettingError("", "A plan works in hours, but the requirement is in cycles. Convert it.")
+    if requirement and requirement.life.unit != settings.duration.unit:
+        raise SettingError("duration", "This and the requirement must both be in time, or both in cycles.")
     kelvin = _use_kelvin(use.mission, truth)
     if settings.max_temperature < kelvin + 5:
         raise SettingError("max_temperature", f"This must be at least 5 K above use, which is {celsius(kelvin)}.")
     fraction = settings.fraction_failed or (requirement.fraction_failed if requirement else 0.1)
     planner = Planner(
-        truth, settings.duration, kelvin, settings.max_temperature, float(truth.distribution.quantile(fraction))
+        truth, settings.duration.amount, kelvin, settings.max_temperature, float(truth.distribution.quantile(fraction))
     )
     if (expected := settings.specimens * planner.failing(np.array([planner.hottest]))[0]) < 3:
         raise SettingError(

@@ -1,6 +1,7 @@
 """The planning values: as stated, or from a life fit."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -31,10 +32,11 @@ def guess_of(settings: TestPlanSettings, fits: MaterialFits | None, service: Ser
     if settings.planning_values is None and fits:
         use = needed_use(fits.use(service), "to plan a test")
     else:
-        use = needed_use(Use(service.mission, {}) if service.mission else None, "to plan a test")
+        mission = service.mission_in(settings.duration.unit)
+        use = needed_use(Use(replace(mission, levels={}), {}) if mission.thermal else None, "to plan a test")
     if values := settings.planning_values:
         distribution, sigma = DISTRIBUTIONS[values.distribution], values.sigma or 1 / (values.shape or 1)
-        location = math.log(values.median_life) - sigma * distribution.quantile(0.5)
+        location = math.log(values.median_life.amount) - sigma * distribution.quantile(0.5)
         intercept = location - values.activation_energy * design_rows(values.temperature)[0, 1]
         unused = (
             [Finding("note", "unused_key", "The plan rests on the planning values, not on the life data.")]
@@ -48,6 +50,8 @@ def guess_of(settings: TestPlanSettings, fits: MaterialFits | None, service: Ser
     )
     fits = needed(fits, "planning_values", "when there is no life data", example)
 
+    if fits.data.unit != settings.duration.unit:
+        raise SettingError("duration", "This and the life data must both be in time, or both in cycles.")
     borrowed = borrowed_fits(fits, settings.material)
     fit = min(borrowed, key=lambda each: _location(each, use.mission, use))
     findings = concerns_of(borrowed, service)
@@ -70,7 +74,7 @@ def _line(fit: LifeFit, use: Use, settings: TestPlanSettings) -> Truth:
     """The Arrhenius line that meets the fit at both ends, whatever the fit's own model."""
     if fit.activation_energy_ev <= 0:
         raise SettingError(
-            "", about(fit.name, "The fitted activation energy is not above zero. Give 'planning_values'.")
+            "", about(fit.name, "The life data gives no activation energy above zero. Give 'planning_values'.")
         )
     cool = use.mission.equivalent_temperature(fit.activation_energy_ev)
     ends = np.array([cool, max(settings.max_temperature, cool + 5)])

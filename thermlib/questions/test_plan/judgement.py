@@ -93,7 +93,7 @@ def _findings(result: PlanResult) -> list[Finding]:
         cure = (
             "More specimens or time would raise it."
             if life > result.requirement.life.amount
-            else f"The planning values themselves give only {amount(life)}."
+            else f"The planning values themselves give only {amount(life, result.settings.duration.unit)}."
         )
         message = (
             f"The chance that the chosen plan shows the requirement to be met is {chance(plan.simulated.passing)}."

@@ -13,11 +13,12 @@ from thermlib.questions.test_plan.report import inputs, precision
 
 def panel(result: PlanResult) -> widgets.VBox:
     stated = result.settings
+    length, unit = stated.duration
 
     def answer(specimens: float, hours: float, wanted: float) -> list[Any]:
         changes: dict[str, Any] = {
             "specimens": int(specimens),
-            "duration": hours,
+            "duration": stated.duration._replace(amount=hours),
             "precision": wanted if wanted > 1 else None,
         }
         if specimens != stated.specimens:  # a plan of one's own has its own number of specimens
@@ -33,6 +34,6 @@ def panel(result: PlanResult) -> widgets.VBox:
     return controls.what_if(
         answer,
         controls.slider("Specimens", stated.specimens, 6, min(4 * stated.specimens, 5000), 1),
-        controls.slider("Test duration (h)", stated.duration, max(stated.duration / 4, 1), 4 * stated.duration, 1),
+        controls.slider(f"Test duration ({unit})", length, max(length / 4, 1), 4 * length, 1),
         controls.entry("Wanted precision factor", stated.precision, 0.05, 100),
     )

@@ -49,7 +49,7 @@ def plans_plot(result: PlanResult, ax: Axes | None = None) -> Figure:
                     va="center",
                 )
         arrhenius_axis(ax, grid)
-        log_axis(ax, "y", "Life (h)", (low * (low / high) ** 0.25, high))
+        log_axis(ax, "y", f"Life ({result.settings.duration.unit})", (low * (low / high) ** 0.25, high))
     return Figure(
         ax,
         "The expected lives, and each plan's specimens at each temperature. The thin vertical line is use.",

@@ -36,7 +36,7 @@ def summary(result: PlanResult) -> list[list[str]]:
     plan = result.chosen
     rows = [
         [
-            f"{plan_name(plan)} plan: specimens at {celsius(kelvin)} for {given(result.settings.duration, 'h')}",
+            f"{plan_name(plan)} plan: specimens at {celsius(kelvin)} for {given(*result.settings.duration)}",
             f"{units:,}",
             f"{fixed(failures, 1)} failures expected",
         ]
@@ -70,8 +70,9 @@ def inputs(result: PlanResult) -> Text:
         f" of {amount(truth.coefficients[1], 'eV')}"
         f"{'' if settings.planning_values else ', as fitted to the life data'}."
         f" The {life_name(result.fraction)} {result.use} would then be"
-        f" {amount(math.exp(min(result.planner.log_life, 700)))}. There are {settings.specimens:,} specimens and"
-        f" {given(settings.duration, 'h')}, and no oven may exceed {celsius(settings.max_temperature)}."
+        f" {amount(math.exp(min(result.planner.log_life, 700)), settings.duration.unit)}. There are"
+        f" {settings.specimens:,} specimens and"
+        f" {given(*settings.duration)}, and no oven may exceed {celsius(settings.max_temperature)}."
     )
     if required := result.requirement:
         text += f" The requirement is that {stated_percent(required.reliability)} survive {given(*required.life)}."
@@ -156,17 +157,23 @@ def data_sheet(result: PlanResult) -> list[Block | None]:
     text = (
         f"The sheet for the {plan_name(plan).lower()} plan comes with this report as {DATA_SHEET}. Assign the"
         " specimens to the ovens at random. Record the time of each failure, and mark those that survive"
-        f" {given(result.settings.duration, 'h')} as suspended."
+        f" {given(*result.settings.duration)} as suspended."
     )
     rows = [
         [index, degrees(kelvin), " ", " ", " "] for index, kelvin in enumerate(np.repeat(plan.kelvin, plan.units), 1)
     ]
-    header = ["Specimen", "Temperature (°C)", "~Time (h)", "~Failed or suspended", "~Notes"]
+    header = [
+        "Specimen",
+        "Temperature (°C)",
+        f"~Time ({result.settings.duration.unit})",
+        "~Failed or suspended",
+        "~Notes",
+    ]
     return [Text(text), table("Data sheet.", header, rows, most=100) if len(rows) <= 100 else None]
 
 
 def recommendation(result: PlanResult) -> str:
     plan = result.chosen
     ovens = series(f"{units:,} at {celsius(kelvin)}" for kelvin, units in zip(plan.kelvin, plan.units, strict=True))
-    text = f"Age {plural(plan.units.sum(), 'specimen')} for {given(result.settings.duration, 'h')}: {ovens}."
+    text = f"Age {plural(plan.units.sum(), 'specimen')} for {given(*result.settings.duration)}: {ovens}."
     return " ".join([text, *[each.argument for each in result.verdicts if each.merit != "pass"][:2]])

@@ -6,14 +6,14 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from thermlib.errors import InputError
 from thermlib.inputs import limits
-from thermlib.inputs.settings.fields import ANY_CASE, Energy, Hours, Kelvin, Probability, Settings, Text, Whole
+from thermlib.inputs.settings.fields import ANY_CASE, Energy, Kelvin, Life, Probability, Settings, Text, Whole
 from thermlib.life.settings import Requirement
 
 
 class PlanningValues(Settings):
     distribution: Annotated[Literal["weibull", "lognormal", "loglogistic", "exponential"], ANY_CASE]
     activation_energy: Annotated[Energy, Field(gt=0)]
-    median_life: Hours
+    median_life: Life
     """The median life expected at `temperature`."""
     temperature: Kelvin
     shape: Annotated[float, Field(ge=0.1, le=100)] | None = None
@@ -50,8 +50,8 @@ class TestPlanSettings(Settings):
     max_temperature: Kelvin
     """The hottest at which the failure mechanism is still that of service."""
     specimens: Annotated[Whole, Field(ge=6, le=5000)]
-    duration: Hours
-    """The time available."""
+    duration: Life
+    """The time, or the cycles, available."""
     fraction_failed: Probability | None = None
     """The life to be estimated. Without it, the requirement's, or else 0.1 (B10)."""
     plan: Annotated[list[Oven], Field(max_length=20)] = []
@@ -72,6 +72,8 @@ class TestPlanSettings(Settings):
             raise InputError("'plan' needs at least two temperatures, or the activation energy cannot be estimated.")
         if any(oven.temperature > self.max_temperature for oven in self.plan):
             raise InputError("'plan' has a temperature above 'max_temperature'. Lower one or raise the other.")
+        if self.planning_values and self.planning_values.median_life.unit != self.duration.unit:
+            raise InputError("'duration' and 'median_life' must both be in time, or both in cycles.")
         if self.choose == "own" and not self.plan:
             raise InputError("'choose: own' needs a 'plan'. Add one.")
         return self

@@ -12,7 +12,7 @@ from thermlib.inputs.settings.validation import validate
 from thermlib.life.fitted import LifeFit
 from thermlib.life.materials import Lives, MaterialFits, borrowed_fits, material_named, optional_fits
 from thermlib.life.outcome import Result, Terms
-from thermlib.life.use import Use, needed_use, use_of
+from thermlib.life.use import Use, needed_use
 from thermlib.questions.probabilistic_af.analysis import AccelerationResult, with_settled_fit
 from thermlib.questions.warranty_risk.demonstration import Demonstration, demonstration_of
 from thermlib.questions.warranty_risk.forecast import Forecast, forecasts
@@ -20,6 +20,7 @@ from thermlib.questions.warranty_risk.settings import WarrantyRiskSettings
 from thermlib.questions.warranty_risk.shapes import fitted_shape
 from thermlib.stats import demonstration
 from thermlib.units import HOURS_PER_YEAR
+from thermlib.wording import unit_name
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,9 @@ class WarrantyResult(Result):
     section = "warranty_risk"
     settings: WarrantyRiskSettings
     life: float
-    """Calendar hours."""
+    """Calendar hours or cycles, as the warranty is."""
+    unit: str
+    """'h' or 'cycles', for the test and for all that is called hours here."""
     operating_hours: float
     test: Demonstration
     durations: dict[str, float]
@@ -94,7 +97,7 @@ class WarrantyResult(Result):
 
     def _chain(self, reliability: float, shape: float) -> Reading:
         settings = self.settings
-        fraction = 1 - demonstration.rescaled(reliability, settings.warranty / self.life, shape)
+        fraction = 1 - demonstration.rescaled(reliability, settings.warranty.amount / self.life, shape)
         cost = (
             settings.cost_per_claim
             and settings.fleet_size
@@ -102,7 +105,9 @@ class WarrantyResult(Result):
         )
         return Reading(
             reliability,
-            demonstration.characteristic_life(reliability, self.life / HOURS_PER_YEAR, shape),
+            demonstration.characteristic_life(
+                reliability, self.life / (HOURS_PER_YEAR if settings.warranty.unit == "h" else 1), shape
+            ),
             fraction,
             cost,
         )
@@ -114,7 +119,7 @@ class WarrantyResult(Result):
             self.durations[self.anchor],
         )
         target = self._chain(test.reliability, test.shape)
-        costliest = min(test.shapes) if self.settings.warranty <= self.life else max(test.shapes)
+        costliest = min(test.shapes) if self.settings.warranty.amount <= self.life else max(test.shapes)
         scenarios = [Scenario("target", anchor, target, target, target)]
         for name, hours in self.durations.items():
             relative = self._chain(demonstration.rescaled(test.reliability, anchor / hours, test.shape), test.shape)
@@ -138,6 +143,7 @@ class WarrantyResult(Result):
 
         solved = ("hours_needed", "specimens_needed", "reliability_shown", "confidence_reached")
         return {
+            "life_unit": unit_name(self.unit),
             "currency": self.settings.cost_per_claim and self.settings.cost_per_claim.currency,
             "demonstration": (
                 vars(self.test) | {name: getattr(self.test, name) for name in solved} | {"fit": self.fit_rate}
@@ -169,9 +175,12 @@ def solve_test(
     """
     settings, fitted = validate(WarrantyRiskSettings, keys), optional_fits(lives, {}, None)
     terms = Terms.of(use, confidence, fitted.seed if fitted else 1)
-    life = needed(terms.service.settings.life, "use.life", "to set the warranty against", "life: 15 years")
-    operating = terms.service.settings.operating_hours or life
-    fits, unfitted = _fits(fitted, settings, terms)
+    if settings.failure_rate or not (settings.reliability or settings.specimens):
+        raise SettingError("", "Give 'reliability', 'specimens', or both; or start from a 'failure_rate'.")
+    life, unit = service_life(terms, settings), _unit(settings, terms, fitted, test)
+    example = "life: 10 years" if unit == "h" else "life: 3650 cycles, or a band like {swing: 40 K, cycles: 1/day}"
+    operating = needed(terms.service.one_life(unit), "use.life", f"in {unit_name(unit)}, as the test is", example)
+    fits, unfitted = _fits(fitted, settings, terms, unit)
     shape = settings.weibull_shape or (
         fitted_shape(min(fits, key=partial(early_life, service=terms.service))) if fits else None
     )
@@ -183,6 +192,7 @@ def solve_test(
         terms=terms,
         settings=settings,
         life=life,
+        unit=unit,
         operating_hours=operating,
         test=demonstration_of(settings, durations, shape, terms.confidence, fits),
         durations=durations,
@@ -193,8 +203,28 @@ def solve_test(
     )
 
 
+def service_life(terms: Terms, settings: WarrantyRiskSettings) -> float:
+    """In the warranty's unit."""
+    use = terms.service.settings
+    needed(use.life or use.cycles, "use.life", "to set the warranty against", "life: 15 years")
+    if life := use.calendar if settings.warranty.unit == "h" else use.cycles:
+        return life
+    raise SettingError("warranty", "This and 'use.life' must both be in time, or both in cycles.")
+
+
+def _unit(
+    settings: WarrantyRiskSettings, terms: Terms, fits: MaterialFits | None, sized: AccelerationResult | None
+) -> str:
+    units = {settings.test_duration.unit} if settings.test_duration else set()
+    units |= {sized.unit} if isinstance(sized, AccelerationResult) else set()
+    units |= {fits.data.unit} if fits and (settings.fleet_size or not settings.weibull_shape) else set()
+    if len(units) > 1:
+        raise SettingError("", "The test, the bench and the life data must all be in time, or all in cycles.")
+    return units.pop() if units else settings.warranty.unit
+
+
 def _use(fit: LifeFit, service: Service) -> Use:
-    return needed_use(use_of(service, fit.data, fit.model.relations), "for the warranty")
+    return needed_use(fit.use(service), "for the warranty")
 
 
 def early_life(fit: LifeFit, service: Service) -> float:
@@ -203,13 +233,15 @@ def early_life(fit: LifeFit, service: Service) -> float:
 
 
 def _fits(
-    fitted: MaterialFits | None, settings: WarrantyRiskSettings, terms: Terms
+    fitted: MaterialFits | None, settings: WarrantyRiskSettings, terms: Terms, unit: str
 ) -> tuple[list[LifeFit], str | None]:
     """A test with a stated shape and no fleet can do without the life data, if that gives no fit."""
     if fitted is None:
         return [], None
     if settings.material is not None:
         material_named(fitted.data, settings.material, "material")
+    if fitted.data.unit != unit:
+        return [], "One is in time, and the other in cycles."
     try:
         needed_use(fitted.use(terms.service), "for the warranty")
         return borrowed_fits(fitted, settings.material), None
@@ -231,7 +263,7 @@ def forecast_claims(solved: WarrantyResult) -> WarrantyResult:
 def _durations(
     settings: WarrantyRiskSettings, terms: Terms, operating: float, sized: AccelerationResult | None
 ) -> tuple[dict[str, float], str]:
-    planned, anchor = settings.test_duration, "at_confidence"
+    planned, anchor = settings.test_duration and settings.test_duration.amount, "at_confidence"
     if sized is None:
         durations = {"at_confidence": operating / (settings.acceleration_factor or 1)}
     elif not isinstance(sized, AccelerationResult):
@@ -242,7 +274,7 @@ def _durations(
         raise SettingError("test", "This was sized for another use or confidence. Give both questions the same ones.")
     else:
         durations = {name: hours for name, hours in sized.hours._asdict().items() if hours}
-        planned = planned or sized.settings.planned_test
+        planned = planned or sized.planned
         if sized.hours.published_suffices:
             anchor = "published"
     return durations | ({"planned": planned} if planned else {}), anchor

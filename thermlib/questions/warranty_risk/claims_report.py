@@ -1,28 +1,26 @@
 """The part of the warranty report that predicts claims from the life fit."""
 
+from thermlib.inputs.settings.fields import Span
 from thermlib.present.blocks import Block, Table, Text, table
 from thermlib.questions.warranty_risk.analysis import WarrantyResult
-from thermlib.units import HOURS_PER_YEAR
-from thermlib.wording import DOWN, NEAREST, UP, amount, capital, distribution_name, fixed, given, number, stated_percent
+from thermlib.wording import (
+    DOWN,
+    NEAREST,
+    UP,
+    amount,
+    calendar_time,
+    capital,
+    distribution_name,
+    expected_count,
+    fixed,
+    given,
+    number,
+    stated_percent,
+)
 
 
-def calendar_time(hours: float) -> str:
-    years = hours / HOURS_PER_YEAR
-    return (
-        given(years, "year" if years == 1 else "years")
-        if years >= 1
-        else given(round(years * 12, 2), "month" if round(years * 12, 2) == 1 else "months")
-    )
-
-
-def claim_count(value: float, rounding: str = NEAREST) -> str:
-    if 0 < value < 0.1:
-        return "< 0.1"
-    return (
-        fixed(value, 0)
-        if value < 1000 and float(value).is_integer()
-        else number(value, 2 if value < 100 else 3, rounding)
-    )
+def length_of(span: Span) -> str:
+    return calendar_time(span.amount) if span.unit == "h" else given(*span)
 
 
 def claims(result: WarrantyResult) -> list[Block | None]:
@@ -33,7 +31,8 @@ def claims(result: WarrantyResult) -> list[Block | None]:
     cost = settings.cost_per_claim
     text = (
         f"The fleet is {settings.fleet_size:,} units{f' of {predicted.material}' if predicted.material else ''}. In a"
-        f" warranty of {calendar_time(settings.warranty)}, each operates for {amount(predicted.operating_hours)}."
+        f" warranty of {length_of(settings.warranty)}, each operates for"
+        f" {amount(predicted.operating_hours, result.unit)}."
     )
     if any(fit.others for fit in result.fits):
         name = distribution_name(predicted.fit.distribution)
@@ -55,7 +54,7 @@ def claims(result: WarrantyResult) -> list[Block | None]:
         (f"{confidence} prediction interval, upper end", predicted.claims.upper or 0, UP),
         (f"Reserve, enough with {confidence} confidence", predicted.reserve_claims, UP),
     ]
-    rows = ([label, claim_count(value, rounding)] for label, value, rounding in figures)
+    rows = ([label, expected_count(value, rounding)] for label, value, rounding in figures)
     note = (
         f"From {len(predicted.drawn):,} simulated futures; the simulation error of the expected claims is"
         f" {number(predicted.mean_error, 1)}."
@@ -76,7 +75,7 @@ def claims(result: WarrantyResult) -> list[Block | None]:
             f" {number(100 * error, 1)} percentage points."
         )
     widths = (
-        [capital(source), claim_count(low, DOWN), claim_count(high, UP)]
+        [capital(source), expected_count(low, DOWN), expected_count(high, UP)]
         for source, (low, high) in predicted.widths.items()
     )
     return [
@@ -100,14 +99,14 @@ def periods(result: WarrantyResult) -> Table | None:
         [
             index + 1,
             f"{plan.units[index]:,}" if index < len(plan.units) else "–",
-            claim_count(each.estimate),
-            claim_count(each.lower or 0, DOWN),
-            claim_count(each.upper or 0, UP),
+            expected_count(each.estimate),
+            expected_count(each.lower or 0, DOWN),
+            expected_count(each.upper or 0, UP),
         ]
         for index, each in enumerate(result.forecast.periods)
     )
     caption = (
-        f"Claims in each period of {calendar_time(plan.period)}, "
+        f"Claims in each period of {length_of(plan.period)}, "
         f"with {stated_percent(result.test.confidence)} prediction"
         " intervals."
     )

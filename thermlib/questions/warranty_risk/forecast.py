@@ -106,7 +106,7 @@ def forecast(terms: Terms, settings: WarrantyRiskSettings, fit: LifeFit, use: Us
     if fit.settled:
         wanted = int(wanted * min(LONGER, limits.SIMULATED_NUMBERS / numbers))
     drawn = parameter_draws(fit.bounds, wanted, rng)
-    size, hours, distribution = len(drawn), settings.warranty * duty, fit.regression.distribution
+    size, hours, distribution = len(drawn), settings.warranty.amount * duty, fit.regression.distribution
 
     def mu_at(shift: float) -> np.ndarray:
         return locations(fit.condition(use.mission.shifted(shift), use.stresses), drawn[:, :-1])
@@ -137,7 +137,7 @@ def forecast(terms: Terms, settings: WarrantyRiskSettings, fit: LifeFit, use: Us
     periods = []
     if plan := settings.shipments:
         some = Futures(distribution, futures.mu[:_PERIOD_DRAWS], futures.sigma[:_PERIOD_DRAWS])
-        means, counts = some.claims_by_period(np.array(plan.units), plan.period * duty, hours, rng)
+        means, counts = some.claims_by_period(np.array(plan.units), plan.period.amount * duty, hours, rng)
         means = means.mean(axis=0) * expected.mean() / max(means.mean(axis=0).sum(), 1e-300)  # so that they add up
         periods = [Estimate(float(mean), *interval(count), METHOD) for mean, count in zip(means, counts.T, strict=True)]
     return Forecast(

@@ -10,6 +10,7 @@ from scipy import stats
 from thermlib.errors import Finding
 from thermlib.inputs.settings.fields import Span
 from thermlib.life import margins
+from thermlib.life.acceleration import path_of
 from thermlib.life.fitted import LifeFit
 from thermlib.life.materials import concerns_of, least_favourable
 from thermlib.life.required_life import decisive_life
@@ -68,7 +69,7 @@ def judge(result: WarrantyResult) -> WarrantyResult:
 
 def _energy(result: WarrantyResult) -> float | None:
     if result.sized:
-        return result.sized.factors.energies.mean
+        return result.sized.energy
     return min((fit.activation_energy_ev for fit in result.fits), default=None)
 
 
@@ -87,7 +88,7 @@ def _on_the_plan(result: WarrantyResult) -> list[Finding]:
 
 def _findings(result: WarrantyResult) -> Iterator[Finding]:
     test, settings, predicted = result.test, result.settings, result.forecast
-    if settings.warranty > result.life:
+    if settings.warranty.amount > result.life:
         message = "The warranty is longer than the life, so its figures reach beyond what any test of one life covers."
         yield Finding("warning", "warranty_longer_than_life", message)
     if test.reliability_shown < test.reliability - 1e-9:
@@ -130,7 +131,16 @@ def _unused(result: WarrantyResult) -> list[Finding]:
             if settings.acceleration_factor
             else "it is taken to run at use conditions"
         )
-        keys = ["temperature", "profile", "logger", "self_heating", "idle_temperature", "stresses"]
+        keys = [
+            "temperature",
+            *([] if use.cycle_bands else ["profile"]),
+            "logger",
+            "self_heating",
+            "idle_temperature",
+            "stresses",
+            "swing",
+            "frequency",
+        ]
         findings += unused_keys(use, dict.fromkeys(keys, f"the demonstration test is all there is, and {how}"))
     return findings
 
@@ -139,9 +149,10 @@ def _shortfall(result: WarrantyResult) -> str:
     test = result.test
     more = f", or {plural(test.specimens_needed, 'specimen')}" if test.specimens_needed else ""
     return (
-        f"Even if it ends as planned, a test of {plural(test.specimens, 'specimen')} for {duration(test.hours)} shows a"
+        f"Even if it ends as planned, a test of {plural(test.specimens, 'specimen')} for"
+        f" {duration(test.hours, result.unit)} shows a"
         f" reliability of only {percent(test.reliability_shown, 3, DOWN)}, not {stated_percent(test.reliability)}."
-        f" That takes {duration(test.hours_needed)}{more}."
+        f" That takes {duration(test.hours_needed, result.unit)}{more}."
     )
 
 
@@ -157,14 +168,14 @@ def _target_by_data(result: WarrantyResult, fit: LifeFit, target: float) -> Verd
     side = (known.lower, life.lower) if outcome == "pass" else (known.upper, life.upper)
     reliability = partial(
         deciding.reliability,
-        Span(hours * (side[0] or 1) / (side[1] or 1), "h"),
+        Span(hours * (side[0] or 1) / (side[1] or 1), result.unit),
         use.mission,
         stresses=use.stresses,
         confidence=confidence,
         method=fit.settings.bounds,
         near=target,
     )
-    subject = f"by the life data, the reliability after {given(hours, 'h')} {use}"
+    subject = f"by the life data, the reliability after {given(hours, result.unit)} {use}"
     subject += "" if life is known else ", allowing for the mission's uncertainty,"
     verdict = Verdict.on(
         each_side(reliability),
@@ -201,7 +212,7 @@ def _against_the_data(result: WarrantyResult, unsettled: list[str]) -> list[Find
     findings, target, settings = [], result.settings.reliability or 0, result.settings
     for fit in (fit for fit in result.fits if fit.name in unsettled):
         use = result.use(fit)
-        span = Span(result.operating_hours, "h")
+        span = Span(result.operating_hours, result.unit)
         estimate = fit.reliability(span, use.mission, stresses=use.stresses, method="wald").estimate
         if estimate < target:
             message = (
@@ -231,15 +242,18 @@ def _target_by_plan(result: WarrantyResult, target: float) -> Verdict:
         )
     allowed = f"at most {plural(test.failures, 'failure')}" if test.failures else "no failure"
     argument = (
-        f"If {plural(test.specimens, 'specimen')} run for {duration(test.hours)} with {allowed}, a reliability of"
+        f"If {plural(test.specimens, 'specimen')} run for {duration(test.hours, result.unit)} with {allowed}, a"
+        " reliability of"
         f" {percent(max(test.reliability_shown, target), 3, DOWN)} will be shown with {stated_percent(test.confidence)}"
         f" confidence; {stated_percent(target)} is required."
     )
     verdict = Verdict("pass", argument, _TARGET, target, test.reliability_shown, basis="planned", form="share")
     if result.sized is None:
         return verdict
-    bear = margins.margins(result.sized.path(), max(test.hours, test.hours_needed), test.hours_needed)
-    return verdict.bearing_up_to(bear, bear.sentence("bench"))
+    bear = margins.margins(
+        path_of(result.sized.factors, result.confidence), max(test.hours, test.hours_needed), test.hours_needed
+    )
+    return verdict.bearing_up_to(bear, "bench")
 
 
 def _budget_by_data(result: WarrantyResult, forecasts: list[Forecast]) -> Verdict:

@@ -30,7 +30,7 @@ def panel(result: WarrantyResult) -> widgets.VBox:
         row = [percent(changed.reliability_shown, 3, DOWN), "", ""]
         if settings.reliability:
             row[1:] = stated_percent(settings.reliability), number(changed.hours_needed, 4, UP)
-        header = ["Would be shown (one-sided)", "Required", "Hours that this takes"]
+        header = ["Would be shown (one-sided)", "Required", f"Test that this takes ({result.unit})"]
         return [
             table("Reliability at the end of life, if the test ends as planned.", header, [row]),
             trade_off_plot(new),
@@ -39,7 +39,7 @@ def panel(result: WarrantyResult) -> widgets.VBox:
 
     inputs = [
         controls.slider("Specimens", test.specimens, test.failures + 1, max(60, 3 * test.specimens), 1),
-        controls.slider("Test duration (h)", test.hours, max(test.hours / 5, 1), 4 * test.hours, 1),
+        controls.slider(f"Test duration ({result.unit})", test.hours, max(test.hours / 5, 1), 4 * test.hours, 1),
         controls.slider("Weibull shape", test.shape, 0.55, 8, 0.1),
         controls.entry("Required reliability (%)", round(100 * (stated.reliability or 0), 10), 0.5, 99.9999999),
     ]

@@ -21,7 +21,7 @@ def trade_off_plot(result: WarrantyResult, ax: Axes | None = None) -> Figure:
             hours = [replace(test, specimens=count, failures=failures).hours_needed for count in counts]
             ax.plot(hours, counts, **stroke(index), label=f"{plural(failures, 'failure')} allowed")
         ax.plot(test.hours, test.specimens, "X", color=INK, markersize=7, label="This test")
-        log_axis(ax, "x", "Test duration (h)")
+        log_axis(ax, "x", f"Test duration ({result.unit})")
         log_axis(ax, "y", "Specimens")
     caption = (
         f"Tests that demonstrate a reliability of {percent(test.reliability)} with {stated_percent(test.confidence)}"

@@ -6,7 +6,7 @@ from dataclasses import replace
 from thermlib.present.blocks import Block, Table, Text, table
 from thermlib.questions.probabilistic_af.report import METHODS
 from thermlib.questions.warranty_risk.analysis import Reading, WarrantyResult
-from thermlib.questions.warranty_risk.claims_report import calendar_time, claim_count
+from thermlib.questions.warranty_risk.claims_report import length_of
 from thermlib.questions.warranty_risk.judgement import judge
 from thermlib.wording import (
     DOWN,
@@ -14,8 +14,8 @@ from thermlib.wording import (
     UP,
     about,
     amount,
-    celsius,
     duration,
+    expected_count,
     given,
     number,
     percent,
@@ -34,10 +34,13 @@ def _name(result: WarrantyResult, key: str) -> str:
 def summary(result: WarrantyResult) -> list[list[str]]:
     """The rows for the first page."""
     test, sure = result.test, f"with {stated_percent(result.test.confidence)} confidence"
-    bench = f" at {celsius(result.sized.settings.bench.temperature)}" if result.sized else ""
+    bench = f" at {result.sized.on_the_bench}" if result.sized else ""
     rows = [
         [
-            f"Reliability that {plural(test.specimens, 'specimen')} would show in {duration(test.hours)}{bench}",
+            (
+                f"Reliability that {plural(test.specimens, 'specimen')} would show in"
+                f" {duration(test.hours, result.unit)}{bench}"
+            ),
             percent(test.reliability_shown, 3, DOWN),
             sure,
         ]
@@ -54,22 +57,26 @@ def _warranty_cost(result: WarrantyResult) -> tuple[str, str]:
         label, claims = "Warranty {} if the test ends as planned, at most", result.claims_by_plan()
     if cost and fleet:
         return "cost".join(label.rsplit("{}", 1)), amount(claims * cost.amount, cost.currency, UP)
-    return "claims".join(label.rsplit("{}", 1)), claim_count(claims, UP) if fleet else percent(claims, 3, UP)
+    return "claims".join(label.rsplit("{}", 1)), expected_count(claims, UP) if fleet else percent(claims, 3, UP)
 
 
 def demonstration(result: WarrantyResult) -> list[Block | None]:
     """The demonstration test, solved for each of its four quantities in turn."""
     test = result.test
     settings = result.settings
-    proposed = settings.specimens or settings.test_duration or (result.sized and result.sized.settings.planned_test)
+    proposed = settings.specimens or settings.test_duration or (result.sized and result.sized.planned)
     allowed = "no failure" if not test.failures else f"at most {plural(test.failures, 'failure')}"
-    bench = f" at {celsius(result.sized.settings.bench.temperature)}" if result.sized else ""
+    bench = f" at {result.sized.on_the_bench}" if result.sized else ""
     shape = f"taken as {plain(float(f'{test.shape:.3g}'))}"
     if test.shape_bounds:
         shape = f"anywhere from {number(min(test.shapes))} to {number(max(test.shapes))}, as the life data allows"
+    life = length_of(settings.warranty._replace(amount=result.life))
+    if result.unit == "h" or settings.warranty.unit == "h":
+        life += f" with {given(result.operating_hours, result.unit)} of operation"
     text = (
-        f"One life, {calendar_time(result.life)} with {given(result.operating_hours, 'h')} of operation, takes"
-        f" {duration(test.one_life)} on the bench{bench}. The test allows {allowed}, and the Weibull shape is {shape}."
+        f"One life, {life}, takes"
+        f" {duration(test.one_life, result.unit)} on the bench{bench}. The test allows {allowed}, and the Weibull"
+        f" shape is {shape}."
     )
     given_cells = [
         number(test.hours, 4),
@@ -83,7 +90,7 @@ def demonstration(result: WarrantyResult) -> list[Block | None]:
         percent(test.reliability_shown, 3, DOWN),
         percent(test.confidence_reached, 3, DOWN),
     ]
-    header = ["Duration (h)", "Specimens", "Reliability", "Confidence"]
+    header = [f"Duration ({result.unit})", "Specimens", "Reliability", "Confidence"]
     rows = (
         [
             name.partition(" ")[0],
@@ -106,7 +113,7 @@ def demonstration(result: WarrantyResult) -> list[Block | None]:
         table(
             "The demonstration test, solved for each quantity (▸) from the other three.", ["<Solved for", *header], rows
         ),
-        Text(rate),
+        Text(rate) if result.unit == "h" else None,
     ]
     needed = proposed or not result.fits or any(each.basis == "planned" for each in judge(result).verdicts)
     return [block and replace(block, essential=bool(needed)) for block in blocks]
@@ -131,15 +138,19 @@ def _chain_table(
         ]
         for row, (name, hours, reading) in enumerate(readings)
     )
-    header = ["<Scenario", "Test (h)", "Reliability", "η (years)", "Warranty claims", extra[0]]
+    eta = "η (years)" if result.settings.warranty.unit == "h" else "η (cycles)"
+    header = ["<Scenario", f"Test ({result.unit})", "Reliability", eta, "Warranty claims", extra[0]]
     return table(caption, header, rows, note)
 
 
 def relative(result: WarrantyResult) -> Table | None:
     """What a shorter or longer test implies, if one duration is taken to meet the target."""
-    anchor = f"the {_name(result, result.anchor).lower()} duration of {duration(result.durations[result.anchor])}"
+    anchor = (
+        f"the {_name(result, result.anchor).lower()} duration of"
+        f" {duration(result.durations[result.anchor], result.unit)}"
+    )
     fleet = result.settings.fleet_size
-    note = f"The warranty is {calendar_time(result.settings.warranty)}" + (
+    note = f"The warranty is {length_of(result.settings.warranty)}" + (
         f", and the fleet {fleet:,} units." if fleet else "."
     )
     return _chain_table(
@@ -160,10 +171,10 @@ def absolute(result: WarrantyResult) -> Table | None:
             "Reliability †",
             ["–" if s.name == "target" else percent(s.absolute_if_anchor.reliability, 3, DOWN) for s in scenarios],
         )
-        note += f" † If one life were the published {duration(result.durations[result.anchor])}."
+        note += f" † If one life were the published {duration(result.durations[result.anchor], result.unit)}."
     caption = (
         f"The absolute reading: what {plural(test.specimens, 'specimen')} show with {stated_percent(test.confidence)}"
-        f" confidence, when one life is {duration(test.one_life)}."
+        f" confidence, when one life is {duration(test.one_life, result.unit)}."
     )
     return _chain_table(result, caption, readings, extra, note, DOWN)
 

@@ -9,15 +9,22 @@ from thermlib import units
 from thermlib.errors import InputError
 from thermlib.inputs import limits
 from thermlib.inputs.settings.fields import (
+    Confidence,
+    Count,
+    FailureRate,
     Fraction,
-    Hours,
     KelvinDifference,
+    Life,
     Probability,
     Settings,
+    Shape,
     Text,
     Whole,
     parsed,
+    shorthand,
 )
+from thermlib.inputs.settings.stresses import Conditions
+from thermlib.life.law_settings import LawSettings
 
 
 class Money(NamedTuple):
@@ -37,35 +44,37 @@ def _money(value: object) -> Money:
 Amount = Annotated[Money, parsed(_money, "120 EUR")]
 
 
-def _count(value: object) -> int:
-    units.refuse_point_of_thousands(value)
-    number, unit = units.split_quantity(value, "100000")
-    if unit or not number.is_integer() or not 0 <= number <= limits.SPECIMENS:
-        raise InputError(f"'{value}' should be a whole number from 0 to {limits.SPECIMENS:,}.")
-    return int(number)
-
-
-Count = Annotated[int, parsed(_count, 100000, "1e5")]
-
-
 class Shipments(Settings):
-    period: Hours
+    period: Life
     """The length of a period, by the calendar."""
     units: Annotated[list[Count], Field(min_length=1, max_length=400)]
     """How many enter service at the start of each period."""
 
 
+class DataSheet(Conditions, LawSettings):
+    """A failure rate, the conditions at which it is quoted, and the laws that carry it to use."""
+
+    value: FailureRate
+    confidence: Confidence | None = None
+    """Of the bound that it is. Without it, it is taken as exact."""
+    failures: Count = 0
+    """In the test behind it."""
+    source: Text | None = None
+
+
 class WarrantyRiskSettings(Settings):
-    warranty: Hours
-    """By the calendar."""
+    warranty: Life
+    """By the calendar, or in cycles: as `use.life` is."""
+    failure_rate: Annotated[DataSheet, shorthand(DataSheet, "value")] | None = None
+    """A data sheet's, in place of a demonstration test."""
     reliability: Probability | None = None
     """The target at the end of `use.life`. Without it, the demonstration test is solved for it."""
-    weibull_shape: Annotated[float, Field(ge=0.2, le=100)] | None = None
+    weibull_shape: Shape | None = None
     """The shape assumed for demonstration tests. Without it, the cautious bound on that of the life data."""
     specimens: Annotated[Whole, Field(ge=1, le=1_000_000)] | None = None
     """In the demonstration test. Without it, the test is solved for it."""
     failures_allowed: Annotated[Whole, Field(ge=0, le=1000)] = 0
-    test_duration: Hours | None = None
+    test_duration: Life | None = None
     """The planned test. Without it, `probabilistic_af.planned_test`."""
     acceleration_factor: Annotated[float, Field(gt=0, le=1e9)] | None = None
     """Of the test, when there is no `probabilistic_af` section. Without either, the test runs at use conditions."""
@@ -89,15 +98,17 @@ class WarrantyRiskSettings(Settings):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.reliability is None and self.specimens is None:
-            raise InputError("Give 'reliability', 'specimens', or both.")
+        if self.failure_rate and (self.specimens or self.test_duration or self.acceleration_factor):
+            raise InputError("Give either 'failure_rate' or a demonstration test, not both.")
+        if self.shipments and self.shipments.period.unit != self.warranty.unit:
+            raise InputError("'warranty' and the shipments' 'period' must both be in time, or both in cycles.")
         if self.specimens is not None and self.failures_allowed >= self.specimens:
             raise InputError("'failures_allowed' must be fewer than 'specimens'.")
         if self.shipments and not 0 < sum(self.shipments.units) == self.fleet_size:
             raise InputError(
                 f"The shipments sum to {sum(self.shipments.units):,} units. Make 'fleet' agree, or omit it."
             )
-        if self.shipments and self.warranty / self.shipments.period > 400:
+        if self.shipments and self.warranty.amount / self.shipments.period.amount > 400:
             raise InputError("The warranty spans more than 400 shipment periods. Use longer periods.")
         if self.budget and not (self.cost_per_claim and self.fleet_size):
             raise InputError("A 'budget' needs 'fleet' and 'cost_per_claim'. Add them.")

@@ -1,20 +1,9 @@
 from thermlib.present.blocks import Block
 from thermlib.questions.fit import FitResult, report
-from thermlib.questions.fit.plots import arrhenius_plot, probability_plot, reliability_plot, residual_plot, stress_plots
-from thermlib.questions.fit.report import (
-    acceleration,
-    calibration,
-    candidates,
-    checks,
-    least_squares,
-    lives,
-    model,
-    parameters,
-    requirement,
-    stresses,
-    summary,
-    thermal_index,
-)
+from thermlib.questions.fit.diagnostics import probability_plot, residual_plot
+from thermlib.questions.fit.model_report import candidates, checks, least_squares, model, parameters, stresses
+from thermlib.questions.fit.plots import arrhenius_plot, reliability_plot, stress_plots
+from thermlib.questions.fit.report import acceleration, calibration, lives, requirement, summary, thermal_index
 
 __all__ = [
     "acceleration",
