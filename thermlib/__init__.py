@@ -30,7 +30,7 @@ _HOMES = {
     "assess_warranty": "questions.warranty_risk",
     "compare_materials": "questions.compare",
     "example": "resources",
-    "fit_life": "life.fitting",
+    "fit_life": "life.materials",
     "fit_materials": "life.materials",
     "load_campaign": "campaign.loading",
     "plan_test": "questions.test_plan",

@@ -101,16 +101,21 @@ def show_reading(campaign: "Campaign") -> None:
         for entry in reading.left_out[:_MOST_LINES]:
             _say(f"  row {entry.row} is left out: {entry.reason}")
     if campaign.settings.data:
-        data = campaign.life_data
-        _say(f"{plural(data.units, 'specimen')}, {plural(data.failures, 'failure')}")
+        from thermlib.inputs.modes import first_failures, mode_names
+
+        modes = mode_names(campaign.life_data)
+        data = first_failures(campaign.life_data) if modes else campaign.life_data
+        _say(
+            f"{plural(data.units, 'specimen')}, {plural(data.failures, 'failure')}"
+            + (f", by {series(modes, 10)}" if modes else "")
+        )
         for name in data.materials:
             own = data.of(name)
             for kelvin in sorted(set(own.kelvin))[:_MOST_LINES]:
                 level = own.where(own.kelvin == kelvin)
-                _say(
-                    f"  {about(name, celsius(kelvin) if kelvin else 'no temperature')}: {level.failures:,} of"
-                    f" {level.units:,} failed"
-                )
+                where = celsius(kelvin) if kelvin else "no temperature"
+                where = f"profiles that reach {where}" if kelvin and data.profiles else where
+                _say(f"  {about(name, where)}: {level.failures:,} of {level.units:,} failed")
 
 
 def _list(lines: Sequence[str]) -> None:

@@ -99,7 +99,7 @@ def stress_parts(header: str) -> tuple[str, str]:
     start, _, last = name.rpartition(" ")
     if "_" in header and not unit and last.lower() in _UNIT_SUFFIXES:
         name, unit = start, _UNIT_SUFFIXES[last.lower()]
-    return name.lower() if name[1:].islower() else name, unit
+    return name.lower() if name[1:].islower() and len(name) > 3 else name, unit
 
 
 def stress_heading(header: str) -> str:
@@ -109,7 +109,7 @@ def stress_heading(header: str) -> str:
 
 def stress_levels(stresses: Mapping[str, float]) -> list[str]:
     parts = ((*stress_parts(header), plain(level)) for header, level in stresses.items())
-    return [f"{name} {level}{unit if unit in ('', '%') else NO_BREAK + unit}" for name, unit, level in parts]
+    return [f"{name} {level}{unit if unit[:1] in ('', '%', '/') else NO_BREAK + unit}" for name, unit, level in parts]
 
 
 def conditions(kelvin: float, stresses: Mapping[str, float]) -> str:

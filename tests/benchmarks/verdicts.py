@@ -14,6 +14,7 @@ import argparse
 import json
 import math
 import os
+import re
 import warnings
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
@@ -25,7 +26,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import optimize, stats
 
 import thermlib
 from thermlib.questions.compare import estimate_ratios
@@ -155,7 +156,88 @@ def endurance(cell, rng):
     return True, lambda: campaign.result("endurance").verdict == "pass"
 
 
-KINDS = {kind.__name__: kind for kind in (life, comparison, budget, reliability, bench_test, endurance)}
+def judged(cell, truth, data, use=USE, accept=(), **keys):
+    """For a true life in use. The screen goes by the best distribution alone, whose bound is never the lower."""
+    required = JUST * truth / cell.better
+    keys["requirement"] = {"life": hours(required), "reliability": 1 - cell.fraction}
+    accepted = [{"finding": code, "reason": "benchmark"} for code in accept]
+    campaign = thermlib.load_campaign({"data": data, "use": use, "fit": keys, "accept": accepted})
+    best = campaign.fits[0].members[0]
+    rough = best.life(cell.fraction, use, confidence=0.9, sided="lower", method="likelihood")
+    return (rough.lower or 0) >= required, lambda: campaign.result("fit").verdict == "pass"
+
+
+def seen(cell, celsius, times, stop):
+    """Censored ovens stop at `stop`. Inspections come at every quarter of it."""
+    start = end = times
+    if cell.data == "censored":
+        start, end = np.minimum(times, stop), np.where(times > stop, np.nan, times)
+    if cell.data == "inspected":
+        start, end = stop / 4 * np.floor(4 * times / stop), stop / 4 * (np.floor(4 * times / stop) + 1)
+    return pd.DataFrame({"Temp (C)": celsius, "Start (h)": start, "End (h)": end})
+
+
+def tilted(celsius, energy, at):
+    """What another activation energy adds to ln life, if the lines cross `at`."""
+    return (energy - 0.8) / K * (1 / (np.asarray(celsius) + 273.15) - 1 / (at + 273.15))
+
+
+def modes(cell, rng):
+    """Two modes of 1.05 and 0.55 eV, which are equally fast at 225 °C."""
+    (law, sigma), celsius = LAWS[cell.truth], np.repeat([200, 225, 250], cell.units // 3)
+    each = [
+        true_life(cell, rng.uniform(size=cell.units), 1, celsius) * np.exp(tilted(celsius, e, 225))
+        for e in (1.05, 0.55)
+    ]
+    frame = seen(cell, celsius, np.min(each, axis=0), true_life(cell, 0.5, 1, celsius))
+    frame["Mode"] = np.where(frame["End (h)"].isna(), "", np.array(["hot", "cool"])[np.argmin(each, axis=0)])
+    centres = location(180) + tilted(180, np.array([1.05, 0.55]), 225)
+    truth = optimize.brentq(lambda t: law.sf((t - centres) / sigma).prod() - 1 + cell.fraction, 0, 20)
+    return judged(cell, math.exp(truth), {"file": frame, "columns": {"mode": "Mode"}})
+
+
+def steps(cell, rng):
+    """Two profiles through 200, 225 and 250 °C. One uses up 0.7, 0.3 and 0.3 of a median life, the other 0.2, 0.5,
+    0.6."""
+    frames, profiles, celsius = [], {}, np.array([200, 225, 250])
+    for name, used in (("A", np.array([0.7, 0.3, 0.3])), ("B", np.array([0.2, 0.5, 0.6]))):
+        used[-1] += 0 if cell.data == "censored" else 1000
+        edges = np.append(0, np.cumsum(used * true_life(cell, 0.5, 1, celsius)))
+        ages = true_life(cell, rng.uniform(size=cell.units // 2)) / true_life(cell, 0.5)
+        times = np.interp(ages, np.append(0, np.cumsum(used)), edges)
+        frames.append(
+            pd.DataFrame({"Profile": name, "Time (h)": times, "Status": np.where(ages < used.sum(), "F", "S")})
+        )
+        profiles[name] = [
+            {"until": hours(end), "temperature": f"{c} C"} for end, c in zip(edges[1:], celsius, strict=True)
+        ]
+    return judged(cell, true_life(cell, cell.fraction), {"file": pd.concat(frames), "steps": profiles})
+
+
+def prior(cell, rng):
+    """One oven, at 225 °C. The true activation energy is drawn from the prior."""
+    celsius = np.full(cell.units, 225)
+    frame = seen(cell, celsius, true_life(cell, rng.uniform(size=cell.units), 1, 225), true_life(cell, 0.63, 1, 225))
+    truth = true_life(cell, cell.fraction) * math.exp(tilted(180, rng.normal(0.8, 0.1), 225))
+    return judged(cell, truth, frame, activation_energy={"mean": "0.8 eV", "sd": "0.1 eV"})
+
+
+def bend(cell, rng):
+    """Two processes of 0.5 and 1.3 eV, equally fast at 240 °C, and five ovens. The finding of a bend is accepted."""
+
+    def both(celsius):
+        return 1 / sum(np.exp(-tilted(celsius, energy, 240)) for energy in (0.5, 1.3))
+
+    celsius = np.repeat([200, 220, 240, 260, 280], 2 * cell.units // 5)
+    times = true_life(cell, rng.uniform(size=len(celsius)), 1, celsius) * both(celsius)
+    frame = seen(cell, celsius, times, true_life(cell, 0.63, 1, celsius) * both(celsius))
+    return judged(cell, true_life(cell, cell.fraction) * both(180), frame, accept=["lack_of_fit"])
+
+
+KINDS = {
+    kind.__name__: kind
+    for kind in (life, comparison, budget, reliability, bench_test, endurance, modes, steps, prior, bend)
+}
 SHARE_OF_TESTS = {"reliability": 0.125, "endurance": 0.625}
 """None of these can be passed over, so each costs more."""
 
@@ -165,6 +247,9 @@ def cells():
     for kind in ("life", "comparison", "budget", "reliability"):
         yield from (Cell(kind, *test, fraction) for test in tests for fraction in (0.1, 0.01))
     yield from (Cell("comparison", *test, 0.5) for test in tests if test[2] == "complete")
+    for kind in ("modes", "steps", "prior", "bend"):
+        chosen = (test for test in tests if test[2] != "inspected" or kind == "prior")
+        yield from (Cell(kind, law, 2 * units if kind == "modes" else units, data, 0.1) for law, units, data in chosen)
     yield from (Cell("bench_test", *test, 0) for test in tests)
     yield from (Cell("endurance", *test, 0) for test in product(CURVES, (15, 30), ("life", "index")))
 
@@ -206,14 +291,15 @@ def rate(batches):
 
 def report(found, base):
     """Pooled rates take the same number of tests from each cell; the worst cell takes all of its own."""
-    print("| Verdict | Life | Tests | " + " | ".join(LAWS) + " | Worst cell (tests) | Power, 15 | Power, 30 |")
+    print("| Verdict | Life | Tests | " + " | ".join(LAWS) + " | Worst cell (tests) | Power, small | Power, large |")
     for kind, fraction in dict.fromkeys((cell.kind, cell.fraction) for cell in base):
         group = [cell for cell in base if (cell.kind, cell.fraction) == (kind, fraction) and found[cell]]
         truths = dict.fromkeys(cell.truth for cell in group)
         rates = [rate([each for c in group if c.truth == truth for each in found[c][: base[c]]]) for truth in truths]
         worst = max(group, key=lambda cell: rate(found[cell]))
         good = [
-            [each for c in group if c.units == units for each in found[c._replace(better=2.0)]] for units in (15, 30)
+            [each for c in group if c.units == units for each in found[c._replace(better=2.0)]]
+            for units in sorted({c.units for c in group})
         ]
         tests = BATCH * sum(len(found[c][: base[c]]) for c in group)
         print(
@@ -237,7 +323,7 @@ if __name__ == "__main__":
     for line in arguments.log.read_text().splitlines() if arguments.log and arguments.log.exists() else ():
         cell, passes = json.loads(line)
         found[Cell(*cell)].append(passes)
-    chosen = [cell for cell in cells() if arguments.only in cell.kind]
+    chosen = [cell for cell in cells() if re.search(arguments.only, cell.kind)]
     base = {cell: math.ceil(arguments.tests * SHARE_OF_TESTS.get(cell.kind, 1) / BATCH) for cell in chosen}
     if not arguments.report:
         fill(found, base, arguments.log)

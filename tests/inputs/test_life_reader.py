@@ -397,7 +397,7 @@ def reads_or_refuses(folder, content):
         assert np.all((data.lower >= 0) & (data.lower <= data.upper) & (data.upper > 0) & np.isfinite(data.lower))
         assert data.units > 0
         assert np.all(data.count > 0)
-    assert np.all(data.kelvin >= 20) or "no_temperature" in codes(data)
+        assert np.all(data.kelvin >= 20) or "no_temperature" in codes(data)
 
 
 @settings(max_examples=500)
@@ -417,3 +417,13 @@ def test_a_damaged_file_is_read_or_refused_with_our_own_error(tmp_path_factory, 
     content = path.read_bytes()
     at = int(where * len(content))
     reads_or_refuses(tmp_path_factory.getbasetemp(), content[:at] + noise + content[at + lost :])
+
+
+def test_a_time_beside_one_end_of_an_interval():
+    frame = pd.DataFrame({"temp_c": 200, "hours": [100, 200, 400], "status": ["F", "F", "S"]})
+    assert read(frame.assign(hours_upper=[200, 400, None])).upper.tolist() == [200, 400, np.inf]
+    for header, role in (("From (h)", "start"), ("End (h)", "end")):
+        wider = frame.assign(**{header: [50, 100, 400] if role == "start" else [200, 400, 400]})
+        assert [each.level for each in read(wider).findings] == ["critical"]
+        data = read(wider, columns={role: header})
+        assert (data.upper > data.lower).all()

@@ -107,6 +107,7 @@ def test_a_panel_starts_from_the_reports_verdict_and_each_control_changes_its_an
         "test_plan": "planning",
         "compare": "insulation",
         "profile": "insulation",
+        "qualification": "htol",
     }
     result = thermlib.load_campaign(thermlib.example(example.get(section, "sensor"))).result(section)
     *controls, answer = result.views().panel(result).children

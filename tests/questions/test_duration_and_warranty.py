@@ -146,7 +146,7 @@ def test_the_prediction_interval_covers():
     truth = stats.weibull_min(1 / 0.35, scale=2000 * math.exp(0.8 / K * (1 / 453.15 - 1 / 473.15))).cdf(2000)
     for _ in range(400):
         fit = thermlib.fit_life(read(lives(rng)), "weibull")
-        drawn = parameter_draws(fit.bounds, 1000, rng)
+        drawn = parameter_draws(fit, 1000, rng)
         futures = Futures(fit.regression.distribution, locations(fit.condition("180 C"), drawn[:, :-1]), drawn[:, -1])
         low, high = np.quantile(rng.binomial(5000, futures.failed_by(2000)), [0.05, 0.95])
         held.append(low <= rng.binomial(5000, truth) <= high)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import K, codes
+from helpers import K, codes, quietly
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
@@ -159,3 +159,26 @@ def test_the_warranty_starts_from_the_qualification():
     ]
     mean = 100_000 * 17520 / (231_000 * FACTOR)  # a Poisson count with an exponential mean is geometric
     assert forecast["reserve_claims"] == pytest.approx(stats.geom.ppf(0.95, 1 / (1 + mean)) - 1, abs=2)
+
+
+@pytest.mark.parametrize(
+    ("more", "code"),
+    [
+        ({"Test": ["HTOL", "HTOL", "storage"]}, "tests_pooled"),
+        ({"Lot": ["HTOL 1", "HTOL 2", "HTSL 1"]}, "tests_pooled"),
+        ({"Remarks": ["", "2 units failed, analysis pending", "no failure"]}, "footnote"),
+    ],
+)
+def test_what_a_table_says_beside_its_counts_is_doubted(more, code):
+    assert code in codes(quietly(shown, pd.DataFrame(TABLES[0] | more)), "critical")
+
+
+def test_slips_that_would_flatter_give_no_pass():
+    with pytest.raises(thermlib.InputError, match="readouts"):
+        shown([lot(hours=hours, name="A") for hours in (168, 500, 1000)])
+    assert shown([lot()], "7 eV", requirement={"failure_rate": "100 FIT"}).verdict == "inconclusive"
+    keys = {"use": USE, "test": shown([lot(3000, 48)]), "warranty": "2 years", "reliability": 0.95}
+    assert [thermlib.assess_warranty(**keys, weibull_shape=shape).verdict for shape in (None, 1)] == [
+        "inconclusive",
+        "pass",
+    ]

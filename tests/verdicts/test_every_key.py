@@ -71,6 +71,7 @@ CHANGES = {
         "model": {"model": "eyring"},
         "activation_energy": {"activation_energy": "0.7 eV"},
         "bounds": {"bounds": "likelihood"},
+        "designed_out": {"designed_out": "crack"},
         "requirement": {"requirement": {"reliability": 0.99}},
         "index_time": {"index_time": "5000 h"},
         "index_checks": {"index_checks": {"temperatures": 4}},

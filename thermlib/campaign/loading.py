@@ -21,7 +21,9 @@ from thermlib.inputs.life_data import LifeData
 from thermlib.inputs.life_reader import life_data
 from thermlib.inputs.reading import Reading
 from thermlib.inputs.service import Service, read_service
-from thermlib.inputs.settings.data import DegradationSettings, FileSettings
+from thermlib.inputs.settings.data import DegradationSettings
+from thermlib.inputs.settings.files import FileSettings
+from thermlib.inputs.settings.steps import StepFile
 from thermlib.inputs.settings.use import UseSettings
 from thermlib.inputs.settings.validation import KeyPath, located, validate
 from thermlib.inputs.tables.sources import Content
@@ -142,12 +144,19 @@ class Campaign:
         blocks = {"data": settings.data, "use.profile": settings.use and settings.use.logger}
         blocks["qualification.lots"] = settings.qualification and settings.qualification.table
         blocks |= {name: getattr(settings, name) for name in SECTIONS}
+        files = {key: block.files for key, block in blocks.items() if isinstance(block, FileSettings)}
+        if settings.data:
+            files["data"] = [*files["data"], *(name for block in self._step_files.values() for name in block.files)]
         return {
             f"{key}.file" + (f".{number + 1}" if number else ""): str(name)
-            for key, block in blocks.items()
-            if isinstance(block, FileSettings)
-            for number, name in enumerate(block.files)
+            for key, names in files.items()
+            for number, name in enumerate(names)
         }
+
+    @property
+    def _step_files(self) -> dict[str, StepFile]:
+        steps = self.settings.data.steps if self.settings.data else {}
+        return {name: block for name, block in steps.items() if isinstance(block, StepFile)}
 
     def contents(self, block: FileSettings, key: str) -> list[Content]:
         return [self.read(str(name), key) for name in block.files]
@@ -161,7 +170,10 @@ class Campaign:
         data = self.need(settings.data, "data", "to analyse lives", "data: {file: results.csv}")
         pairing = settings.profile and settings.profile.pairing_column
         stresses = settings.fit.stresses if settings.fit else {}
-        return life_data(self.contents(data, "data.file"), data, stresses, [pairing] if pairing else [])
+        logs = {name: self.contents(block, "data.steps") for name, block in self._step_files.items()}
+        return life_data(
+            self.contents(data, "data.file"), data, stresses, [pairing] if pairing else [], step_files=logs
+        )
 
     @cached_property
     def fits(self) -> MaterialFits:

@@ -15,7 +15,7 @@ class _WithoutDefaults(GenerateJsonSchema):
 def json_schema() -> dict[str, Any]:
     schema = _tidied(CampaignSettings.model_json_schema(schema_generator=_WithoutDefaults))
     for keys in (block["properties"] for block in schema["$defs"].values() if "properties" in block):
-        for name in [name for name in keys if name.endswith(" ")]:  # the file that may stand for a list
+        for name in [name for name in keys if name.endswith(" ")]:  # a block that may stand for a list or a value
             keys[name.strip()]["anyOf"][1:1] = [keys.pop(name)["anyOf"][0], {"type": "string"}]
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "thermlib campaign"} | schema
 

@@ -23,7 +23,7 @@ _ALTERNATIVES = {
     "planning_values": ({"shape"}, {"sigma"}),
 }
 """Within these blocks, a key of one set displaces those of the others."""
-_KEYED_BY_DATA = ("stresses", "laws", "status_codes", "own_temperatures", "by_temperature")
+_KEYED_BY_DATA = ("stresses", "laws", "steps", "status_codes", "own_temperatures", "by_temperature")
 
 
 def plain(value: Any, key: str = "", files: dict[str, bytes] | None = None, as_typed: bool = False) -> Any:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from thermlib import units
-from thermlib.inputs.settings.use import Logger
+from thermlib.inputs.settings.files import Logger
 from thermlib.inputs.tables.grid import text_of
 from thermlib.inputs.tables.numbers import mostly_numbers, rough_numbers
 from thermlib.inputs.tables.quantities import choices

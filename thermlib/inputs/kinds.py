@@ -12,7 +12,7 @@ from thermlib.inputs.degradation import degradation_data
 from thermlib.inputs.life_reader import life_data
 from thermlib.inputs.log_clock import read_clock
 from thermlib.inputs.settings.data import DataSettings, DegradationSettings
-from thermlib.inputs.settings.use import Logger
+from thermlib.inputs.settings.files import Logger
 from thermlib.inputs.tables.across import is_replicate
 from thermlib.inputs.tables.grid import text_of
 from thermlib.inputs.tables.header_row import Wanted, locate

@@ -1,6 +1,6 @@
 """Validated life data."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -10,6 +10,7 @@ from thermlib.errors import Finding
 from thermlib.inputs.reading import Reading
 from thermlib.inputs.selection import Names, material_named, remaining
 from thermlib.inputs.tables.headers import read_header
+from thermlib.stats.exposures import Profile
 from thermlib.units import ZERO_CELSIUS
 from thermlib.wording import stress_heading
 
@@ -42,6 +43,10 @@ class LifeData:
     """The standard deviation of each oven's error, in kelvin."""
     identities: Mapping[str, np.ndarray] = field(default_factory=dict)
     """Each row's 'Specimen' and 'Lot', where the file gives them."""
+    profiles: Sequence[Profile] = ()
+    """In a step test, every distinct history. `kelvin` and `stresses` are then each one's reference."""
+    history: np.ndarray | None = None
+    """That of each row."""
 
     @property
     def failed(self) -> np.ndarray:
@@ -59,6 +64,26 @@ class LifeData:
     def complete(self) -> bool:
         """Whether every specimen failed at a known time."""
         return bool(np.all(self.lower == self.upper))
+
+    @property
+    def ends(self) -> np.ndarray:
+        """When each row was last seen."""
+        return np.where(self.failed, self.upper, self.lower)
+
+    def met(self, failed_only: bool = False) -> tuple[np.ndarray, dict[str, np.ndarray]]:
+        """The temperatures and stresses under which specimens failed; or all that any went through."""
+        if self.history is None:
+            rows = self.failed | (not failed_only)
+            return self.kelvin[rows], {name: values[rows] for name, values in self.stresses.items()}
+        found = []
+        for number in np.unique(self.history):
+            profile, own = self.profiles[number], self.history == number
+            edges = np.concatenate([profile.starts * (1 + 1e-9), profile.ends])
+            passed = np.append(edges[edges < self.ends[own].max()], self.ends[own])
+            found.append(profile.at(self.upper[own & self.failed] if failed_only else passed))
+        kelvin = np.concatenate([each for each, _ in found])
+        known = np.isfinite(kelvin)
+        return kelvin[known], {name: np.concatenate([each[name] for _, each in found])[known] for name in found[0][1]}
 
     @property
     def materials(self) -> list[str]:
@@ -87,6 +112,7 @@ class LifeData:
             **{name: getattr(self, name)[keep] for name in ("lower", "upper", "count", "kelvin", "material", "row")},
             stresses={name: values[keep] for name, values in self.stresses.items()},
             labels={name: values[keep] for name, values in self.labels.items()},
+            history=None if self.history is None else self.history[keep],
             identities={name: values[keep] for name, values in self.identities.items()},
         )
 
@@ -103,11 +129,18 @@ class LifeData:
         return self.where(remaining(self.kelvin, self.material, temperature, material))
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each entry, which `read_life_data` reads back as the same data."""
+        """A row for each entry, which `read_life_data` reads back as the same data, given any `steps` again."""
         time = "hours" if self.unit == "h" else self.unit
         columns = {"material": self.material} if any(self.materials) else {}
         columns |= {"temp_c": np.round(self.kelvin - ZERO_CELSIUS, 9)} if self.kelvin.any() else {}
         columns |= {**self.stresses, **self.labels}
+        if self.history is not None:
+            stepped = np.array([not profile.steady for profile in self.profiles])[self.history]
+            columns |= {
+                name: np.where(stepped, np.nan, columns[name]) for name in ("temp_c", *self.stresses) if name in columns
+            }
+            names = np.array([profile.name for profile in self.profiles], object)
+            columns |= {"profile": names[self.history]} if any(names) else {}
         if np.all((self.lower == self.upper) | ~self.failed):
             columns[time] = self.lower
         else:

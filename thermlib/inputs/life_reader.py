@@ -1,17 +1,23 @@
 """Life data from a file or a DataFrame."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from thermlib.errors import Finding
 from thermlib.inputs import limits
+from thermlib.inputs.histories import Stated, histories, reference_of, stated_conditions
 from thermlib.inputs.life_data import LifeData
 from thermlib.inputs.lifetimes import read_lifetimes
+from thermlib.inputs.lots import name_lots
+from thermlib.inputs.modes import is_in_doubt, read_modes
 from thermlib.inputs.readouts import Groups, read_readouts
 from thermlib.inputs.repeats import doubt_names
 from thermlib.inputs.settings.data import DataSettings
+from thermlib.inputs.settings.steps import StepFile
 from thermlib.inputs.settings.validation import validate
 from thermlib.inputs.tables.header_row import Wanted
 from thermlib.inputs.tables.layout import open_table
@@ -22,6 +28,7 @@ from thermlib.inputs.tables.numbers import mostly_numbers, plain_numbers
 from thermlib.inputs.tables.quantities import agreeing, choices, fill_down, read_any_temperatures
 from thermlib.inputs.tables.sources import Source
 from thermlib.inputs.tables.table import Table, quoted
+from thermlib.stats.exposures import Profile
 
 
 def read_life_data(source: Source, *, stresses: Iterable[str] = (), **options: Any) -> LifeData:
@@ -59,72 +66,112 @@ def life_data(
     stresses: Iterable[str] = (),
     labels: Iterable[str] = (),
     of_lots: bool = False,
+    step_files: Mapping[str, Source] | None = None,
 ) -> LifeData:
+    """`step_files` stand for those that `steps` names, by profile."""
     table = open_table(source, Wanted(settings, settings.columns.chosen(), "time"))
     limits.enforce(len(table.rows), limits.SPECIMEN_ROWS, table.grid.place, "rows", "Group equal rows with a count.")
-    further, texts = {}, {}
-    for name in stresses:
-        column = table.named(name)
-        fill_down(table, column)
-        further[name], column.meaning = plain_numbers(table, column, settings.decimal), "further stress"
-    for name in labels:
-        column = table.named(name)
-        table.refuse(column.cells == "", column, "the cell is blank. Every row needs an entry here.")
-        texts[name], column.meaning = column.texts(), "pairing"
+    further, texts = {} if settings.steps else _stresses(table, settings, stresses), _pairings(table, labels)
     if of_lots:
-        _choose_lots(table)
+        name_lots(table)
     texts |= name_labels(table)
     settings = read_footnote_marks(table, settings)
-    kelvin = read_any_temperatures(table, settings)
+    stated = stated_conditions(table, settings, list(stresses)) if settings.steps else None
+    kelvin = np.nan_to_num(stated.kelvin) if stated else read_any_temperatures(table, settings)
     material = read_materials(table, kelvin)
     levels = len(np.unique(np.column_stack([kelvin, *further.values()]), axis=0))
     limits.enforce(levels, limits.LEVELS, table.grid.place, "test conditions", "Give set points, not each reading.")
-    conditions = pd.MultiIndex.from_arrays([material, kelvin, *further.values()]).factorize()[0]
-    groups = read_readouts(table, settings, conditions, kelvin)
-    if groups:
-        limits.enforce(groups.count.sum(), limits.SPECIMENS, table.grid.place, "specimens", "Check the counts.")
-        table.keep(groups.index)
-        _unused_keys(table, settings, ["inspection", "hour_meter"], "the table itself gives the checks")
-    else:
-        groups = _row_by_row(table, settings, kelvin, conditions)
-        _unused_keys(table, settings, ["counts", "specimens"], "the file was not read as counts at each check")
+    alike = [stated.profile.astype(str)] if stated else [kelvin, *further.values()]
+    if stated:
+        alike += [np.where(pd.isna(stated.profile), np.nan_to_num(row), 0) for row in (kelvin, *stated.levels.values())]
+    conditions = pd.MultiIndex.from_arrays([material, *alike]).factorize()[0]
+    groups = _groups(table, settings, kelvin, conditions)
     at = groups.index
-    failed = np.isfinite(groups.upper)
-    unsaid = failed.all() and not any((column.meaning or "").startswith("status") for column in table.columns)
-    unsaid = (
-        unsaid and "status" not in table.chosen and np.all(groups.lower == groups.upper) | bool(settings.inspection)
-    )
-    account_for_unused(
-        table,
-        Evidence(conditions[at], material[at], _scores(groups, conditions[at]), groups.count, failed, bool(unsaid)),
-    )
-    if len(set(texts["mode"][at][failed]) - {""} if "mode" in texts else ()) > 1:
-        table.tell("warning", "modes_pooled", "The specimens failed in several modes, which were fitted as one.")
+    kelvin, material, conditions = kelvin[at], material[at], conditions[at]
+    further, texts = ({name: values[at] for name, values in each.items()} for each in (further, texts))
+    if "mode" in texts:
+        texts["mode"], groups = read_modes(table, texts["mode"], groups)
+    profiles: list[Profile] = []
+    history = None
+    if stated:
+        stated = Stated(stated.profile[at], stated.kelvin[at], {name: row[at] for name, row in stated.levels.items()})
+        profiles, history = histories(
+            table, settings, stated, (groups.lower, groups.upper), groups.unit, step_files or {}
+        )
+        references = [reference_of(profile) for profile in profiles]
+        kelvin = np.array([each for each, _ in references])[history]
+        further = {name: np.array([each[name] for _, each in references])[history] for name in references[0][1]}
+    elif "profile" in table.chosen:
+        raise table.error("'columns' names the profiles, but 'steps' does not say what they are. Add it beside 'file'.")
+    _account(table, settings, groups, conditions, material)
     named = identities(table)
+    reading = table.reading()
     data = LifeData(
         groups.lower,
         groups.upper,
         groups.count,
-        kelvin[at],
-        material[at],
+        kelvin,
+        material,
         table.rows,
-        table.reading(),
+        replace(reading, whole=False)
+        if any(isinstance(each, StepFile) for each in settings.steps.values())
+        else reading,
         groups.unit,
-        other_numbers(table, settings.decimal) | {name: values[at] for name, values in further.items()},
-        {name: values[at] for name, values in texts.items()},
+        ({} if stated else other_numbers(table, settings.decimal)) | further,
+        texts,
         settings.temperature_uncertainty,
         named,
-    )
-    return data.where(groups.count > 0)
+        profiles,
+        history,
+    ).where(groups.count > 0)
+    if "mode" in texts and is_in_doubt(data):
+        message = (
+            "Some survivors carry the name of a failure mode, yet the rows are not one for each unit and mode. Each row"
+            " was read as a unit. If they are not, add a column that names the units; else clear those cells."
+        )
+        findings = (*data.findings, Finding("critical", "modes_of_survivors", message))
+        return replace(data, reading=replace(data.reading, findings=findings))
+    return data
 
 
-def _choose_lots(table: Table) -> None:
-    """In a table of lots, their names need not be pointed out."""
-    named = [c for c in table.unused() if c.header.has("lot") and c.header.role in (None, "specimen", "group")]
-    named = named or [c for c in table.unused() if c.header.words in (("name",), ("test",), ("group",), ("leg",))]
-    if named and "lot" not in table.chosen and not any(map(named[0].header.is_named, table.chosen.values())):
-        fill_down(table, named[0])
-        table.chosen = {**table.chosen, "lot": named[0].name}
+def _stresses(table: Table, settings: DataSettings, names: Iterable[str]) -> dict[str, np.ndarray]:
+    found = {}
+    for name in names:
+        column = table.named(name)
+        fill_down(table, column)
+        found[name], column.meaning = plain_numbers(table, column, settings.decimal), "further stress"
+    return found
+
+
+def _pairings(table: Table, names: Iterable[str]) -> dict[str, np.ndarray]:
+    found = {}
+    for name in names:
+        column = table.named(name)
+        table.refuse(column.cells == "", column, "the cell is blank. Every row needs an entry here.")
+        found[name], column.meaning = column.texts(), "pairing"
+    return found
+
+
+def _groups(table: Table, settings: DataSettings, kelvin: np.ndarray, conditions: np.ndarray) -> Groups:
+    """The table is left with a row for each."""
+    if groups := read_readouts(table, settings, conditions, kelvin):
+        limits.enforce(groups.count.sum(), limits.SPECIMENS, table.grid.place, "specimens", "Check the counts.")
+        table.keep(groups.index)
+        _unused_keys(table, settings, ["inspection", "hour_meter"], "the table itself gives the checks")
+        return groups
+    groups = _row_by_row(table, settings, kelvin, conditions)
+    _unused_keys(table, settings, ["counts", "specimens"], "the file was not read as counts at each check")
+    return groups
+
+
+def _account(
+    table: Table, settings: DataSettings, groups: Groups, conditions: np.ndarray, material: np.ndarray
+) -> None:
+    failed = np.isfinite(groups.upper)
+    has_status = "status" in table.chosen or any((each.meaning or "").startswith("status") for each in table.columns)
+    could_be_survivors = bool(np.all(groups.lower == groups.upper) or settings.inspection)
+    unsaid = bool(failed.all()) and not has_status and could_be_survivors
+    account_for_unused(table, Evidence(conditions, material, _scores(groups, conditions), groups.count, failed, unsaid))
 
 
 def _unused_keys(table: Table, settings: DataSettings, keys: list[str], reason: str) -> None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from thermlib.inputs.settings.use import Logger
+from thermlib.inputs.settings.files import Logger
 from thermlib.inputs.tables.dates import clock_hours, mostly_dates, read_dates
 from thermlib.inputs.tables.numbers import mostly_numbers, plain_numbers, rough_numbers
 from thermlib.inputs.tables.quantities import choices, read_times

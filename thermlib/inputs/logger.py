@@ -9,11 +9,12 @@ from thermlib.inputs.channels import band_ends, doubt_shared_times, keep_one_sen
 from thermlib.inputs.dropouts import blank_codes, spikes
 from thermlib.inputs.log_clock import histogram_of, read_clock
 from thermlib.inputs.reading import Reading
-from thermlib.inputs.settings.use import Logger
+from thermlib.inputs.settings.files import Logger
 from thermlib.inputs.tables.header_row import Wanted
 from thermlib.inputs.tables.layout import open_table
 from thermlib.inputs.tables.quantities import read_kelvin
 from thermlib.inputs.tables.sources import Source
+from thermlib.inputs.tables.table import Table
 from thermlib.stats.mission import Mission
 from thermlib.wording import series
 
@@ -34,6 +35,32 @@ def read_logger(source: Source, settings: Logger) -> tuple[Mission, Reading]:
     if (shares := histogram_of(table, settings, kelvin := low)) is not None:
         order = [i for i in np.argsort(low) if shares[i] > 0]
         return Mission(low[order], high[order], shares[order] / shares.sum()), table.reading()
+    hours, kelvin, numbers, gaps = readings_in_time(table, settings, kelvin)
+    steps = np.diff(hours)
+    if gaps.any():
+        table.tell(
+            "warning",
+            "logger_gaps",
+            f"The log has {gaps.sum():,} gap(s), {steps[gaps].sum():,.4g} h in all or "
+            f"{steps[gaps].sum() / np.ptp(hours):.1%} of its span, before rows {series(numbers[1:][gaps].tolist())}. "
+            "They are left out, as if the rest were typical of them.",
+        )
+    steps = np.where(gaps | (steps < 0), 0, steps)
+    if not steps.any():
+        raise table.error("every step is longer than 'max_gap'. Raise it.")
+    weight = (np.append(steps, 0) + np.append(0, steps)) / (2 * steps.sum())
+    bins = np.round((kelvin - kelvin.min()) / _BIN).astype(int)
+    share, moment = np.bincount(bins, weight), np.bincount(bins, weight * kelvin)
+    middle = moment[share > 0] / share[share > 0]
+    reading = table.reading()
+    reading = replace(reading, form=f"{reading.form}; {len(hours):,} readings over {np.ptp(hours):,.5g} h")
+    return Mission(middle, middle, share[share > 0]), reading
+
+
+def readings_in_time(
+    table: Table, settings: Logger, kelvin: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """The real readings in order: their hours, temperatures and rows; and which steps between them are gaps."""
     real = ~spikes(table, kelvin, settings.keep_rows)
     table.keep(real)
     kelvin, hours = kelvin[real], read_clock(table, settings)
@@ -42,7 +69,7 @@ def read_logger(source: Source, settings: Logger) -> tuple[Mission, Reading]:
         table.tell("warning", "logger_blanks", f"{blank.sum():,} logger rows have no temperature: {rows}.")
     kelvin, hours, numbers = kelvin[~blank], hours[~blank], table.rows[~blank]
     if len(hours) < 2 or np.ptp(hours) == 0:
-        raise table.error("a mission needs readings at two times or more. Add readings.")
+        raise table.error("a log needs readings at two times or more. Add readings.")
     if hours[0] > hours[-1] and np.all(np.diff(hours) <= 0):
         kelvin, hours, numbers = kelvin[::-1], hours[::-1], numbers[::-1]
     doubt_shared_times(table, hours, kelvin)
@@ -54,25 +81,7 @@ def read_logger(source: Source, settings: Logger) -> tuple[Mission, Reading]:
         table.tell(
             "warning", "logger_clock", f"The logger's clock steps back, as at a change to winter time: rows {rows}."
         )
-    gaps = steps > settings.max_gap if settings.max_gap else _gaps(steps)
-    if gaps.any():
-        table.tell(
-            "warning",
-            "logger_gaps",
-            f"The log has {gaps.sum():,} gap(s), {steps[gaps].sum():,.4g} h in all or "
-            f"{steps[gaps].sum() / np.ptp(hours):.1%} of its span, before rows {series(numbers[1:][gaps].tolist())}. "
-            "They are left out, as if the rest were typical of them.",
-        )
-    steps = np.where(gaps | back, 0, steps)
-    if not steps.any():
-        raise table.error("every step is longer than 'max_gap'. Raise it.")
-    weight = (np.append(steps, 0) + np.append(0, steps)) / (2 * steps.sum())
-    bins = np.round((kelvin - kelvin.min()) / _BIN).astype(int)
-    share, moment = np.bincount(bins, weight), np.bincount(bins, weight * kelvin)
-    middle = moment[share > 0] / share[share > 0]
-    reading = table.reading()
-    reading = replace(reading, form=f"{reading.form}; {len(hours):,} readings over {np.ptp(hours):,.5g} h")
-    return Mission(middle, middle, share[share > 0]), reading
+    return hours, kelvin, numbers, steps > settings.max_gap if settings.max_gap else _gaps(steps)
 
 
 def _gaps(steps: np.ndarray) -> np.ndarray:

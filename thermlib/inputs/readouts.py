@@ -55,9 +55,9 @@ def read_readouts(table: Table, settings: DataSettings, conditions: np.ndarray, 
     entries = [entry for entry in entries if entry[3] > 0 and (entry[1] > 0 or np.isfinite(entry[2]))]
     if not entries:
         raise table.error("no specimen was checked after the start. Add the results of the checks.")
-    table.tell(
-        "note", "inspected", "Each failure is known only to lie between the check that found it and the one before."
-    )
+    if any(np.isfinite(entry[2]) for entry in entries):
+        message = "Each failure is known only to lie between the check that found it and the one before."
+        table.tell("note", "inspected", message)
     index, lower, upper, count = np.array(entries, float).T
     return Groups(index.astype(int), lower, upper, count.astype(int), unit)
 

@@ -14,7 +14,9 @@ def doubt_names(table: Table, conditions: np.ndarray) -> None:
     blocks = [
         c
         for c in table.columns
-        if c.header.role in ("label", "group", "place") or c.header.has("lot", "bookkeeping") or c.meaning == "lot"
+        if c.header.role in ("label", "group", "place")
+        or c.header.has("lot", "bookkeeping")
+        or c.meaning in ("lot", "failure mode", "profile of steps")
     ]
     if not names or any(column.origins is not None and column.header.role == "time" for column in table.columns):
         return

@@ -20,6 +20,14 @@ def time_columns(table: Table) -> tuple[list[Column], list[Column], list[Column]
         times = []
     if times and starts and not ends and ("start" in table.chosen or {"last", "lower"} & {*starts[0].header.words}):
         times, ends = [], times
+    elif (
+        times
+        and ends
+        and not starts
+        and "time" not in table.chosen
+        and ("end" in table.chosen or "upper" in ends[0].header.words)
+    ):
+        times, starts = [], times
     if not starts and "time" not in table.chosen and (not times or failure_and_other(times + ends)):
         times, ends = times + ends, []
     if not times and not (starts and ends):

@@ -21,10 +21,13 @@ from thermlib.life.model import LifeModel
 from thermlib.life.settings import ModelSettings
 from thermlib.life.use import Use, needed_use, use_of
 from thermlib.stats import targets
-from thermlib.stats.bounds import OPPOSITE, Bounds, Method, Sided, envelope
+from thermlib.stats.bounds import OPPOSITE, Bounds, Method, Sided, band, envelope
 from thermlib.stats.distributions import Distribution
 from thermlib.stats.mission import Mission
+from thermlib.stats.profile_likelihood import estimate_of
+from thermlib.stats.regression import Estimated
 from thermlib.stats.results import Estimate
+from thermlib.stats.smooth import Smooth
 from thermlib.wording import given
 
 Temperature = str | Mission | Mapping[str, Any] | Service | None
@@ -70,6 +73,10 @@ class Answers:
     def activation_energy_ev(self) -> float:
         raise NotImplementedError
 
+    def refitted(self, kelvin: np.ndarray) -> Estimated | Smooth:
+        """The same specimens, had they been at other temperatures."""
+        raise NotImplementedError
+
     def target_at(self, condition: targets.Condition, fraction_failed: float) -> targets.Target:
         """ln life. The next three are the logs of the mean, the failure rate and the hazard of `time` more."""
         raise NotImplementedError
@@ -77,7 +84,7 @@ class Answers:
     def _mean_target(self, condition: targets.Condition) -> targets.Target:
         raise NotImplementedError
 
-    def _rate_target(self, condition: targets.Condition, age: float) -> targets.Target:
+    def rate_target(self, condition: targets.Condition, age: float) -> targets.Target:
         raise NotImplementedError
 
     def _hazard_target(self, condition: targets.Condition, age: float, time: float) -> targets.Target:
@@ -93,7 +100,7 @@ class Answers:
     def _z_at(self, condition: targets.Condition, time: float) -> float:
         raise NotImplementedError
 
-    def _cautious(self, answer: Callable[["Answers"], Estimate], worse: str = "") -> Estimate:
+    def _cautious(self, answer: Callable[[Self], Estimate], worse: str = "") -> Estimate:
         """`worse` names the bound that a further cause of failure would move outwards."""
         return envelope([answer(member) for member in self.members])
 
@@ -103,6 +110,10 @@ class Answers:
     def settled_for(self, fraction_failed: float, use: Use, required: float, confidence: float) -> Self:
         """The fit on which to judge a required life, so that the verdict does not hang on the seed."""
         return self
+
+    def copy(self) -> Self:
+        """With a tally of simulations of its own."""
+        return replace(self)  # type: ignore[type-var]
 
     def use(self, service: Service) -> Use | None:
         return use_of(service, self.data, self.model, self.data.unit)
@@ -124,10 +135,8 @@ class Answers:
         return self.model.condition(use.mission, stresses or use.stresses)
 
     def _warn_of(self, mission: Mission, service: Service) -> None:
-        tested, energy = self.data.kelvin, self.activation_energy_ev
-        state, message = distance_of_extrapolation(
-            mission, energy, tested, tested[self.data.failed].min(), "with failures"
-        )
+        tested, failed, energy = self.data.met()[0], self.data.met(failed_only=True)[0], self.activation_energy_ev
+        state, message = distance_of_extrapolation(mission, energy, tested, failed.min(), "with failures")
         if state == "critical":
             warnings.warn(message, DataWarning, stacklevel=2)
         if service.settings.idle_hours:
@@ -141,6 +150,26 @@ class Answers:
     def target(self, fraction_failed: float, temperature: Temperature, stresses: Stresses = None) -> targets.Target:
         """ln life, as the engine takes it."""
         return self.target_at(self.condition(temperature, stresses), units.probability(fraction_failed))
+
+    def estimated(self, target: targets.Target) -> float:
+        """For drawing: from its log, at the fit's peak."""
+        return float(np.exp(np.clip(target(self.bounds.fit.parameters)[0], -300, 300)))
+
+    def band(
+        self,
+        family: Callable[[Self, float], targets.Target],
+        grid: np.ndarray,
+        nodes: Any,
+        confidence: float,
+        method: Method,
+    ) -> np.ndarray:
+        """Rows of lives, lower and upper bounds along a family of targets, for drawing."""
+
+        def bounded(u: float) -> Estimate:
+            return self._cautious(lambda fit: fit.bounds.on(family(fit, u), confidence, "two", method), "lower")
+
+        logs = band(lambda u: estimate_of(self.bounds.fit, family(self, u)), bounded, grid, np.asarray(nodes))
+        return np.exp(np.clip(logs, -300, 300))
 
     def _amount(self, time: Time) -> float:
         amount, unit = time if isinstance(time, Span) else units.life(time)
@@ -247,7 +276,7 @@ class Answers:
         def answer(age: Time, where: Temperature) -> Estimate:
             condition, reached = self.condition(where, stresses), self._amount(age)
             return self._cautious(
-                lambda fit: fit.bounds.on(fit._rate_target(condition, reached), *choices), "upper"
+                lambda fit: fit.bounds.on(fit.rate_target(condition, reached), *choices), "upper"
             ).exp()
 
         return for_each(answer, time=time, temperature=temperature)
@@ -371,3 +400,10 @@ class Answers:
     def plot(self, kind: str | None = None, ax: Any = None, use: UseLike = None) -> Any:
         """Draw a figure of the `fit` report, such as 'arrhenius' or 'probability', and give the axes."""
         return thermlib.assess_life(self, use=use).plot(kind, ax)
+
+
+def reference_stresses(fit: Answers, use: Use | None) -> dict[str, float]:
+    """The levels in use, or else the lowest tested."""
+    if use and use.stresses:
+        return use.stresses
+    return {name: float(fit.data.stresses[name].min()) for name in fit.model.relations}

@@ -2,17 +2,17 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from scipy import special
 
 from thermlib.errors import Finding, FitError
+from thermlib.life.check import Check
+from thermlib.life.curved_checks import prior_check, step_checks, unstated_steps
 from thermlib.life.extrapolation import State, distance_of_extrapolation
 from thermlib.life.fitted import LifeFit
 from thermlib.life.model import RELATIONS
 from thermlib.life.use import Use
-from thermlib.stats.distributions import DISTRIBUTIONS
 from thermlib.stats.hypotheses import indicators, likelihood_ratio
 from thermlib.stats.ovens import misfit
 from thermlib.stats.regression import Observations, regress
@@ -24,15 +24,6 @@ ALPHA = 0.05
 SEED = 1
 """A check can withhold a pass, so it is simulated alike whatever the user's seed."""
 _MOST_LEVELS = 20  # beyond this, a level holds too little to be examined alone
-
-
-@dataclass(frozen=True)
-class Check:
-    code: str
-    title: str
-    state: Literal["ok", "untested", "note", "warning", "critical"]
-    message: str
-    test: Significance | None = None
 
 
 @dataclass(frozen=True)
@@ -55,13 +46,30 @@ class Checks:
 
 
 def checks_of(fit: LifeFit, use: Use | None) -> Checks:
-    checks = [lack_of_fit(fit), common_shape(fit), *_missing_failures(fit), _outliers(fit), _failures(fit)]
-    if fit.model.thermal:
-        checks += [_energy(fit), *([_extrapolation(fit, use)] if use else [])]
-    checks += _stress_range(fit, use) if use else []
+    if fit.borrows:
+        return Checks(fit.name, (_too_few_for_a_law(fit),))
+    in_steps = any(not (profile.steady or profile.logged) for profile in fit.data.profiles) or (
+        bool(fit.data.profiles) and len(np.unique(fit.data.kelvin)) == 1
+    )
+    if in_steps:
+        checks = [*step_checks(fit), *([_constant_hazard(fit)] if fit.paper.fixed_sigma else [])]
+    else:
+        checks = [lack_of_fit(fit), common_shape(fit), *_missing_failures(fit)]
     if not fit.model.slopes:  # there is one level
         checks = [check for check in checks if check.code not in ("lack_of_fit", "common_shape")]
-    return Checks(fit.name, tuple(checks))
+    checks += [*unstated_steps(fit.data, fit.model), _outliers(fit), _failures(fit)]
+    if fit.model.thermal:
+        checks += [_energy(fit), *([_extrapolation(fit, use)] if use else [])]
+    checks += [prior_check(fit)] if fit.model.prior else []
+    return Checks(fit.name, (*checks, *(_stress_range(fit, use) if use else [])))
+
+
+def _too_few_for_a_law(fit: LifeFit) -> Check:
+    message = (
+        f"With {plural(fit.data.failures, 'failure')}, this mode cannot fix a law of its own. It was kept, with the"
+        " acceleration and the scatter of another, and may matter far more in use than that suggests."
+    )
+    return Check("mode_too_few", "Enough failures", "critical", message)
 
 
 def lack_of_fit(fit: LifeFit) -> Check:
@@ -158,7 +166,7 @@ def common_shape(fit: LifeFit) -> Check:
 def _constant_hazard(fit: LifeFit) -> Check:
     code, title = "constant_hazard", "Constant failure rate"
     try:
-        weibull = regress(fit.regression.observations, DISTRIBUTIONS["weibull"])
+        [weibull] = fit.ranked(["weibull"])
     except FitError:
         return Check(code, title, "untested", "There are too few failures to test for a constant failure rate.")
     test = Significance.chi_square(2 * (weibull.log_likelihood - fit.log_likelihood), 1, ALPHA, "likelihood ratio")
@@ -192,10 +200,12 @@ def _missing_failures(fit: LifeFit) -> list[Check]:
 def _outliers(fit: LifeFit) -> Check:
     """The earliest and the latest failure, each tested by giving it a life of its own."""
     code, title = "outlier", "Outliers"
-    regression, rows = fit.regression, fit.regression.observations
+    rows = fit.regression.observations
     single = np.flatnonzero(rows.failed & (rows.lower > 0) & (rows.count <= max(1, rows.failures / 20)))
-    if rows.failures < len(regression.coefficients) + 4 or not len(single):
+    if rows.failures < len(fit.regression.coefficients) + 4 or not len(single):
         return Check(code, title, "untested", "There are too few separate failures to look for outliers.")
+    regression = fit.testable
+    rows = regression.observations
     z = regression.standardized(np.exp(rows.typical_log_time))[single]
     found = []
     for index, word in ((single[z.argmin()], "earlier"), (single[z.argmax()], "later")):
@@ -205,7 +215,7 @@ def _outliers(fit: LifeFit) -> Check:
         except FitError:
             continue
         if test.p_value * rows.failures < 0.02:
-            where = f" ({level})" if (level := _level_of(fit, index)) else ""
+            where = f" ({level})" if (level := _level_of(fit, index)) and not fit.data.profiles else ""
             found.append(f"row {fit.data.row[index]}{where} is far {word} than the rest")
     if not found:
         return Check(code, title, "ok", "No failure lies unusually far from the rest.")
@@ -244,9 +254,11 @@ def _energy(fit: LifeFit) -> Check:
 
 
 def _extrapolation(fit: LifeFit, use: Use) -> Check:
-    kelvin = fit.data.kelvin
+    kelvin, failed = fit.data.met()[0], fit.data.met(failed_only=True)[0]
+    if fit.data.profiles:  # a cool step vouches for nothing unless specimens failed in it, or stayed in it
+        kelvin = np.append(failed, fit.data.kelvin)
     state, message = distance_of_extrapolation(
-        use.mission, fit.activation_energy_ev, kelvin, kelvin[fit.data.failed].min(), "with failures"
+        use.mission, fit.activation_energy_ev, kelvin, failed.min(), "with failures"
     )
     return Check("extrapolation", "Distance of extrapolation", state, message)
 
@@ -254,10 +266,10 @@ def _extrapolation(fit: LifeFit, use: Use) -> Check:
 def _stress_range(fit: LifeFit, use: Use) -> list[Check]:
     checks = []
     for name, mean in use.stresses.items():
-        tested, levels = fit.data.stresses[name][fit.data.failed], use.mission.levels.get(name, np.array([mean]))
+        tested, levels = fit.data.met(failed_only=True)[1][name], use.mission.levels.get(name, np.array([mean]))
         level = levels.max() if levels.max() > tested.max() else levels[np.abs(levels - mean).argmin()]
         scale = RELATIONS[fit.model.relations[name]]  # a line is extrapolated in this, not in the level itself
-        scaled, at = scale(tested), float(scale(np.array(float(level))))
+        scaled, at = scale(tested if scale is np.asarray else tested[tested > 0]), float(scale(np.array(float(level))))
         spans_away = max(scaled.min() - at, at - scaled.max()) / np.ptp(scaled)
         if spans_away > 1e-9:
             message = (

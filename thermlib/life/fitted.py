@@ -2,10 +2,10 @@
 
 import html
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -13,18 +13,20 @@ import pandas as pd
 from thermlib.errors import InputError, suggest
 from thermlib.inputs.life_data import LifeData
 from thermlib.life.answers import Answers, choices_of
+from thermlib.life.estimation import equivalent, estimate, lives_of, moved, rank
 from thermlib.life.model import LifeModel
 from thermlib.life.ordering import in_order
 from thermlib.life.settings import ModelSettings
 from thermlib.life.use import Use
 from thermlib.stats import targets
-from thermlib.stats.bounds import FEW_SPARE_FAILURES, Bounds, Method, Sided, band, envelope
-from thermlib.stats.calibration import SETTLED
+from thermlib.stats.bounds import Bounds, Method, Sided
+from thermlib.stats.calibration import FEW_SPARE_FAILURES, SETTLED
 from thermlib.stats.distributions import Distribution
 from thermlib.stats.ovens import parameter_shifts
-from thermlib.stats.profile_likelihood import estimate_of
-from thermlib.stats.regression import Regression, regress
+from thermlib.stats.posterior import Posterior
+from thermlib.stats.regression import Estimated, Regression, regress
 from thermlib.stats.results import Estimate
+from thermlib.stats.smooth import CurvedFit, Part, Smooth
 from thermlib.wording import about, distribution_name, plural
 
 
@@ -37,10 +39,10 @@ class LifeFit(Answers):
 
     data: LifeData
     model: LifeModel
-    regression: Regression
+    regression: Estimated
     settings: ModelSettings
     seed: int
-    others: tuple[Regression, ...] = ()
+    others: tuple[Estimated, ...] = ()
     """The other distributions that the data allows, when the choice was ours."""
     settled: frozenset[str] = frozenset()
     """The distributions whose bounds come from the longer simulation."""
@@ -73,14 +75,50 @@ class LifeFit(Answers):
         shifts, sd = None, self.data.temperature_uncertainty
         if sd and self.model.thermal:
             shifts = parameter_shifts(lambda kelvin: self.refitted(kelvin).parameters, self.data.kelvin, sd)
-        return Bounds(self.regression, SETTLED if self.distribution in self.settled else self.seed, shifts)
+        if isinstance(self.regression, Regression):
+            return Bounds(self.regression, SETTLED if self.distribution in self.settled else self.seed, shifts)
+        return Posterior(self.part, shifts) if self.model.prior else Bounds(Smooth([self.part]), self.seed, shifts)
 
-    def refitted(self, kelvin: np.ndarray) -> Regression:
-        """The same specimens, had they been at other temperatures."""
-        x, offset = self.model.design(kelvin, self.data.stresses)
-        return regress(replace(self.regression.observations, x=x, offset=offset), self.regression.distribution)
+    @property
+    def plain(self) -> bool:
+        """Whether it has neither steps nor a prior, and so is one concave regression."""
+        return isinstance(self.regression, Regression)
 
-    def under(self, regression: Regression) -> "LifeFit":
+    @property
+    def borrows(self) -> bool:
+        """Whether its slopes and scatter are another mode's."""
+        return not self.plain and self.part.axes.shape[1] < self.regression.parameter_count
+
+    @cached_property
+    def part(self) -> Part:
+        if isinstance(self.regression, CurvedFit):
+            return self.regression.part
+        return Part.of(lives_of(self.data, self.model, self.paper), self.regression)
+
+    @cached_property
+    def equivalent(self) -> LifeData:
+        """The data as at constant stress, for plots."""
+        return equivalent(self.data, self.model, self.regression.coefficients)
+
+    @cached_property
+    def testable(self) -> Regression:
+        """A concave regression for tests on single specimens or lots. Unless the fit is plain, its slopes are held."""
+        if isinstance(self.regression, Regression):
+            return self.regression
+        rows, slopes = self.regression.observations, self.regression.coefficients[1:]
+        return regress(replace(rows, x=rows.x[:, :1], offset=rows.offset + rows.x[:, 1:] @ slopes), self.paper)
+
+    def ranked(self, names: Sequence[str]) -> list[Estimated]:
+        """The same model under each of these distributions that gives a fit, best first."""
+        if self.borrows:
+            return [self.regression]
+        known = {each.distribution.name: each for each in (self.regression, *self.others)}
+        return rank(lambda law: known.get(law.name) or estimate(self.data, self.model, law), names)
+
+    def refitted(self, kelvin: np.ndarray) -> Estimated:
+        return estimate(moved(self.data, kelvin), self.model, self.paper, None if self.plain else self.part)
+
+    def under(self, regression: Estimated) -> Self:
         """With one distribution taken as given."""
         return (
             self
@@ -89,10 +127,10 @@ class LifeFit(Answers):
         )
 
     @cached_property
-    def members(self) -> list["LifeFit"]:
+    def members(self) -> list[Self]:
         return [self.under(regression) for regression in (self.regression, *self.others)]
 
-    def settled_for(self, fraction_failed: float, use: Use, required: float, confidence: float) -> "LifeFit":
+    def settled_for(self, fraction_failed: float, use: Use, required: float, confidence: float) -> Self:
         if self.settings.bounds != "calibrated":
             return self
         close = frozenset(
@@ -113,7 +151,7 @@ class LifeFit(Answers):
     def _mean_target(self, condition: targets.Condition) -> targets.Target:
         return targets.log_mean_life(condition, self.paper)
 
-    def _rate_target(self, condition: targets.Condition, age: float) -> targets.Target:
+    def rate_target(self, condition: targets.Condition, age: float) -> targets.Target:
         return targets.log_failure_rate(condition, self.paper, age)
 
     def _hazard_target(self, condition: targets.Condition, age: float, time: float) -> targets.Target:
@@ -133,7 +171,9 @@ class LifeFit(Answers):
         return self._cautious(lambda fit: fit.bounds.on(target, confidence, sided, method))
 
     def _in_order(self, life: Callable[[float], Estimate], fraction: float, method: Method) -> Estimate:
-        erratic = method == "calibrated" and self.regression.spare_failures < FEW_SPARE_FAILURES
+        erratic = (
+            method == "calibrated" and not self.model.prior and self.regression.spare_failures < FEW_SPARE_FAILURES
+        )
         return in_order(life, fraction) if erratic else life(fraction)
 
     def parameter(
@@ -157,23 +197,6 @@ class LifeFit(Answers):
             return self.members[0].bounds.on(target, *choices)
         return self.bounded(target, *choices)
 
-    def band(
-        self,
-        family: Callable[["LifeFit", float], targets.Target],
-        grid: np.ndarray,
-        nodes: Any,
-        confidence: float,
-        method: Method,
-    ) -> np.ndarray:
-        """Rows of lives, lower and upper bounds along a family of targets, for drawing."""
-        logs = band(
-            lambda u: estimate_of(self.regression, family(self, u)),
-            lambda u: envelope([fit.bounds.on(family(fit, u), confidence, "two", method) for fit in self.members]),
-            grid,
-            np.asarray(nodes),
-        )
-        return np.exp(np.clip(logs, -300, 300))
-
     def to_frame(self, confidence: float = 0.95, method: Method = "calibrated") -> pd.DataFrame:
         """The parameters with their two-sided bounds.
 
@@ -189,4 +212,5 @@ class LifeFit(Answers):
 
     def _repr_html_(self) -> str:
         table = self.to_frame().to_html(float_format="{:.4g}".format)
-        return f"<p>{html.escape(repr(self))}, with two-sided 95% bounds</p>{table}"
+        kind = "credible bounds" if self.model.prior else "bounds"
+        return f"<p>{html.escape(repr(self))}, with two-sided 95% {kind}</p>{table}"

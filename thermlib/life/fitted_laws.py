@@ -65,6 +65,13 @@ def fitted_terms(
     findings = _beyond_the_data(
         fit, test, {name: column for column, name in names.items()}, [part.term for part in parts]
     )
+    if steady and (strays := test.levels.keys() - names.values() - settings.laws.keys()):
+        raise SettingError(
+            "",
+            f"The test has a level of '{min(strays)}', but none of '{names[min(steady)]}', which the fit has. If"
+            " they are"
+            " one stress, give the test's the fit's name. Else give both levels.",
+        )
     if steady:
         message = f"The result holds only if the test is at {series(stress_levels(steady))}, as service is, or harsher."
         findings.append(Finding("warning", "temperature_only", message))
@@ -108,7 +115,10 @@ def _with_errors(fit: LifeFit, parts: list[_Part], use: Mission, test: Mission, 
     for term, column, multiplier in parts:
         values = term.belief.mean + errors * (multiplier * direction[column] if column else 0)
         sd = abs(float(np.interp(1, SCORES, values) - np.interp(-1, SCORES, values))) / 2
-        values = np.sort(values) if len(estimated) == 1 else values
+        if len(estimated) == 1:
+            values = np.sort(values)
+        elif column:
+            sd = abs(multiplier) * math.sqrt(fit.regression.covariance[column, column])
         terms.append(term._replace(belief=Belief(term.belief.mean, sd, values)))
     return terms
 

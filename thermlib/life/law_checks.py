@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from thermlib.errors import Finding, Level, SettingError, suggest
+from thermlib.errors import Finding, Level, SettingError
 from thermlib.inputs.service import Service
 from thermlib.inputs.settings.stresses import FREQUENCY, OF_CYCLES, SWING
 from thermlib.stats.acceleration import Factors
@@ -34,7 +34,8 @@ def refuse_missing(law: Law, use: Mission, test: Mission, key: str, unit: str) -
             raise SettingError(where, f"The law needs the temperature. Add it, like {example}.")
         for name in (name for name in law.stresses if name not in mission.levels):
             example = {SWING: "swing: 50 K", FREQUENCY: "frequency: 2/day"}.get(name, f"stresses: {{{name}: …}}")
-            hint = f" {suggest(name, mission.levels)}" if set(mission.levels) - set(law.stresses) else ""
+            others = series((f"'{other}'" for other in mission.levels if other not in law.stresses), word="or")
+            hint = f" If {others} is that stress, rename it here to '{name}'." if others else ""
             raise SettingError(where, f"The law needs the level of '{name}'. Add it, like {example}.{hint}")
     alike = not (use.thermal or test.thermal) or np.ptp([*use.low, *use.high, *test.middle]) < 1e-6
     if law.thermal is None and not alike and SWING not in law.stresses:
@@ -87,6 +88,11 @@ def on_constants(law: Law) -> list[Finding]:
                 " positive if the stress shortens life."
             )
             findings.append(Finding("critical", "law_reversed", message))
+        if term.form == "arrhenius" and belief.mean > 2:
+            message = (
+                f"The activation energy of {amount(belief.mean, 'eV')} is above the usual 2 eV. Check it and its unit."
+            )
+            findings.append(Finding("critical" if belief.mean > 3 else "warning", "activation_energy", message))
         if term.form == "arrhenius" and SWING in law.stresses and belief.mean > _MOST_FOR_SOLDER:
             message = (
                 f"An activation energy of {amount(belief.mean, 'eV')} was applied to the peak of each cycle. For"
@@ -146,9 +152,7 @@ def on_the_factor(factors: Factors, subject: str) -> list[Finding]:
             f"An acceleration factor of {number(factors.central, 2)} is very large. Make sure that the {subject} ages"
             " the part as service does."
         )
-        findings.append(
-            Finding("critical" if factors.central > 1e6 and law.stresses else "warning", "large_acceleration", message)
-        )
+        findings.append(Finding("critical" if factors.central > 1e6 else "warning", "large_acceleration", message))
     if exact := series(f"the {constant_name(term)}" for term in law.terms if not term.belief.sd):
         message = f"No allowance is made for an error in {exact}."
         findings.append(Finding("note", "energy_certain", message))

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from thermlib.errors import FitError
-from thermlib.life.fitted import LifeFit
+from thermlib.life.answers import Answers
 from thermlib.life.use import Use
 from thermlib.stats.mission import Mission
 from thermlib.stats.ovens import ovens, parameter_shifts
@@ -128,17 +128,17 @@ def _fall_in_energy(path: Extrapolation, slack: float) -> float | None:
     )
 
 
-def of_life(fit: LifeFit, use: Use, fraction_failed: float, confidence: float) -> Extrapolation | None:
+def of_life(fit: Answers, use: Use, fraction_failed: float, confidence: float) -> Extrapolation | None:
     """None if temperature plays no part."""
     if not fit.model.thermal:
         return None
-    failed, target = fit.data.kelvin[fit.data.failed], fit.target(fraction_failed, use.mission, use.stresses)
+    failed, target = fit.data.met(failed_only=True)[0], fit.target(fraction_failed, use.mission, use.stresses)
     return Extrapolation(
         use.mission,
         fit.activation_energy_ev,
         fit.data.kelvin,
         float(failed.min() if fit.model.fixed_energy is None else failed.mean()),
-        lambda mission: estimate_of(fit.regression, fit.target(fraction_failed, mission, use.stresses)),
+        lambda mission: estimate_of(fit.bounds.fit, fit.target(fraction_failed, mission, use.stresses)),
         lambda kelvin: estimate_of(fit.refitted(kelvin), target),
         fit.data.temperature_uncertainty * float(special.ndtri(confidence)),
     )

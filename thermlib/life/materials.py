@@ -12,14 +12,17 @@ from thermlib.errors import Finding, InputError, SettingError
 from thermlib.inputs import selection
 from thermlib.inputs.life_data import LifeData
 from thermlib.inputs.life_reader import as_life_data
+from thermlib.inputs.modes import mode_names
 from thermlib.inputs.service import Service
 from thermlib.inputs.settings.validation import validate
 from thermlib.inputs.tables.sources import Source
+from thermlib.life.bend import not_carried
 from thermlib.life.checks import checks_of
 from thermlib.life.fitted import LifeFit
 from thermlib.life.fitting import fit_with
 from thermlib.life.model import LifeModel, with_stresses
 from thermlib.life.settings import ModelSettings, StatisticalSettings
+from thermlib.life.system import SystemFit, estimates_of, fit_system, mode_named
 from thermlib.life.use import Use, use_of
 from thermlib.wording import series
 
@@ -38,23 +41,51 @@ class MaterialFits:
 
     @cached_property
     def model(self) -> LifeModel:
-        return LifeModel.of(self.settings, self.data.kelvin)
+        return LifeModel.of(self.settings, self.data)
+
+    @cached_property
+    def has_modes(self) -> bool:
+        return len(mode_names(self.data)) > 1
+
+    @cached_property
+    def systems(self) -> list[SystemFit]:
+        """With every mode, even those that are designed out. Empty unless there are several modes."""
+        if self.settings.designed_out and not self.has_modes:
+            raise InputError(
+                "'designed_out' needs data with several failure modes. Name their column, like columns: {mode: Mode}."
+            )
+        for name in self.settings.designed_out:
+            mode_named(name, mode_names(self.data))
+        names = self.data.materials if self.has_modes else []
+        return [fit_system(self.data.of(name), self.model, self.settings, self.seed) for name in names]
+
+    @cached_property
+    def products(self) -> list[LifeFit] | list[SystemFit]:
+        """A fit for each material, as it will be made."""
+        gone = {name.strip().casefold() for name in self.settings.designed_out}
+        return [
+            each.without(*(name for name in each.modes if name.casefold() in gone)) for each in self.systems
+        ] or self.each
 
     @cached_property
     def each(self) -> list[LifeFit]:
-        fits = [fit_with(self.data.of(name), self.model, self.settings, self.seed) for name in self.data.materials]
+        """A fit for each material; with modes, for each of those that is left."""
+        if self.systems:
+            fits = [fit for each in self.products if isinstance(each, SystemFit) for fit in each.modes.values()]
+        else:
+            fits = [fit_with(self.data.of(name), self.model, self.settings, self.seed) for name in self.data.materials]
         return [fit.settled_throughout() for fit in fits] if self.settled else fits
 
-    def __iter__(self) -> Iterator[LifeFit]:
-        return iter(self.each)
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.products)
 
     def __len__(self) -> int:
         return len(self.data.materials)
 
-    def __getitem__(self, material: str | int) -> LifeFit:
+    def __getitem__(self, material: str | int) -> Any:
         if isinstance(material, int):
-            return self.each[material]
-        return self.each[self.data.materials.index(selection.material_named(material, self.data.materials))]
+            return self.products[material]
+        return self.products[self.data.materials.index(selection.material_named(material, self.data.materials))]
 
     def without(self, *, temperature: selection.Names = None, material: selection.Names = None) -> "MaterialFits":
         """The same model, fitted to the data less an oven or a material."""
@@ -65,12 +96,7 @@ class MaterialFits:
 
     def to_frame(self) -> pd.DataFrame:
         """Each fit's estimates. A fit's own `to_frame` has the bounds."""
-        names = ("distribution", "activation_energy_ev", "sigma", "log_likelihood")
-        rows = [
-            {"specimens": fit.data.units, "failures": fit.data.failures} | {name: getattr(fit, name) for name in names}
-            for fit in self
-        ]
-        return pd.DataFrame(rows, self.data.materials)
+        return estimates_of(self.each)
 
     def __repr__(self) -> str:
         return f"MaterialFits({self.data!r}; distribution {self.settings.distribution})"
@@ -82,12 +108,37 @@ class MaterialFits:
             return f"<p>{html.escape(str(error))}</p>"
 
 
-Lives: TypeAlias = MaterialFits | LifeFit | LifeData | Source
+Lives: TypeAlias = MaterialFits | LifeFit | SystemFit | LifeData | Source
 """What a question about life data starts from: fits, data, a DataFrame or a file."""
 
 
+def fit_life(
+    data: LifeData | Source, distribution: str = "auto", *, material: str | None = None, seed: int = 1, **model: Any
+) -> Any:
+    """Fit life against temperature and other stresses by maximum likelihood, or raise a FitError that says why not.
+
+    The keywords are the keys of the life model in a campaign's `fit` section: `model`, `stresses`, `activation_energy`
+    and `designed_out`. Data with several materials needs `material`. The answer is a LifeFit; for data with several
+    failure modes, a fit that answers the same questions of the product, and has a LifeFit for each under `modes`.
+
+    >>> fit = fit_life(motorettes.data, distribution="lognormal")
+    >>> round(fit.activation_energy_ev, 4), round(fit.sigma, 4), round(fit.log_likelihood, 4)
+    (0.8553, 0.5968, -148.5373)
+    """
+    fits = fits_of(
+        data, {key: value for key, value in model.items() if value is not None} | {"distribution": distribution}, seed
+    )
+    if material is not None:
+        fits = replace(fits, data=fits.data.of(material))
+    elif len(fits) > 1:
+        raise InputError(
+            f"The data holds {series(fits.data.materials)}. Choose one, like material={fits.data.materials[0]!r}."
+        )
+    return fits[0]
+
+
 def fit_materials(data: LifeData | Source, *, seed: int = 1, **model: Any) -> MaterialFits:
-    """Fit each material as `fit_life` does. The keywords are those of `fit_life`, and `bounds`.
+    """Fit each material as `fit_life` does. The keywords are those of `fit_life`.
 
     >>> fits = fit_materials(insulations, distribution="lognormal")
     >>> round(fits["Insulation 2"].activation_energy_ev, 3)
@@ -108,8 +159,9 @@ def fits_of(data: Lives, model: Mapping[str, Any], seed: int | None) -> Material
     """Without a seed, fits keep their own."""
     if isinstance(data, list | tuple):
         raise InputError("Put the materials in one table, with a material column. fit_materials fits them all.")
-    if isinstance(data, LifeFit):
-        data = MaterialFits(data.data, data.settings, data.seed)
+    if isinstance(data, LifeFit | SystemFit):
+        gone = [name for name in mode_names(data.data) if name not in data.modes] if isinstance(data, SystemFit) else []
+        data = MaterialFits(data.data, data.settings.model_copy(update={"designed_out": gone}), data.seed)
     if seed is not None:
         seed = validate(StatisticalSettings, {"seed": seed}).seed
     if isinstance(data, MaterialFits):
@@ -146,15 +198,38 @@ def material_named(data: LifeData, name: str, key: str) -> str:
 
 
 def borrowed_fits(fits: MaterialFits, material: str | None) -> list[LifeFit]:
-    """The fits that another question builds on: the one named, or else all, each of which it must judge."""
-    return fits.each if material is None else [fits[material_named(fits.data, material, "material")]]
+    """The fits that another question builds on: the one named, or else all, each of which it must judge.
+
+    With failure modes, there is one for each mode.
+    """
+    chosen = list(fits) if material is None else [fits[material_named(fits.data, material, "material")]]
+    if not fits.has_modes:
+        return fits.each if material is None else [fits.each[fits.data.materials.index(chosen[0].name)]]
+    modes = [fit for system in chosen for fit in system.modes.values()]
+    return [fit.settled_throughout() for fit in modes] if fits.settled else modes
+
+
+def refuse_modes(data: LifeData, settings: ModelSettings, question: str) -> None:
+    """For a question that takes one life distribution for each material."""
+    if len(mode_names(data)) - len(settings.designed_out) > 1:
+        raise SettingError(
+            "",
+            f"{question} takes one life distribution for each material, but the data has several failure modes."
+            " Put it in"
+            " a campaign of its own, with 'mode' removed from 'columns', to take the first failures whatever"
+            " their mode.",
+        )
 
 
 def concerns_of(fits: Iterable[LifeFit], service: Service) -> list[Finding]:
     """The findings that go with borrowed fits."""
-    return [each for fit in fits for each in checks_of(fit, fit.use(service)).concerns]
+    return [
+        each
+        for fit in fits
+        for each in (*checks_of(fit, fit.use(service)).concerns, *not_carried(fit, fit.use(service)))
+    ]
 
 
 def least_favourable(fits: Sequence[LifeFit], shown: LifeFit) -> list[Finding]:
-    message = f"No material was named, so each was judged. The tables are for the least favourable, {shown.name}."
+    message = f"Each material and failure mode was judged. The tables are for the least favourable, {shown.name}."
     return [Finding("note", "material_chosen", message)] if len(fits) > 1 else []

@@ -9,12 +9,13 @@ from thermlib.errors import FitError, InputError, suggest
 from thermlib.inputs.life_data import LifeData
 from thermlib.inputs.tables.headers import read_header
 from thermlib.inputs.tables.leftovers import now_used
-from thermlib.life.settings import ModelSettings
+from thermlib.life.settings import ModelSettings, Prior
 from thermlib.stats.mission import Mission, coldness
 from thermlib.stats.regression import Observations
 from thermlib.stats.targets import Condition
 from thermlib.wording import about, celsius
 
+_RIPPLE = 8.0
 RELATIONS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "power": np.log,
     "exponential": np.asarray,
@@ -30,7 +31,13 @@ def with_stresses(data: LifeData, names: Iterable[str]) -> LifeData:
             hint = suggest(name, data.stresses) if data.stresses else "Name it when reading: stresses=[…]."
             raise InputError(f"The data has no column of numbers named '{name}'. {hint}")
         stresses = {name if key == found[0] else key: values for key, values in data.stresses.items()}
-        data = replace(data, stresses=stresses, reading=now_used(data.reading, found[0], "further stress"))
+        profiles = [
+            replace(each, levels={name if k == found[0] else k: v for k, v in each.levels.items()})
+            for each in data.profiles
+        ]
+        data = replace(
+            data, stresses=stresses, profiles=profiles, reading=now_used(data.reading, found[0], "further stress")
+        )
     return data
 
 
@@ -43,18 +50,21 @@ class LifeModel:
     fixed_energy: float | None
     only_kelvin: float | None = None
     """If life has no term for temperature: that of all specimens, which may be NO_TEMPERATURE."""
+    prior: Prior | None = None
 
     @classmethod
-    def of(cls, settings: ModelSettings, kelvin: np.ndarray) -> "LifeModel":
-        """For specimens at these temperatures."""
-        if not kelvin.any() and (settings.activation_energy is not None or settings.model == "eyring"):
+    def of(cls, settings: ModelSettings, data: LifeData) -> "LifeModel":
+        kelvin, given = data.met()[0], settings.activation_energy is not None or bool(settings.prior)
+        if not kelvin.any() and (given or settings.model == "eyring"):
             raise InputError(
                 "The model is for temperature, but no temperature column was recognised in the data. Name it beside"
                 " 'file', like columns: {temperature: its header}; or remove 'activation_energy' and 'model'."
             )
-        if settings.activation_energy is None and np.ptp(kelvin) == 0:
+        if not given and np.ptp(kelvin) == 0:
             return cls(False, dict(settings.stresses), 0.0, float(kelvin[0]))
-        return cls(settings.model == "eyring", dict(settings.stresses), settings.activation_energy)
+        return cls(
+            settings.model == "eyring", dict(settings.stresses), settings.activation_energy, None, settings.prior
+        )
 
     @property
     def thermal(self) -> bool:
@@ -98,23 +108,38 @@ class LifeModel:
         varying = {name: levels[band] for name, levels in mission.levels.items()}
         return Condition(*self.design(kelvin, {**stresses, **varying}), share)
 
+    def ages_at(self, kelvin: np.ndarray, stresses: Mapping[str, np.ndarray | float]) -> np.ndarray:
+        """Not where the temperature is unknown, nor where a stress under a power law is off."""
+        active = [stresses[name] != 0 for name, relation in self.relations.items() if relation != "exponential"]
+        return np.all([np.isfinite(kelvin), *active], axis=0)
+
     def observations(self, data: LifeData) -> Observations:
-        """The data as the engine takes it, or a FitError that names what cannot be estimated."""
-        stresses = {name: data.stresses[name] for name in self.relations}
-        failed, material = data.failed, data.materials[0]
-        if not failed.any():
+        return Observations(data.lower, data.upper, data.count, *self.design(data.kelvin, data.stresses))
+
+    def refuse_unfit(self, data: LifeData) -> None:
+        """Raise a FitError that names what cannot be estimated."""
+        material = data.materials[0]
+        if not data.failed.any():
             problem = "No specimen failed, so no life can be estimated. Test longer or hotter."
             raise FitError(about(material, f"{problem} What survivors alone have shown, 'qualification' says."))
-        if self.fixed_energy is None and np.ptp(data.kelvin[failed]) == 0:
+        kelvin, stresses = data.met(failed_only=True)
+        logged = any(profile.logged for profile in data.profiles)  # whose ripple is no second temperature
+        if self.fixed_energy is None and not self.prior and np.ptp(kelvin) <= (_RIPPLE if logged else 0):
             raise FitError(
                 about(
                     material,
-                    f"All failures are at one temperature, {celsius(data.kelvin[failed][0])}, so the activation energy "
-                    "cannot be estimated. Fix it under 'fit', like activation_energy: 0.8 eV, or test longer.",
+                    f"All failures are at one temperature, {celsius(float(np.median(kelvin)))}, so the activation"
+                    " energy "
+                    "cannot be estimated. Under 'fit', say what is known of it, like activation_energy: {mean: 0.8 eV,"
+                    " sd: 0.1 eV}; or fix it, like activation_energy: 0.8 eV. Else test longer.",
                 )
             )
-        for name, values in stresses.items():
-            if np.ptp(values[failed]) == 0:
+        for name in self.relations:
+            if np.ptp(stresses[name]) == 0:
                 problem = f"All failures are at one level of '{name}', so its effect cannot be estimated."
                 raise FitError(about(material, f"{problem} Remove it from 'stresses', or test at another level."))
-        return Observations(data.lower, data.upper, data.count, *self.design(data.kelvin, stresses))
+        for name in stresses.keys() - self.relations.keys() if data.profiles else ():
+            if np.ptp(data.met()[1][name]):
+                raise InputError(
+                    f"The steps change '{name}'. Say how life depends on it, under 'fit': stresses: {{{name}: power}}."
+                )

@@ -15,9 +15,9 @@ from thermlib.inputs.reading import Reading
 from thermlib.inputs.service import Service, UseLike, service_of
 from thermlib.inputs.settings.fields import Settings
 from thermlib.inputs.settings.validation import validate
-from thermlib.life.settings import StatisticalSettings
+from thermlib.life.settings import ModelSettings, StatisticalSettings
 from thermlib.life.verdicts import Basis, Outcome, Verdict, overall, overall_basis
-from thermlib.wording import capital, plural, verdict_word
+from thermlib.wording import capital, plural, stated_percent, verdict_word
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +69,16 @@ class Result:
         return []
 
     @property
+    def credible(self) -> bool:
+        """Whether the bounds rest on prior knowledge, and so are credible bounds."""
+        return any(isinstance(each, ModelSettings) and each.prior for each in self.inputs())
+
+    @property
+    def sure(self) -> str:
+        """'95% confidence'."""
+        return f"{stated_percent(self.confidence)} {'credibility' if self.credible else 'confidence'}"
+
+    @property
     def doubts(self) -> list[Finding]:
         """The findings that came with the files."""
         readings: list[Reading | None] = [
@@ -78,7 +88,8 @@ class Result:
 
     def concluded(self, findings: Iterable[Finding], verdicts: Iterable[Verdict] = ()) -> Self:
         """The result as judged."""
-        doubts = self.doubts
+        doubts, usual = self.doubts, f"{stated_percent(self.confidence)} confidence"
+        verdicts = (replace(verdict, argument=verdict.argument.replace(usual, self.sure)) for verdict in verdicts)
         return replace(
             self,
             findings=tuple(dict.fromkeys([*doubts, *findings])),

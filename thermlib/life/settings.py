@@ -1,8 +1,8 @@
 """The keywords that several questions take."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from thermlib.inputs.settings.fields import (
     ANY_CASE,
@@ -14,6 +14,7 @@ from thermlib.inputs.settings.fields import (
     Probability,
     Settings,
     Text,
+    one_or_more,
 )
 
 DistributionName = Annotated[Literal["weibull", "lognormal", "loglogistic", "exponential", "auto"], ANY_CASE]
@@ -44,6 +45,20 @@ class IndexChecks(Settings):
     """The most that TI − TC may be, as a multiple of HIC."""
 
 
+class Prior(Settings):
+    mean: Annotated[Energy, Field(gt=0)]
+    sd: Annotated[Energy, Field(gt=0)]
+    source: Text | None = None
+    """Where the knowledge comes from. The report prints it."""
+
+
+def _prior_apart(values: Any) -> Any:
+    """`activation_energy` holds a value or a block; giving each its own field keeps the messages plain."""
+    if not (isinstance(values, dict) and isinstance(values.get("activation_energy"), dict)):
+        return values
+    return {f"{key} " if key == "activation_energy" else key: value for key, value in values.items()}
+
+
 class ModelSettings(Settings):
     distribution: DistributionName = "auto"
     """`auto` takes the best fit among Weibull, lognormal and loglogistic."""
@@ -51,8 +66,13 @@ class ModelSettings(Settings):
     stresses: dict[Text, Annotated[Literal["power", "exponential", "reciprocal"], ANY_CASE]] = {}
     """Further stresses: each column's name, and how life depends on it."""
     activation_energy: Energy | None = None
-    """Fixes it instead of estimating it; one temperature is then enough."""
+    """A value fixes it, and `{mean, sd}` is prior knowledge of it. One temperature is then enough."""
+    prior: Prior | None = Field(None, alias="activation_energy ")
     bounds: BoundsMethod = "calibrated"
+    designed_out: Annotated[list[Text], one_or_more(Text)] = []
+    """Failure modes that the product will no longer have."""
+
+    _sort_out = model_validator(mode="before")(_prior_apart)
 
 
 class StatisticalSettings(Settings):

@@ -112,7 +112,7 @@ def table(
             row[header.index("<Method")] = ""
     kept = [index for index in range(len(header)) if any(row[index] for row in cells)]
     cells = [[row[index] for index in kept] for row in cells[:most]]
-    if header[kept[0]] in ("<Material", "<Plan", "<Candidate") and not _is_long(cells):
+    if header[kept[0]] in ("<Material", "<Mode", "<Profile", "<Plan", "<Candidate") and not _is_long(cells):
         for above, row in reversed(list(pairwise(cells))):
             row[0] = "" if row[0] == above[0] else row[0]
     align = "".join({"<": "l", "~": "w"}.get(header[index][:1], "r") for index in kept)

@@ -7,7 +7,7 @@ import numpy as np
 
 from thermlib.errors import LEVELS
 from thermlib.inputs.service import Service
-from thermlib.inputs.settings.stresses import SWING
+from thermlib.inputs.settings.stresses import SWING, with_units
 from thermlib.life.outcome import Result
 from thermlib.present.audience import printed
 from thermlib.present.blocks import Callout, sentences
@@ -80,7 +80,7 @@ def oven_allowance(sd: float) -> str:
 
 
 def two_sided(result: Result) -> str:
-    return f"two-sided {stated_percent(result.confidence)} bounds"
+    return f"two-sided {stated_percent(result.confidence)} {'credible ' if result.credible else ''}bounds"
 
 
 def verdict_callout(verdict: Mapping[str, Any]) -> Callout:
@@ -114,7 +114,9 @@ def use_facts(service: Service) -> list[list[str]]:
         parts = [
             f"a mission profile from {service}" if " to " in str(service) else ", ".join(["a mission profile", *parts])
         ]
-    parts += stress_levels(timed.steady_levels)
+    parts += stress_levels(
+        with_units({name: level for name, level in use.levels.items() if name in timed.steady_levels})
+    )
     if use.life:
         whole_months = use.calendar and use.calendar % HOURS_PER_UNIT["months"] == 0
         parts.append(f"for {calendar_time(use.life.amount) if whole_months else given(*use.life)}")

@@ -27,11 +27,13 @@ def law_name(law: Law, term: Term) -> str:
     return "Q10" if term.form == "q10" else capital(term.form)
 
 
-def _value(term: Term) -> str:
+def _value(law: Law, term: Term) -> str:
     belief, unit = term.belief, "\u00a0eV" if term.form == "arrhenius" else ""
     symbol = _SYMBOLS.get(term.form, "b")
     if not belief.sd:
         return f"{symbol} = {plain(float(f'{belief.mean:.4g}'))}{unit}"
+    if term.fitted and len(law.errors[-1]) > 1:
+        return f"{symbol} = {number(belief.mean)}{unit}, standard error {number(belief.sd, 2)}"
     low, high = sorted(belief.quantile(p) for p in (0.05, 0.95))
     return f"{symbol} = {number(belief.mean)}{unit} ({number(low)} to {number(high)})"
 
@@ -44,7 +46,7 @@ def laws_table(laws: list[tuple[str, Law]]) -> Table | None:
             law_name(law, term),
             capital(stress_parts(term.stress)[0]),
             _FACTORS[term.form],
-            _value(term),
+            _value(law, term),
             "The life fit" if term.fitted else term.source or "As stated",
         ]
         for whose, law in laws

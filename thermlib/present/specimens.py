@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from thermlib.inputs.life_data import LifeData
+from thermlib.life.answers import reference_stresses
 from thermlib.life.fitted import LifeFit
 from thermlib.life.use import Use
 from thermlib.present.audience import audience
@@ -78,13 +79,6 @@ def lives(fit: LifeFit, fraction: float, kelvin: np.ndarray, stresses: dict[str,
     return np.exp(np.clip(offset + x @ fit.regression.coefficients + z * fit.sigma, -300, 300))
 
 
-def reference_stresses(fit: LifeFit, use: Use | None) -> dict[str, float]:
-    """The levels in use, or else the lowest tested."""
-    if use and use.stresses:
-        return use.stresses
-    return {name: float(fit.data.stresses[name].min()) for name in fit.model.relations}
-
-
 def carried_to(fit: LifeFit, kelvin: np.ndarray, stresses: dict[str, Any]) -> np.ndarray:
     """The factor by which each specimen's life would change at other conditions."""
     return lives(fit, 0.5, kelvin, stresses) / lives(fit, 0.5, fit.data.kelvin, dict(fit.data.stresses))
@@ -94,7 +88,7 @@ def distributions(ax: Axes, fits: list[LifeFit], use: Use | None, fraction: floa
     """Each fit and its specimens, carried to use, on the first one's paper. The answer is the height of `fraction`."""
     paper, shares = fits[0].paper.quantile, np.geomspace(min(0.005, fraction / 2), 0.99, 200)
     for index, fit in enumerate(fits):
-        data, stresses = fit.data, reference_stresses(fit, use)
+        data, stresses = fit.equivalent, reference_stresses(fit, use)
         scale = carried_to(fit, data.kelvin, stresses)
         times, failed = plotting_positions(data.lower * scale, data.upper * scale, data.count)
         shown = thinned(len(times), 80 if audience.sees_specimens else 0)

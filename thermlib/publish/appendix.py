@@ -45,7 +45,13 @@ def how_read(campaign: Campaign) -> list[Block]:
 
 
 def _lives(data: LifeData) -> Table | None:
-    names = data.stresses_in_use
+    names, labels = data.stresses_in_use, dict(data.identities)
+    if "mode" in data.labels:
+        labels["Mode"] = data.labels["mode"]
+    steady = np.ones(len(data.row), bool)
+    if data.history is not None:
+        steady = np.array([profile.steady for profile in data.profiles])[data.history]
+        labels["Profile"] = np.array([profile.name for profile in data.profiles], object)[data.history]
     frame = pd.DataFrame(
         dict(
             enumerate(
@@ -55,7 +61,7 @@ def _lives(data: LifeData) -> Table | None:
                     *(data.stresses[n] for n in names),
                     data.upper,
                     data.lower,
-                    *data.identities.values(),
+                    *labels.values(),
                 ]
             )
         )
@@ -78,9 +84,9 @@ def _lives(data: LifeData) -> Table | None:
         rows.append(
             [
                 data.material[row],
-                *(values[row] for values in data.identities.values()),
-                degrees(data.kelvin[row]),
-                *(plain(data.stresses[n][row]) for n in names),
+                *(values[row] for values in labels.values()),
+                degrees(data.kelvin[row]) if steady[row] else "",
+                *(plain(data.stresses[n][row]) if steady[row] else "" for n in names),
                 time,
                 outcome,
                 "" if singly else f"{count:,}",
@@ -91,7 +97,7 @@ def _lives(data: LifeData) -> Table | None:
         note = f"Only the first {_MOST_ROWS} of {len(groups):,} rows are shown; the attached file has them all."
     header = [
         "<Material",
-        *(f"<{name}" for name in data.identities),
+        *(f"<{name}" for name in labels),
         "Temperature (°C)",
         *map(data.heading_of, names),
         f"Time ({data.unit})",

@@ -21,8 +21,10 @@ from thermlib.inputs.degradation import DegradationData
 from thermlib.inputs.life_data import LifeData
 from thermlib.inputs.reading import ColumnUse, Reading
 from thermlib.inputs.service import service_with
+from thermlib.life.outcome import jsonable
 from thermlib.present import audience
 from thermlib.publish.folder import digest
+from thermlib.stats.exposures import Profile
 from thermlib.stats.mission import Mission
 from thermlib.units import NO_TEMPERATURE, ZERO_CELSIUS
 
@@ -78,7 +80,10 @@ def _extracts(campaign: Campaign) -> dict[str, tuple[Reading, str, dict[str, Any
         columns |= {f"stress {name}": data.stresses[name] for name in data.stresses_in_use}
         columns |= {f"label {name}": values for name, values in data.labels.items()}
         columns |= {f"name {name}": values for name, values in data.identities.items()}
-        found[key] = data.reading, "life data" if key == "data" else "lots", columns, {"unit": data.unit}
+        details: dict[str, Any] = {"unit": data.unit}
+        if data.history is not None:
+            columns["history"], details["profiles"] = data.history, [jsonable(profile) for profile in data.profiles]
+        found[key] = data.reading, "life data" if key == "data" else "lots", columns, details
     if campaign.settings.endurance:
         read = campaign.degradation
         columns = {"material": read.material, "temp_c": _celsius(read.kelvin), "hours": read.hours, "value": read.value}
@@ -117,9 +122,18 @@ def attachments(campaign: Campaign) -> list[Attachment]:
             "findings": findings,
         }
     if manifest:
-        listing = json.dumps(manifest, indent=1, ensure_ascii=False).encode()
+        listing = json.dumps(
+            manifest, indent=None if "profiles" in manifest.get("data", {}) else 1, ensure_ascii=False
+        ).encode()
         attached.append(Attachment(MANIFEST, "The digests of the extracts, and how their originals were read", listing))
     return list(dict.fromkeys(attached))
+
+
+def _profile(entry: Mapping[str, Any]) -> Profile:
+    ends, levels = np.array(entry["ends"], float), {name: np.array(row) for name, row in entry["levels"].items()}
+    return Profile(
+        entry["name"], np.nan_to_num(ends, nan=np.inf), np.array(entry["kelvin"], float), levels, entry["logged"]
+    )
 
 
 def restore(campaign: Campaign, key: str, entry: Mapping[str, Any], extract: bytes) -> None:
@@ -157,6 +171,8 @@ def restore(campaign: Campaign, key: str, entry: Mapping[str, Any], extract: byt
             starting("label ", texts),
             block.temperature_uncertainty,
             starting("name ", texts),
+            [_profile(each) for each in entry.get("profiles", [])],
+            numbers("history").astype(int) if "history" in frame else None,
         )
         setattr(campaign, "life_data" if key == "data" else "lot_data", data)
     elif key == "endurance":

@@ -56,7 +56,13 @@ def _write_row(sheet: Any, row: int, values: Sequence[object], align: str = "", 
 
 def _sheet(book: Workbook, name: str, block: Block) -> None:
     sheet, rows = book.create_sheet(name), [list(row) for row in block["rows"]]
-    if block["columns"][0] in ("Material", "Plan", "Candidate"):  # in print, a name stands only at the top of its run
+    if block["columns"][0] in (
+        "Material",
+        "Mode",
+        "Profile",
+        "Plan",
+        "Candidate",
+    ):  # in print, a name stands only at the top of its run
         for above, row in pairwise(rows):
             row[0] = row[0] or above[0]
     _write_row(sheet, 1, [block["caption"] or name], bold=True)

@@ -102,7 +102,7 @@ def requirements(verdicts: Sequence[Verdict], confidence: str, most: int = _MOST
             rows.append([label, *_required_and_shown(others[0]), word, *_margins(others)])
             tones.append(verdict_callout(others[0]).tone)
     header = ["Requirement", "Required", "Shown", "Verdict", "Oven\nerror (K)", "Fall in\nEₐ (eV)", "Rise in\nuse (K)"]
-    note = f"What is shown is a one-sided {confidence} confidence bound, or what a plan would give."
+    note = f"What is shown is a one-sided {confidence} bound, or what a plan would give."
     if not any(row[4] for row in rows):
         return Table("", header[:4], [row[:4] for row in rows], "wrrl", note, tones=tuple(tones))
     note += (

@@ -74,7 +74,7 @@ class _Pooled(LikelihoodComparison):
         return estimate_of(self.joint, self._target(reference_at, candidate_at))
 
     def bounded(self, reference_at: Mission, candidate_at: Mission, confidence: float, sided: Sided) -> Estimate:
-        bounds = Bounds(self.joint, self.references[0].calibration.seed)
+        bounds = Bounds(self.joint, self.references[0].seed)
         return bounds.on(self._target(reference_at, candidate_at), confidence, sided, self.bounds_method)
 
 

@@ -95,10 +95,11 @@ def _summarise(document: Document, records: list[Block]) -> set[str]:
     results, customer = document.results, document.details.get("edition") == "customer"
     assert results
     levels = {record.get("confidence", results["provenance"]["confidence"]) for record in records}
-    confidence = " or ".join(map(stated_percent, sorted(levels)))
+    kinds = sorted({"credible" if record.get("credible") else "confidence" for record in records})
+    confidence = f"{' or '.join(map(stated_percent, sorted(levels)))} {' or '.join(kinds)}"
     if rows := [row[:3] for record in records for row in record["summary"] if not (customer and row[3:] == ["money"])]:
         ranges = any(" to " in row[2] for row in rows)
-        note = f"Ranges are two-sided {confidence} confidence bounds."
+        note = f"Ranges are two-sided {confidence} bounds."
         note += " A verdict needs one side only, so its bound lies closer to the estimate." if document.verdicts else ""
         header = ["Key results", "Value", "Range or basis" if ranges else "Basis"]
         document.key_numbers = Table("", header, rows, "wrr", note if ranges else "").to_json()

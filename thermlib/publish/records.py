@@ -104,6 +104,7 @@ def result_record(campaign: Campaign | None, result: Result) -> dict[str, Any]:
         "section": result.section,
         "campaign": front_matter(campaign)["results"]["provenance"]["campaign"] if campaign else None,
         "confidence": result.confidence,
+        "credible": result.credible,
         "results": json.dumps(results),  # as text, because a notebook file sorts keys
         "summary": result.views().summary(result),
         "facts": [*use_facts(result.terms.service), *result.views().facts(result)],

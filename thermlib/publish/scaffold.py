@@ -17,7 +17,7 @@ from thermlib.inputs.life_reader import life_data
 from thermlib.inputs.logger import read_logger
 from thermlib.inputs.reading import Reading
 from thermlib.inputs.settings.data import DataSettings, DegradationSettings
-from thermlib.inputs.settings.use import Logger
+from thermlib.inputs.settings.files import Logger
 from thermlib.inputs.tables.sources import Content
 from thermlib.inputs.tables.table import quoted
 from thermlib.resources import TEMPLATES, example

@@ -10,28 +10,34 @@ from scipy import special
 from scipy.interpolate import PchipInterpolator
 
 from thermlib.stats import memory
-from thermlib.stats.calibration import EXACT, NORMAL_THEORY, SIMULATED, WIDENED, Calibration, Limit
+from thermlib.stats.calibration import (
+    EXACT,
+    FEW_SPARE_FAILURES,
+    HIGHER_ORDER,
+    NORMAL_THEORY,
+    SIMULATED,
+    WIDENED,
+    Calibration,
+    Limit,
+)
 from thermlib.stats.ovens import oven_error, widened
-from thermlib.stats.profile_likelihood import constrain, estimate_of, first_zero, value_at_root
-from thermlib.stats.regression import Regression
+from thermlib.stats.profile_likelihood import Fitted, constrain, estimate_of, first_zero, value_at_root
 from thermlib.stats.results import Estimate
 from thermlib.stats.targets import Target
 
 Method = Literal["calibrated", "likelihood", "wald"]
 Sided = Literal["two", "lower", "upper"]
 OPPOSITE: dict[Sided, Sided] = {"two": "two", "lower": "upper", "upper": "lower"}
-FEW_SPARE_FAILURES = 6
-"""With fewer, simulated limits are erratic: they jump between one percentile or seed and the next."""
 SEED_SWAY = 0.45
 """Five times the simulation error of a limit."""
-_SIDES = {"two": (1, -1), "lower": (1,), "upper": (-1,)}
+SIDES = {"two": (1, -1), "lower": (1,), "upper": (-1,)}
 
 
 def level_of(confidence: float, sided: Sided) -> float:
     return (1 + confidence) / 2 if sided == "two" else confidence
 
 
-def _assemble(estimate: float, ends: dict[int, tuple[float | None, str]]) -> Estimate:
+def assemble(estimate: float, ends: dict[int, tuple[float | None, str]]) -> Estimate:
     methods = [method for _, method in ends.values()]
     lower, upper = (ends.get(side, (None,))[0] for side in (1, -1))
     return Estimate(estimate, lower, upper, WIDENED if WIDENED in methods else methods[0])
@@ -40,7 +46,7 @@ def _assemble(estimate: float, ends: dict[int, tuple[float | None, str]]) -> Est
 def each_side(bounded: Callable[..., Estimate]) -> Estimate:
     """Both one-sided bounds of a function that takes `sided`."""
     lower, upper = bounded(sided="lower"), bounded(sided="upper")
-    return _assemble(lower.estimate, {1: (lower.lower, lower.method), -1: (upper.upper, upper.method)})
+    return assemble(lower.estimate, {1: (lower.lower, lower.method), -1: (upper.upper, upper.method)})
 
 
 def envelope(estimates: Sequence[Estimate]) -> Estimate:
@@ -51,21 +57,21 @@ def envelope(estimates: Sequence[Estimate]) -> Estimate:
         return None if None in bounds else pick(bounds)
 
     method = WIDENED if any(each.method == WIDENED for each in estimates) else first.method
-    if method in (EXACT, NORMAL_THEORY) and any(each.method == SIMULATED for each in estimates):
-        method = SIMULATED
+    if method in (EXACT, NORMAL_THEORY):
+        method = next((each.method for each in estimates if each.method in (SIMULATED, HIGHER_ORDER)), method)
     lower, upper = furthest([each.lower for each in estimates], min), furthest([each.upper for each in estimates], max)
     return Estimate(first.estimate, lower, upper, method)
 
 
 def student(estimate: float, error: float, df: float, confidence: float, sided: Sided, method: str) -> Estimate:
     reach = float(special.stdtrit(df, level_of(confidence, sided))) * error
-    return _assemble(estimate, {side: (estimate - side * reach, method) for side in _SIDES[sided]})
+    return assemble(estimate, {side: (estimate - side * reach, method) for side in SIDES[sided]})
 
 
 class Bounds:
     """Bounds for one fit. `limits` holds those that it has used."""
 
-    def __init__(self, fit: Regression, seed: int, oven_shifts: np.ndarray | None = None) -> None:
+    def __init__(self, fit: Fitted, seed: int, oven_shifts: np.ndarray | None = None) -> None:
         """With `oven_shifts`, every bound also allows for errors in the ovens' temperatures."""
         self.fit, self.oven_shifts = fit, oven_shifts
         self.calibration = Calibration(fit, seed)
@@ -78,7 +84,7 @@ class Bounds:
     def _limit(self, target: Target, level: float, side: int, method: Method) -> Limit:
         if method != "calibrated":
             return Limit(side * float(special.ndtri(level)), "Wald" if method == "wald" else "likelihood ratio")
-        key = self._key(target, self.calibration.seed, level, side)
+        key = self._key(target, self.calibration.seed if self.calibration.simulates else 0, level, side)
         self.limits[key] = memory.remembered(key, lambda: self.calibration.limit(target, level, side))
         return self.limits[key]
 
@@ -94,7 +100,7 @@ class Bounds:
 
     def too_close(self, target: Target, value: float, confidence: float) -> bool:
         """Whether another seed could put a one-sided calibrated bound on the other side of `value`."""
-        if self.calibration.schedule is None or not estimate_of(self.fit, target)[1] > 1e-12:
+        if not self.calibration.simulates or not estimate_of(self.fit, target)[1] > 1e-12:
             return False
         root = self._root(target, value, confidence, "calibrated")
         if (
@@ -113,7 +119,7 @@ class Bounds:
             return Estimate(estimate, exact, exact, "fixed")
         is_sigma = not target(self.fit.parameters)[1][:-1].any()
         ends: dict[int, tuple[float | None, str]] = {}
-        for side in _SIDES[sided]:
+        for side in SIDES[sided]:
             limit = self._limit(target, level_of(confidence, sided), side, method)
             if method != "wald":
                 solve = partial(value_at_root, self.fit, target, limit.root)
@@ -125,7 +131,7 @@ class Bounds:
             if not is_sigma:
                 reach = self._oven_reach(target, level_of(confidence, sided))
                 ends[side] = widened(estimate, ends[side][0], reach), limit.method
-        return _assemble(estimate, ends)
+        return assemble(estimate, ends)
 
     def crossing(
         self,
@@ -175,7 +181,7 @@ class Bounds:
             return found, limit.method
 
         estimate = solve(excess)
-        return _assemble(end(excess) if estimate is None else estimate, {-side: bound(side) for side in _SIDES[sided]})
+        return assemble(end(excess) if estimate is None else estimate, {-side: bound(side) for side in SIDES[sided]})
 
 
 def band(
@@ -192,8 +198,8 @@ def band(
     nodes = np.unique(nodes)
     multiples = np.full((len(nodes), 2), np.nan)
     for row, node in zip(multiples, nodes, strict=True):
-        found = bounded(node)
-        row[:] = (np.array([found.lower, found.upper], float) - found.estimate) / max(standard(node)[1], 1e-12)
+        found, (centre, error) = bounded(node), standard(node)
+        row[:] = (np.array([found.lower, found.upper], float) - centre) / max(error, 1e-12)
     widths = [
         PchipInterpolator(nodes, column)(np.clip(grid, nodes[0], nodes[-1])) if np.isfinite(column).all() else np.nan
         for column in multiples.T

@@ -22,7 +22,7 @@ class Distribution:
     failure: Callable[[Any], Terms]
     log_sf: Callable[[Any], Any]
     quantile: Callable[[Any], Any]
-    log_mean: Callable[[float], tuple[float, float]]
+    log_mean: Callable[[Any], tuple[Any, Any]]
     """ln E[exp(sigma * z)] and its derivative in sigma; infinite where the mean does not exist."""
     symmetric: bool
     fixed_sigma: bool = False
@@ -35,12 +35,12 @@ class Distribution:
         with np.errstate(over="ignore"):
             return -np.expm1(self.log_sf(z))
 
-    def log_hazard(self, z: float) -> tuple[float, float]:
+    def log_hazard(self, z: Any) -> tuple[Any, Any]:
         """ln(density / survival), and its derivative in z."""
         if not self.symmetric:  # the difference below would lose its digits in the extreme value's upper tail
             return z, 1.0
         density, survival = self.density(z), self.survival(z)
-        return float(density[0] - survival[0]), float(density[1] - survival[1])
+        return density[0] - survival[0], density[1] - survival[1]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _named, (self.name,)
@@ -92,11 +92,11 @@ def _logistic_survival(z: Any) -> Terms:
     return special.log_expit(-z), -failed, failed * special.expit(-z)
 
 
-def _logistic_log_mean(sigma: float) -> tuple[float, float]:
-    if sigma >= 1:
-        return math.inf, math.inf
-    angle = math.pi * sigma
-    return math.log(angle / math.sin(angle)), 1 / sigma - math.pi / math.tan(angle)
+def _logistic_log_mean(sigma: Any) -> tuple[Any, Any]:
+    exists = sigma < 1
+    angle = math.pi * np.where(exists, sigma, 0.5)
+    value, slope = np.log(angle / np.sin(angle)), math.pi * (1 / angle - 1 / np.tan(angle))
+    return np.where(exists, value, np.inf)[()], np.where(exists, slope, np.inf)[()]
 
 
 _WEIBULL = Distribution(
@@ -106,7 +106,7 @@ _WEIBULL = Distribution(
     failure=_extreme_failure,
     log_sf=lambda z: -np.exp(z),
     quantile=lambda p: np.log(-np.log1p(-p)),
-    log_mean=lambda sigma: (math.lgamma(1 + sigma), float(special.digamma(1 + sigma))),
+    log_mean=lambda sigma: (special.gammaln(1 + sigma), special.digamma(1 + sigma)),
     symmetric=False,
 )
 DISTRIBUTIONS = {

@@ -66,7 +66,7 @@ def _products(x: np.ndarray) -> np.ndarray:
     return (x[:, :, None] * x[:, None, :]).reshape(len(x), -1)
 
 
-def _interval(distribution: Distribution, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+def log_interval(distribution: Distribution, start: np.ndarray, end: np.ndarray) -> np.ndarray:
     """ln P(start < z <= end), taken from whichever tail keeps its digits."""
     if distribution.symmetric:
         flip = start + end < 0
@@ -89,7 +89,7 @@ def _terms(samples: Samples, distribution: Distribution, z: np.ndarray, tau: np.
     if samples.width.size:
         start = z[:, first:]
         end = np.minimum(start + tau[:, None] * samples.width, 700)
-        log = _interval(distribution, start, end)
+        log = log_interval(distribution, start, end)
         (log_start, score_start, _), (log_end, score_end, _) = map(distribution.density, (start, end))
         at_start, at_end = np.exp(log_start - log), np.exp(log_end - log)
         shift = at_end - at_start

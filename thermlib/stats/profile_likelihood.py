@@ -8,8 +8,11 @@ import numpy as np
 from scipy import optimize
 
 from thermlib.stats.likelihood import maximize
-from thermlib.stats.regression import Regression
+from thermlib.stats.regression import Estimated, Regression
+from thermlib.stats.smooth import Smooth
 from thermlib.stats.targets import Target
+
+Fitted = Regression | Smooth
 
 
 class Constrained(NamedTuple):
@@ -20,12 +23,12 @@ class Constrained(NamedTuple):
     parameters: np.ndarray
 
 
-def estimate_of(fit: Regression, target: Target) -> tuple[float, float]:
+def estimate_of(fit: Estimated | Smooth, target: Target) -> tuple[float, float]:
     """The estimate and its standard error."""
     value, gradient = target(fit.parameters)
     if not math.isfinite(value):
-        return value, math.nan
-    return value, math.sqrt(max(gradient @ fit.covariance @ gradient, 0.0))
+        return float(value), math.nan
+    return float(value), math.sqrt(max(gradient @ fit.covariance @ gradient, 0.0))
 
 
 def _on_plane(fit: Regression, gradient: np.ndarray, level: float) -> tuple[float, np.ndarray]:
@@ -45,10 +48,13 @@ def _on_plane(fit: Regression, gradient: np.ndarray, level: float) -> tuple[floa
     return best.value[0] if best.converged[0] else math.nan, np.append(*scaling.parameters(best.theta[0]))
 
 
-def constrain(fit: Regression, target: Target, value: float) -> Constrained:
+def constrain(fit: Fitted, target: Target, value: float) -> Constrained:
     """A curved quantity is replaced by its tangent, again and again until the tangent stays put."""
     point, pace, last_miss = fit.parameters, 1.0, math.inf
     estimate, error = estimate_of(fit, target)
+    if isinstance(fit, Smooth):
+        peak, parameters = fit.constrained(target, value)
+        return Constrained(math.copysign(math.sqrt(2 * max(fit.peak - peak, 0)), estimate - value), parameters)
     at_point, gradient = target(point)
     for _ in range(60):
         peak, parameters = _on_plane(fit, gradient, value - at_point + gradient @ point)
@@ -92,7 +98,7 @@ def first_zero(function: Callable[[float], float], start: float, step: float, li
     return None
 
 
-def value_at_root(fit: Regression, target: Target, root: float) -> float | None:
+def value_at_root(fit: Fitted, target: Target, root: float) -> float | None:
     """The quantity's value at which the signed root is `root`, or None if it never gets there."""
     estimate, error = estimate_of(fit, target)
     is_sigma = not target(fit.parameters)[1][:-1].any()
@@ -104,5 +110,15 @@ def value_at_root(fit: Regression, target: Target, root: float) -> float | None:
     def gap(distance: float) -> float:
         return (abs(constrain(fit, target, value(distance)).root) if distance else 0.0) - abs(root)
 
+    # The root is nearly in proportion to the distance, so secants find it in a few steps.
+    near, near_gap, far = 0.0, -abs(root), abs(root)
+    for _ in range(7 if root else 0):
+        far_gap = gap(far)
+        step = far_gap * (near - far) / (far_gap - near_gap) if far_gap != near_gap else math.nan
+        if not 0.3 * far < far + step < 3 * far:
+            break
+        if abs(far_gap) < 1e-4:
+            return value(far + step)
+        near, near_gap, far = far, far_gap, far + step
     distance = first_zero(gap, 0.0, 1.3 * abs(root) + 1e-9, 12 * estimate / error if is_sigma else 1e4)
     return None if distance is None else value(distance)

@@ -65,7 +65,9 @@ class Scaling:
 
 
 @dataclass(frozen=True, eq=False)
-class Regression:
+class Estimated:
+    """A life model at its best fit."""
+
     observations: Observations
     distribution: Distribution
     coefficients: np.ndarray
@@ -74,17 +76,6 @@ class Regression:
     """Of the coefficients and sigma."""
     log_likelihood: float
     """On the scale of time, as R's survreg prints it."""
-    scaling: Scaling
-    samples: Samples
-    theta: np.ndarray
-    peak: float
-    """The log-likelihood of the scaled sample."""
-
-    @cached_property
-    def digest(self) -> bytes:
-        """The same for the same data, design and distribution."""
-        rows = self.observations
-        return memory.digest(rows.lower, rows.upper, rows.count, rows.x, rows.offset, self.distribution.name)
 
     @property
     def parameters(self) -> np.ndarray:
@@ -92,7 +83,7 @@ class Regression:
 
     @property
     def parameter_count(self) -> int:
-        return len(self.theta) - self.distribution.fixed_sigma
+        return len(self.coefficients) + 1 - self.distribution.fixed_sigma
 
     @property
     def spare_failures(self) -> int:
@@ -110,6 +101,21 @@ class Regression:
         rows = self.observations
         with np.errstate(divide="ignore"):
             return (np.log(times) - rows.offset - rows.x @ self.coefficients) / self.sigma
+
+
+@dataclass(frozen=True, eq=False)
+class Regression(Estimated):
+    scaling: Scaling
+    samples: Samples
+    theta: np.ndarray
+    peak: float
+    """The log-likelihood of the scaled sample."""
+
+    @cached_property
+    def digest(self) -> bytes:
+        """The same for the same data, design and distribution."""
+        rows = self.observations
+        return memory.digest(rows.lower, rows.upper, rows.count, rows.x, rows.offset, self.distribution.name)
 
 
 def _whitening(x: np.ndarray) -> np.ndarray | None:

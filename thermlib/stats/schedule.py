@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from thermlib.stats.regression import Observations, Regression
+from thermlib.stats.regression import Estimated, Observations
 
 _MOST_END_TIMES = 12  # at one level; more are grouped, which barely moves a calibration
 _FINEST_INSPECTION = 0.1  # in sigmas; intervals narrower than this are as good as exact times
@@ -38,7 +38,7 @@ def levels_of(rows: Observations) -> list[Observations]:
     return [rows.where(index) for index in np.split(order, np.flatnonzero(np.diff(level[order])) + 1)]
 
 
-def infer_schedule(fit: Regression) -> list[Batch]:
+def infer_schedule(fit: Estimated) -> list[Batch]:
     """The simplest schedule that could have produced the data."""
     rows = fit.observations
     levels = levels_of(rows)
@@ -48,7 +48,7 @@ def infer_schedule(fit: Regression) -> list[Batch]:
     return [batch for level in levels for batch in _batches(fit, level, common_end, shared)]
 
 
-def _batches(fit: Regression, level: Observations, common_end: float, shared: np.ndarray | None) -> Iterator[Batch]:
+def _batches(fit: Estimated, level: Observations, common_end: float, shared: np.ndarray | None) -> Iterator[Batch]:
     x, offset = level.x[0], float(level.offset[0])
     exact, survived = level.lower == level.upper, ~level.failed
     inspected = level.failed & ~exact
@@ -94,7 +94,7 @@ def _shared_inspections(rows: Observations) -> np.ndarray | None:
     return None
 
 
-def _inspections(fit: Regression, level: Observations, end: float, shared: np.ndarray | None) -> np.ndarray | None:
+def _inspections(fit: Estimated, level: Observations, end: float, shared: np.ndarray | None) -> np.ndarray | None:
     """The known inspection times, continued at the same rhythm where no failure reveals them."""
     starts, ends = _interval_ends(level if shared is None else fit.observations)
     known = np.union1d(starts, ends)

@@ -10,7 +10,7 @@ import numpy as np
 from thermlib import progress
 from thermlib.stats.distributions import Distribution
 from thermlib.stats.likelihood import Maximum, Samples, covariance, maximize
-from thermlib.stats.regression import Regression, Scaling
+from thermlib.stats.regression import Estimated, Regression, Scaling
 from thermlib.stats.schedule import Batch, infer_schedule, level_index
 
 MOST_COLUMNS = 600  # beyond this a simulation is slow, and the correction that it would give is small
@@ -33,7 +33,7 @@ class Truth:
     sigma: float
 
     @classmethod
-    def of(cls, fit: Regression) -> "Truth":
+    def of(cls, fit: Estimated) -> "Truth":
         return cls(fit.distribution, fit.coefficients, fit.sigma)
 
     def z(self, batch: Batch, times: np.ndarray | float) -> np.ndarray:

@@ -1,5 +1,6 @@
 """The keys that say what a part is exposed to, in service or on test."""
 
+from collections.abc import Mapping
 from typing import Annotated, NamedTuple, Self
 
 from pydantic import Field, model_validator
@@ -29,6 +30,11 @@ def stress_level(value: object) -> StressLevel:
     except InputError:
         amount = PerhapsThousands(amount)
     return StressLevel(amount, unit)
+
+
+def with_units(levels: Mapping[str, StressLevel]) -> dict[str, float]:
+    """Under names like those of columns, for putting into words."""
+    return {f"{name} ({unit})" if unit and "(" not in name else name: amount for name, (amount, unit) in levels.items()}
 
 
 Level = Annotated[StressLevel, parsed(stress_level, 35, "35 V")]

@@ -7,8 +7,8 @@ from pydantic import Field, model_validator
 
 from thermlib import units
 from thermlib.errors import InputError
-from thermlib.inputs.settings.data import Columns, FileSettings
-from thermlib.inputs.settings.fields import Fraction, Hours, Kelvin, KelvinDifference, Life, Text, list_or_file, parsed
+from thermlib.inputs.settings.fields import Fraction, Hours, Kelvin, KelvinDifference, Life, list_or_file, parsed
+from thermlib.inputs.settings.files import Logger
 from thermlib.inputs.settings.stresses import FREQUENCY, SWING, Stressed, StressLevel
 
 
@@ -80,14 +80,6 @@ class Band(Stressed):
         if self.low and self.high and self.low > self.high:
             raise InputError("The band is reversed: 'from' is hotter than 'to'. Swap them.")
         return self
-
-
-class Logger(FileSettings):
-    columns: Columns = Columns.model_construct()
-    sensor: Text | None = None
-    """Whose readings to take, when one column holds those of several sensors."""
-    max_gap: Hours | None = None
-    """A longer step between readings is a gap, reported and left out. Normally judged from the steps around it."""
 
 
 class UseSettings(Stressed):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from thermlib.inputs.settings.data import FileSettings
+from thermlib.inputs.settings.files import FileSettings
 from thermlib.inputs.tables.grid import Row, is_numeric, text_of
 from thermlib.inputs.tables.headers import key, made_header, read_header, time_in
 from thermlib.inputs.tables.numbers import is_blank, mostly_numbers, rough_numbers

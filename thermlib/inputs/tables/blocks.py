@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from thermlib.inputs.settings.data import FileSettings
+from thermlib.inputs.settings.files import FileSettings
 from thermlib.inputs.tables import across, wide, words
 from thermlib.inputs.tables.grid import Grid, Row, is_numeric, text_of
 from thermlib.inputs.tables.header_row import Head, Wanted, column_names, locate, roles_in

@@ -48,6 +48,11 @@ def calendar_days(text: str) -> list[datetime.date]:
     return [(_EPOCH + each * _HOUR).date() for each in sorted(hours)]
 
 
+def moment_of(text: str) -> float:
+    """A date and time like 2025-03-03 08:00, in the hours of `read_dates`; NaN if it is none."""
+    return float(_moments([text], "ymd")[0]) if re.match(r"\d{4}-\d\d?-\d", text) else np.nan
+
+
 def clock_hours(text: str) -> float:
     """A time of day in hours after midnight UTC, or infinity if it is none."""
     match = _CLOCK.fullmatch(text)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from thermlib.inputs.reading import LeftOut
-from thermlib.inputs.settings.data import Exclusion, FileSettings
+from thermlib.inputs.settings.files import Exclusion, FileSettings
 from thermlib.inputs.tables.grid import text_of
 from thermlib.inputs.tables.materials import read_materials
 from thermlib.inputs.tables.outcomes import word_of

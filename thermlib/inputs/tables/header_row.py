@@ -5,7 +5,7 @@ from itertools import pairwise, zip_longest
 from typing import Literal, NamedTuple
 
 from thermlib import units
-from thermlib.inputs.settings.data import FileSettings
+from thermlib.inputs.settings.files import FileSettings
 from thermlib.inputs.tables import across, wide, words
 from thermlib.inputs.tables.grid import Row, carried_right, is_numeric, text_of
 from thermlib.inputs.tables.headers import read_header, temperature_in

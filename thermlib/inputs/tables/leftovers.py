@@ -112,8 +112,14 @@ def _doubt(column: Column, evidence: Evidence) -> tuple[Level, str, list[str]] |
         return "critical", "looks like a stress that varies, whose levels were pooled", ["stress"]
     if lives and numbers is not None and header.role is None and _could_count(column, numbers, evidence):
         return "critical", "could be a count of specimens, and each row was read as one", ["count"]
+    if lives and numbers is not None and header.role in ("start", "end") and header.time_unit and each.max() > 1:
+        return "critical", "could be one end of the interval in which each specimen failed", [header.role]
     if header.has("mode") and evidence.failed is not None and len(set(column.cells[evidence.failed]) - {""}) > 1:
-        return "warning", "looks like a failure mode, and different modes should be analysed apart", ["mode"]
+        return (
+            "warning",
+            "looks like a failure mode. The modes were fitted as one, though each may have a law of its own",
+            ["mode"],
+        )
     halves = (
         len(cells) == 2 < len(each) and numbers is None and frame.groupby(evidence.materials).value.nunique().max() > 1
     )
@@ -174,7 +180,7 @@ def _cures(column: Column, roles: list[str], lives: bool) -> str:
     name, lines = quoted(column.name), []
     for role in roles:
         if role == "stress":
-            lines += [f"name it under 'fit', like stresses: {{{name}: power}}"] if lives else []
+            lines.append(f"name it under '{'fit' if lives else 'endurance'}', like stresses: {{{name}: power}}")
         elif role == "exclude":
             lines.append("list those rows under 'exclude'")
         else:

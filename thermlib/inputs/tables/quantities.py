@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from thermlib import units
-from thermlib.inputs.settings.data import FileSettings
+from thermlib.inputs.settings.files import FileSettings
 from thermlib.inputs.tables import words
 from thermlib.inputs.tables.grid import text_of
 from thermlib.inputs.tables.headers import temperature_in

@@ -9,7 +9,7 @@ import pandas as pd
 
 from thermlib.errors import InputError
 from thermlib.inputs.files import read_bytes
-from thermlib.inputs.settings.data import FileSettings
+from thermlib.inputs.settings.files import FileSettings
 from thermlib.inputs.tables.delimited import text_grid
 from thermlib.inputs.tables.grid import Grid, Row, frame_grid
 from thermlib.inputs.tables.workbook import is_workbook, sheet_grids

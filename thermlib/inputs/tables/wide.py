@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from thermlib.inputs.settings.data import FileSettings
+from thermlib.inputs.settings.files import FileSettings
 from thermlib.inputs.tables.across import drop_empty, is_of, is_replicate, refuse_other_properties, unnamed_replicates
 from thermlib.inputs.tables.grid import Row, carried_right, text_of
 from thermlib.inputs.tables.headers import Header, made_header, read_header, temperature_in

@@ -8,12 +8,13 @@ from thermlib.inputs.service import UseLike
 from thermlib.inputs.settings.validation import validate
 from thermlib.life.fitted import LifeFit
 from thermlib.life.fitting import common_distribution
-from thermlib.life.materials import Lives, MaterialFits, fits_of, material_named, several_materials
+from thermlib.life.materials import Lives, MaterialFits, fits_of, material_named, refuse_modes, several_materials
 from thermlib.life.outcome import Result, Terms
+from thermlib.life.settings import ModelSettings
 from thermlib.life.use import Use, needed_use
 from thermlib.questions.compare.pair import Pair
 from thermlib.questions.compare.settings import CompareSettings
-from thermlib.stats.regression import Regression
+from thermlib.stats.regression import Estimated
 from thermlib.wording import distribution_name, life_name
 
 
@@ -56,6 +57,8 @@ def _obstacles(fits: MaterialFits, settings: CompareSettings) -> list[str]:
         ),
         "there are further stresses": bool(model.stresses),
         "the specimens do not differ in temperature": not fits.model.thermal,
+        "the stress changed with time": bool(fits.data.profiles),
+        "there is prior knowledge of the activation energy": bool(model.prior),
         "the model is Eyring's": model.model == "eyring",
         "the activation energy is fixed": model.activation_energy is not None,
         f"the {life_name(settings.fraction_failed)} is compared": settings.fraction_failed != 0.5,
@@ -69,12 +72,13 @@ def estimate_ratios(fits: Lives, *, use: UseLike = None, confidence: float = 0.9
     return ratios_of(fitted, Terms.of(use, confidence, fitted.seed), validate(CompareSettings, keys))
 
 
-def _others(common: LifeFit, own: LifeFit) -> tuple[Regression, ...]:
+def _others(common: LifeFit, own: LifeFit) -> tuple[Estimated, ...]:
     return tuple(member.regression for member in own.members if member.distribution != common.distribution)
 
 
 def ratios_of(fits: MaterialFits, terms: Terms, settings: CompareSettings) -> CompareResult:
     materials, use = several_materials(fits.data), fits.use(terms.service)
+    refuse_modes(fits.data, ModelSettings(), "A comparison")
     name = material_named(fits.data, settings.reference, "reference") if settings.reference else materials[0]
     if settings.margin or fits.settings.stresses:
         needed_use(use, "to compare at use conditions")
@@ -89,7 +93,7 @@ def ratios_of(fits: MaterialFits, terms: Terms, settings: CompareSettings) -> Co
     obstacles = _obstacles(fits, settings)
     alike = common_distribution(fits.each, fits.settings.distribution if obstacles else "lognormal")
     if obstacles:  # the bounds still allow for every distribution that a material's own data does
-        alike = [replace(common, others=_others(common, fit)) for common, fit in zip(alike, fits, strict=True)]
+        alike = [replace(common, others=_others(common, fit)) for common, fit in zip(alike, fits.each, strict=True)]
     reference = alike[materials.index(name)]
     confidence = 1 - (1 - terms.confidence) / (len(materials) - 1)
     pairs = [

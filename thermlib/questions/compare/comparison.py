@@ -10,14 +10,15 @@ import numpy as np
 from scipy import linalg, special
 
 from thermlib.life.checks import SEED
+from thermlib.life.fitted import LifeFit
 from thermlib.stats import targets
-from thermlib.stats.bounds import OPPOSITE, Bounds, Method, Sided, difference, envelope, level_of, student
+from thermlib.stats.bounds import OPPOSITE, Method, Sided, difference, envelope, level_of, student
 from thermlib.stats.hypotheses import likelihood_ratio
 from thermlib.stats.least_squares import LN10, Line
 from thermlib.stats.mission import Mission
 from thermlib.stats.ovens import widened
 from thermlib.stats.profile_likelihood import estimate_of
-from thermlib.stats.regression import Observations, Regression, regress
+from thermlib.stats.regression import Estimated, Observations, Regression, regress
 from thermlib.stats.results import Estimate, Significance
 
 SCATTER_ALPHA = 0.05
@@ -112,8 +113,8 @@ class LineComparison:
 class LikelihoodComparison:
     """Each material keeps its own scatter and its own distribution, since a small test cannot show that they agree."""
 
-    references: Sequence[Bounds]
-    candidates: Sequence[Bounds]
+    references: Sequence[LifeFit]
+    candidates: Sequence[LifeFit]
     """One for each distribution that the bounds allow for. The first of each are alike, and give the estimates."""
     condition: Callable[[Mission], targets.Condition]
     fraction_failed: float
@@ -123,12 +124,16 @@ class LikelihoodComparison:
     pooled = False
 
     @property
-    def reference(self) -> Regression:
-        return self.references[0].fit
+    def reference(self) -> Estimated:
+        return self.references[0].regression
 
     @property
-    def candidate(self) -> Regression:
-        return self.candidates[0].fit
+    def candidate(self) -> Estimated:
+        return self.candidates[0].regression
+
+    @property
+    def plain(self) -> bool:
+        return self.references[0].plain
 
     @cached_property
     def joint(self) -> Regression:
@@ -144,13 +149,13 @@ class LikelihoodComparison:
 
     @cached_property
     def same_scatter(self) -> Significance | None:
-        if self.reference.distribution.fixed_sigma:
+        if self.reference.distribution.fixed_sigma or not self.plain:
             return None
         first = np.arange(len(self._one_line)) < len(self.reference.observations.x)
         parts = [(first, self._one_line), (~first, self._one_line)]
         return likelihood_ratio(self.joint, parts, SCATTER_ALPHA, SEED)
 
-    def _life(self, fit: Regression, mission: Mission) -> targets.Target:
+    def _life(self, fit: Estimated, mission: Mission) -> targets.Target:
         return targets.log_life(self.condition(mission), float(fit.distribution.quantile(self.fraction_failed)))
 
     def standard(self, reference_at: Mission, candidate_at: Mission) -> tuple[float, float]:
@@ -160,8 +165,11 @@ class LikelihoodComparison:
         return above - below, math.hypot(first, second)
 
     def bounded(self, reference_at: Mission, candidate_at: Mission, confidence: float, sided: Sided) -> Estimate:
-        def lives(fits: Sequence[Bounds], mission: Mission, side: Sided) -> list[Estimate]:
-            return [each.on(self._life(each.fit, mission), confidence, side, self.bounds_method) for each in fits]
+        def lives(fits: Sequence[LifeFit], mission: Mission, side: Sided) -> list[Estimate]:
+            return [
+                each.bounds.on(self._life(each.regression, mission), confidence, side, self.bounds_method)
+                for each in fits
+            ]
 
         above, below = (
             lives(self.candidates, candidate_at, sided),
@@ -171,7 +179,7 @@ class LikelihoodComparison:
 
     def tests(self, alpha: float) -> tuple[Significance | None, Significance]:
         """For the same activation energy, and for the same line."""
-        if self.same_scatter and self.same_scatter.rejected:
+        if not self.plain or (self.same_scatter and self.same_scatter.rejected):
             first, second = _spread(self.reference), _spread(self.candidate)
             energy = _same(first, second, np.s_[1:2], alpha, "Welch F") if self.has_energy else None
             return energy, _same(first, second, np.s_[:], alpha, "Welch F")
@@ -187,7 +195,7 @@ class LikelihoodComparison:
         return against(parallel), against(self._one_line)
 
 
-def _spread(fit: Regression) -> _Spread:
+def _spread(fit: Estimated) -> _Spread:
     failures, df = fit.observations.failures, max(fit.spare_failures, 1)
     return _Spread(fit.coefficients, fit.covariance[:-1, :-1] * failures / df, df)
 

@@ -4,7 +4,7 @@ import math
 
 from thermlib.errors import Finding
 from thermlib.life import margins
-from thermlib.life.checks import checks_of
+from thermlib.life.materials import concerns_of
 from thermlib.life.thermal_index import conflict_of_indices
 from thermlib.life.use import Use
 from thermlib.life.use_checks import service_findings, unused_keys
@@ -21,7 +21,7 @@ _INDEX_HOURS = 20_000
 
 def judge(compared: CompareResult) -> CompareResult:
     """A candidate passes if even the lower bound of its ratio reaches the margin, and no finding is critical."""
-    checks = {fit.name: checks_of(fit, compared.use).concerns for fit in compared.fits}
+    checks = {fit.name: concerns_of([fit], compared.terms.service) for fit in compared.fits}
     findings, verdicts = [finding for found in checks.values() for finding in found], []
     for pair in compared.pairs:
         findings += _findings(compared.settings, pair)

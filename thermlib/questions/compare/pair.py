@@ -13,7 +13,8 @@ from thermlib.life.use import Use
 from thermlib.life.verdicts import outcome_of
 from thermlib.questions.compare.comparison import LikelihoodComparison, LineComparison, positive_ranges, sign_changes
 from thermlib.questions.compare.settings import CompareSettings
-from thermlib.stats.bounds import FEW_SPARE_FAILURES, Sided, band, each_side
+from thermlib.stats.bounds import Sided, band, each_side
+from thermlib.stats.calibration import FEW_SPARE_FAILURES
 from thermlib.stats.least_squares import fit_line
 from thermlib.stats.mission import Mission
 from thermlib.stats.ovens import oven_error
@@ -51,8 +52,8 @@ class Pair:
             one, other = (fit_line(fit.data.kelvin, fit.data.lower, fit.data.count) for fit in (reference, candidate))
             return LineComparison(one, other, self._oven_error if reference.data.temperature_uncertainty else None)
         return LikelihoodComparison(
-            [member.bounds for member in reference.members],
-            [member.bounds for member in candidate.members],
+            reference.members,
+            candidate.members,
             partial(reference.condition, stresses=self.use.stresses if self.use else None),
             self.settings.fraction_failed,
             reference.settings.bounds,
@@ -139,7 +140,7 @@ class Pair:
     @property
     def if_same_scatter(self) -> float | None:
         """The ratio in use, at every percentile, as packages that fit one shape to both give it."""
-        if not (self.use and isinstance(self.comparison, LikelihoodComparison)):
+        if not (self.use and isinstance(self.comparison, LikelihoodComparison) and self.reference.plain):
             return None
         condition = self.comparison.condition(self.use.mission)
         below, above = (condition.location(each)[0] for each in np.split(self.comparison.joint.coefficients, 2))

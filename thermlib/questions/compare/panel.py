@@ -4,10 +4,10 @@ from typing import Any
 
 import ipywidgets as widgets
 
+from thermlib.life.answers import reference_stresses
 from thermlib.present import controls
 from thermlib.present.blocks import table
 from thermlib.present.cells import bounded
-from thermlib.present.specimens import reference_stresses
 from thermlib.questions.compare.analysis import CompareResult, ratios_of
 from thermlib.questions.compare.judgement import judge
 from thermlib.questions.compare.plots import shown_plot

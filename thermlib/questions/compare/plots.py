@@ -3,6 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from thermlib.life.answers import reference_stresses
 from thermlib.life.fitted import LifeFit
 from thermlib.present.cells import two_sided
 from thermlib.present.figures import (
@@ -22,7 +23,7 @@ from thermlib.present.figures import (
     shade,
     stroke,
 )
-from thermlib.present.specimens import carried_to, distributions, reference_stresses, specimens
+from thermlib.present.specimens import carried_to, distributions, specimens
 from thermlib.questions.compare.analysis import CompareResult
 from thermlib.questions.compare.pair import Pair
 from thermlib.questions.compare.report import joint_bounds
@@ -41,7 +42,12 @@ def _line(ax: Axes, result: CompareResult, fit: LifeFit, index: int, grid: np.nd
         fit.settings.bounds if result.obstacles else "calibrated",
     )
     specimens(
-        ax, fit.data.kelvin - ZERO_CELSIUS, fit.data, carried_to(fit, fit.data.kelvin, stresses), index, label=None
+        ax,
+        fit.data.kelvin - ZERO_CELSIUS,
+        fit.equivalent,
+        carried_to(fit, fit.data.kelvin, stresses),
+        index,
+        label=None,
     )
     ax.plot(grid - ZERO_CELSIUS, band[0], **stroke(index))
     ax.plot([], [], **dots(index) | stroke(index), label=named(fit.name))

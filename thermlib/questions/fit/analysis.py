@@ -1,5 +1,6 @@
 """The steps from fits to lives in use."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +12,8 @@ from thermlib.life.outcome import Result, Terms
 from thermlib.life.settings import Requirement
 from thermlib.life.use import Use, needed_use
 from thermlib.questions.fit.group import Group
+from thermlib.questions.fit.prediction import Prediction
+from thermlib.questions.fit.product import Product
 from thermlib.questions.fit.settings import LifeSettings
 
 
@@ -21,6 +24,8 @@ class FitResult(Result):
     fits: MaterialFits
     use: Use | None
     groups: list[Group]
+    """One for each material; with failure modes, for each mode of each."""
+    systems: list[Product]
 
     @classmethod
     def of(cls, fits: MaterialFits, terms: Terms, settings: LifeSettings) -> "FitResult":
@@ -29,8 +34,23 @@ class FitResult(Result):
             needed_use(use, "to judge the requirement")
             if settings.requirement.life.unit != fits.data.unit:
                 raise SettingError("requirement.life", "This and the data must both be in time, or both in cycles.")
-        groups = [Group(fit, use, terms.confidence, settings) for fit in fits]
-        return cls(terms=terms, settings=settings, fits=fits, use=use, groups=groups)
+        systems = [
+            Product(fit, use, terms.confidence, settings, tested=tested)
+            for fit, tested in zip(fits, fits.systems, strict=False)
+        ]
+        modes = [group for system in systems for group in system.modes.values()]
+        groups = modes or [Group(fit, use, terms.confidence, settings) for fit in fits]
+        return cls(terms=terms, settings=settings, fits=fits, use=use, groups=groups, systems=systems)
+
+    @property
+    def products(self) -> Sequence[Prediction[Any]]:
+        """What is judged: one for each material."""
+        return self.systems or self.groups
+
+    @property
+    def of_each(self) -> str:
+        """The header of the groups' names."""
+        return "<Mode" if self.systems else "<Material"
 
     @property
     def requirement(self) -> Requirement | None:
@@ -48,7 +68,7 @@ class FitResult(Result):
         return [self.fits.data, self.fits.settings]
 
     def numbers(self) -> dict[str, Any]:
-        return {"groups": [group.numbers() for group in self.groups]}
+        return {"groups": [product.numbers() for product in self.products]}
 
     def views(self) -> Any:
         from thermlib.questions.fit.views import VIEWS

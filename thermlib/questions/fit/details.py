@@ -5,11 +5,13 @@ import math
 import numpy as np
 
 from thermlib.errors import FitError
+from thermlib.life.answers import reference_stresses
 from thermlib.present.blocks import Table, table
 from thermlib.present.cells import TEST, tested
-from thermlib.present.specimens import lives, reference_stresses
+from thermlib.present.specimens import lives
 from thermlib.questions.fit.analysis import FitResult
-from thermlib.questions.fit.group import Group, Level
+from thermlib.questions.fit.group import Group
+from thermlib.questions.fit.levels import Level
 from thermlib.stats.mission import Mission
 from thermlib.stats.regression import regress
 from thermlib.units import ZERO_CELSIUS
@@ -42,7 +44,10 @@ def _own_and_common(group: Group, level: Level) -> list[str]:
 
 def own_fits(result: FitResult) -> Table | None:
     """Each level fitted alone, beside what the common fit gives there."""
-    data, groups = result.fits.data, [group for group in result.groups if 1 < len(group.conditions) <= _MOST_LEVELS]
+    data, groups = (
+        result.fits.data,
+        [group for group in result.groups if group.fit.plain and 1 < len(group.conditions) <= _MOST_LEVELS],
+    )
     rows = (
         [
             group.name,
@@ -55,7 +60,12 @@ def own_fits(result: FitResult) -> Table | None:
         for level in group.conditions
     )
     symbol = series(dict.fromkeys("β" if group.fit.distribution == "weibull" else "σ" for group in groups), word="or")
-    header = ["<Material", "Temperature (°C)", *map(data.heading_of, result.groups[0].fit.model.relations), "Failures"]
+    header = [
+        result.of_each,
+        "Temperature (°C)",
+        *map(data.heading_of, result.groups[0].fit.model.relations),
+        "Failures",
+    ]
     header += [f"Own median ({data.unit})", f"Common median ({data.unit})", f"Own {symbol}", f"Common {symbol}"]
     note = "A level needs two distinct failures for a fit of its own."
     return table("Each level's own fit, beside the common one.", header, rows, note, most=200)
@@ -70,7 +80,7 @@ def lots(result: FitResult) -> Table | None:
     )
     return table(
         "Likelihood-ratio test of a difference in life between lots, at the 5% level.",
-        ["<Material", *TEST, "<Outcome"],
+        [result.of_each, *TEST, "<Outcome"],
         rows,
     )
 
@@ -78,9 +88,9 @@ def lots(result: FitResult) -> Table | None:
 def percentiles(result: FitResult) -> Table | None:
     """Life at round temperatures, from use up to the coolest test."""
     rows, data, use = [], result.fits.data, result.use
-    if not result.fits.model.thermal:
+    if not result.fits.model.thermal or any(each.routes for each in result.products):
         return None
-    coolest = float(data.kelvin.min()) - ZERO_CELSIUS
+    coolest = float(data.met(failed_only=bool(data.profiles))[0].min()) - ZERO_CELSIUS
     start = (
         min(use.mission.equivalent_temperature(result.fits[0].activation_energy_ev) - ZERO_CELSIUS, coolest)
         if use
@@ -88,9 +98,9 @@ def percentiles(result: FitResult) -> Table | None:
     )
     step = 10 * max(math.ceil((coolest - start) / 40), 1)
     first = 10 * math.floor(round(start, 6) / 10)
-    for group in result.groups:
+    for group in result.products:
         stresses = reference_stresses(group.fit, use)
-        for celsius in range(first, first + (5 if len(result.groups) < 3 else 3) * step, step):
+        for celsius in range(first, first + (5 if len(result.products) < 3 else 3) * step, step):
             found = [
                 group.fit.life(
                     share,

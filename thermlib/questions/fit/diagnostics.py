@@ -30,7 +30,7 @@ from thermlib.wording import about, capital, conditions, distribution_name
 @per_material("groups")
 def probability_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure:
     """Each level on the distribution's own paper, where the model is a set of parallel straight lines."""
-    fit, data, distribution = group.fit, group.fit.data, group.fit.regression.distribution
+    fit, data, distribution = group.fit, group.fit.equivalent, group.fit.regression.distribution
     paper, extent, pooled = distribution.quantile, [0.01, 0.99], len(group.conditions) > MOST_SERIES
     with drawing(ax, 3.3) as ax:
         lines = []
@@ -67,7 +67,7 @@ def probability_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure
                 **style,
             )
         probability_axis(ax, paper, z)
-        log_axis(ax, "x", f"Life ({data.unit})")
+        log_axis(ax, "x", f"{'Equivalent time' if fit.data.profiles else 'Life'} ({data.unit})")
     method = "Kaplan–Meier" if np.all((data.lower == data.upper) | ~data.failed) else "Turnbull"
     caption = (
         f"{capital(distribution_name(fit.distribution))} probability plot, with {method} positions. If the model holds,"
@@ -77,6 +77,8 @@ def probability_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure
         caption = f"The fitted {distribution_name(fit.distribution)} distribution at each level."
     elif pooled:
         caption += " All specimens are carried to one level."
+    if fit.data.profiles:
+        caption += " Each time is the one that would have aged the specimen as much at the level in the legend."
     return Figure(
         ax, about(group.name, caption), "Probability plot of the fraction failed against life at each test level"
     )
@@ -85,8 +87,8 @@ def probability_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure
 @per_material("groups")
 def residual_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure | None:
     """Each life's distance from the fitted median, in units of the fitted scatter."""
-    fit, data = group.fit, group.fit.data
-    if not (audience.sees_specimens and fit.model.slopes):
+    fit, data = group.fit, group.fit.equivalent
+    if not (audience.sees_specimens and fit.model.slopes) or len(group.conditions) < 2:
         return None
     stress = None if fit.model.thermal else fit.model.slopes[0]
     middle = fit.regression.distribution.quantile(0.5)
@@ -124,7 +126,7 @@ def residual_probability_plot(result: FitResult, group: Group, ax: Axes | None) 
     """All the residuals on one sheet of the distribution's paper."""
     if not audience.sees_specimens or len(group.conditions) < 2:
         return None
-    fit, data, paper = group.fit, group.fit.data, group.fit.regression.distribution.quantile
+    fit, data, paper = group.fit, group.fit.equivalent, group.fit.regression.distribution.quantile
     median = lives(fit, 0.5, data.kelvin, dict(data.stresses))
     ratios, fractions = plotting_positions(data.lower / median, data.upper / median, data.count)
     shown, extent = thinned(len(ratios), 150), [0.01, 0.99, *fractions]

@@ -1,5 +1,8 @@
 """The findings on each material, and the verdict on the requirement."""
 
+from dataclasses import replace
+from typing import Any
+
 from thermlib.errors import Finding
 from thermlib.life import margins
 from thermlib.life.law_checks import untested_part
@@ -8,18 +11,25 @@ from thermlib.life.use_checks import service_findings, short_requirement, unused
 from thermlib.life.verdicts import Verdict, outcome_of
 from thermlib.questions.fit.analysis import FitResult
 from thermlib.questions.fit.group import Candidate, Group
+from thermlib.questions.fit.prediction import Prediction
+from thermlib.questions.fit.product import Product
 from thermlib.stats.calibration import WIDENED
-from thermlib.wording import about, amount, distribution_name, given, life_name, p_is, series
+from thermlib.wording import about, amount, distribution_name, given, life_name, p_is, percent, series
 
 
 def judge(predicted: FitResult) -> FitResult:
     """Pass if even the lower bound meets the requirement, and no finding is critical."""
     findings, verdicts = [], []
-    for group in predicted.groups:
-        own = [*group.checks.findings, *_findings(group)]
+    for product in predicted.products:
+        groups = product.modes.values() if isinstance(product, Product) else [product]
+        own = [
+            each for group in groups if isinstance(group, Group) for each in (*group.checks.findings, *_findings(group))
+        ]
+        own += product.index.findings(product.name, "note") if product.index else []
+        own += _on_modes(product) if isinstance(product, Product) else []
         findings += own
         if predicted.requirement:
-            verdicts.append(_verdict(group, predicted.requirement).despite(own))
+            verdicts.append(_verdict(product, predicted.requirement).despite(own))
     shared = _on_the_keys(predicted)
     return predicted.concluded([*findings, *shared], [verdict.despite(shared) for verdict in verdicts])
 
@@ -36,6 +46,12 @@ def _on_the_keys(result: FitResult) -> list[Finding]:
     no_index = None
     if model.relations or model.fixed_energy is not None or result.fits.data.unit != "h":
         no_index = "a thermal index needs hours, a fitted activation energy and no further stress"
+    elif model.prior or not all(each.logged or each.steady for each in result.fits.data.profiles):
+        no_index = "a thermal index needs constant temperatures, and no prior"
+    if model.prior and result.fits.settings.bounds != "calibrated":
+        findings.append(
+            Finding("warning", "unused_key", "“bounds” had no effect, since with a prior they are credible bounds.")
+        )
     return findings + unused_keys(result.settings, dict.fromkeys(["index_time", "index_checks"], no_index))
 
 
@@ -46,7 +62,6 @@ def _shows(candidate: Candidate, required: Requirement) -> bool:
 def _findings(group: Group) -> list[Finding]:
     settings, name = group.fit.settings, group.name
     findings = [finding for entry in group.interactions if (finding := entry.finding(name))]
-    findings += group.index.findings(name, "note") if group.index else []
     if group.lots and group.lots.rejected:
         message = (
             f"The lots differ in life ({p_is(group.lots.p_value, group.lots.method)}), so the bounds may not hold for"
@@ -59,7 +74,7 @@ def _findings(group: Group) -> list[Finding]:
         message = f"The {best} distribution fits clearly better than the chosen {distribution_name(own.distribution)}."
         findings.append(Finding("warning", "distribution_poor", about(name, message)))
     required = group.settings.requirement
-    if required and _shows(own, required):
+    if required and not (group.is_mode or group.routes) and _shows(own, required):
         automatic = settings.distribution == "auto"
         others = [group.candidate(each.distribution) for each in group.fit.members[1:]] if automatic else group.rivals
         if dissent := series(
@@ -70,25 +85,48 @@ def _findings(group: Group) -> list[Finding]:
                 " requirement is not shown. Choose one on physical grounds, or test more specimens."
             )
             findings.append(Finding("warning", "distribution_matters", about(name, message)))
-    if settings.bounds != "calibrated" and group.fit.data.failures < 100:
+    if settings.bounds != "calibrated" and not settings.prior and group.fit.data.failures < 100:
         message = "Uncalibrated bounds were asked for. With so few failures they hold less often than they state."
         findings.append(Finding("warning", "bounds_uncalibrated", message))
-    if (group.decisive or group.parameters["intercept"]).method == WIDENED:
-        large = group.fit.bounds.calibration.schedule is None
-        cause = (
-            "The test is too large to need simulating"
-            if large
-            else "There are too few failures to simulate the test reliably"
+    if not group.is_mode and (group.decisive or group.parameters["intercept"]).method == WIDENED:
+        message = (
+            "The failures are too few to calibrate the bounds, so some are likelihood-ratio bounds, widened to be"
+            " conservative."
         )
-        message = f"{cause}, so some bounds are likelihood-ratio bounds, widened to be conservative."
-        findings.append(Finding("note" if large else "warning", "bounds_fallback", about(name, message)))
+        findings.append(Finding("warning", "bounds_fallback", about(name, message)))
     return findings
 
 
-def _verdict(group: Group, requirement: Requirement) -> Verdict:
+def _on_modes(product: Product) -> list[Finding]:
+    message = "The modes are taken to be independent, which first failures cannot test."
+    findings = [Finding("note", "modes_independent", message)]
+    if gone := series(f"“{name}”" for name in product.tested.modes if name not in product.fit.modes):
+        message = (
+            f"The result is for a product from which {gone} has been designed out. That product was not tested, and"
+            " the change is taken to leave the other modes as they are."
+        )
+        findings.append(Finding("warning", "designed_out", about(product.name, message)))
+    (most, harshest), governing = product.leading_on_test, product.governing
+    if governing and (governing != most or harshest):
+        on_test = (
+            f"“{most}” caused the most failures on test"
+            if governing != most
+            else f"“{harshest}” leads at the harshest level of the test"
+        )
+        message = (
+            f"{on_test}, but “{governing}” governs in use, with {percent(product.early_shares[governing], 2)} of the"
+            f" failures up to the {life_name(product.key_fraction)}."
+        )
+        findings.append(Finding("warning", "mode_changes", about(product.name, message)))
+    return findings
+
+
+def _verdict(group: Prediction[Any], requirement: Requirement) -> Verdict:
     found, (required, unit) = group.decisive, requirement.life
     assert found and group.use
     subject = f"the {life_name(group.key_fraction)} {group.use}"
+    if route := group.cautious:
+        subject += f", by {route.name},"
     verdict = Verdict.on(
         found,
         required,
@@ -99,6 +137,6 @@ def _verdict(group: Group, requirement: Requirement) -> Verdict:
         group.confidence,
     )
     if verdict.merit == "pass" and found.lower:
-        path = margins.of_life(group.fit, group.use, group.key_fraction, group.confidence)
+        path = margins.of_life(route.fit if route else group.fit, group.use, group.key_fraction, group.confidence)
         verdict = verdict.bearing_up_to(margins.margins(path, found.lower, required))
-    return verdict.about(group.name)
+    return replace(verdict, name=verdict.name.rstrip(",")).about(group.name)

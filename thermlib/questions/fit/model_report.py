@@ -47,7 +47,7 @@ def candidates(result: FitResult) -> list[Block | None]:
         for each in group.candidates
     ]
     header = [
-        "<Material",
+        result.of_each,
         "<Distribution",
         "Log-likelihood",
         "ΔAICc",
@@ -65,6 +65,8 @@ def candidates(result: FitResult) -> list[Block | None]:
 
 def _choice(result: FitResult, group: Group) -> str:
     name, close = distribution_name(group.fit.distribution), group.rivals
+    if group.fit.borrows:
+        return f"Its failures are too few to choose a distribution. The {name} is assumed."
     if result.fits.settings.distribution == "auto":
         others = series((distribution_name(each.distribution) for each in group.fit.members[1:]), word="or")
         text = f"The {name} distribution fits best of those with a free shape, and gives the estimates."
@@ -87,7 +89,7 @@ def _choice(result: FitResult, group: Group) -> str:
         f". Among these, the lower bound ranges from {amount(min(bounds), unit, DOWN)} to"
         f" {amount(max(bounds), unit, DOWN)}"
     )
-    if result.requirement is None:
+    if result.requirement is None or group.is_mode or group.routes:
         return f"{text}."
     agree = len({bound >= result.requirement.life.amount for bound in bounds}) == 1
     return f"{text}, so the choice {'does not change' if agree else 'changes'} whether the requirement is shown."
@@ -117,11 +119,22 @@ def coefficient(group: Group, name: str, value: Estimate) -> tuple[str, Estimate
 
 
 @for_customers
+def arrhenius(result: FitResult) -> Text | None:
+    """What the symbols of the law mean, if it applies."""
+    text = "Here T is the absolute temperature, and k is Boltzmann’s constant. The activation energy Eₐ sets the slope."
+    return Text(text) if result.fits.model.thermal else None
+
+
+@for_customers
 def model(result: FitResult) -> Text | None:
     """The distribution, and how the model goes beyond the plain Arrhenius line."""
     model = result.groups[0].fit.model
     fitted = dict.fromkeys(distribution_name(group.fit.distribution) for group in result.groups)
-    whose = "The life distribution is" if len(fitted) == 1 else "Depending on the material, the life distribution is"
+    whose = (
+        "The life distribution is"
+        if len(fitted) == 1
+        else f"Depending on the {result.of_each[1:].lower()}, the life distribution is"
+    )
     parts = [f"{whose} {series(fitted, word='or')}."]
     if model.eyring:
         parts.append("Eyring's form of the model is used, which adds −ln T to this line.")
@@ -129,6 +142,12 @@ def model(result: FitResult) -> Text | None:
         parts.append("The specimens do not differ in temperature, so there is no term for it.")
     elif model.fixed_energy is not None:
         parts.append(f"The activation energy is fixed at {amount(model.fixed_energy, 'eV')}.")
+    if result.systems:
+        parts.append("Each failure mode is fitted alone, with the specimens that failed otherwise as survivors.")
+    if result.fits.data.profiles:
+        parts.append("As the stress changes, the fractions of life that are used up at each level add.")
+    if model.prior:
+        parts.append("The estimates are posterior medians, given what was known of the activation energy beforehand.")
     if model.relations:
         parts.append(f"A term is added for {series(stress_parts(name)[0] for name in model.relations)}.")
     if any(group.fit.others for group in result.groups):
@@ -178,7 +197,7 @@ def parameters(result: FitResult) -> Table | None:
     )
     return table(
         f"Parameters of the {model.name} model, with {two_sided(result)}.",
-        ["<Material", "<Parameter", "Estimate", "Standard error", *BOUNDS[1:]],
+        [result.of_each, "<Parameter", "Estimate", "Standard error", *BOUNDS[1:]],
         rows,
         note,
         most=200,
@@ -200,7 +219,7 @@ def checks(result: FitResult) -> Table | None:
     note = f"Likelihood-ratio statistics: {'; '.join(statistics)}." if statistics else ""
     return table(
         "Checks of the model's assumptions.",
-        ["<Material", "<Check", "<Outcome", "~What was found"],
+        [result.of_each, "<Check", "<Outcome", "~What was found"],
         rows,
         note,
         most=200,
@@ -234,7 +253,7 @@ def stresses(result: FitResult) -> list[Block | None]:
             )
             texts.append(Text(finding.message if finding else none_found or ""))
     caption = f"One stress at a time, beside the joint fit, with {two_sided(result)}."
-    return [table(caption, ["<Material", "<Parameter", "<Specimens", *BOUNDS], rows), *texts]
+    return [table(caption, [result.of_each, "<Parameter", "<Specimens", *BOUNDS], rows), *texts]
 
 
 def least_squares(result: FitResult) -> list[Block | None]:
@@ -265,7 +284,7 @@ def least_squares(result: FitResult) -> list[Block | None]:
         return []
     unit = result.unit
     header = [
-        "<Material",
+        result.of_each,
         "Intercept a",
         "Slope b (K)",
         "s",
@@ -279,5 +298,5 @@ def least_squares(result: FitResult) -> list[Block | None]:
     return [
         *texts,
         table(caption, header, rows),
-        table("Tests of the least-squares line, at the 5% level.", ["<Material", "<Test", *TEST], tests),
+        table("Tests of the least-squares line, at the 5% level.", [result.of_each, "<Test", *TEST], tests),
     ]

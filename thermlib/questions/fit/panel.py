@@ -7,15 +7,15 @@ from typing import Any
 import ipywidgets as widgets
 
 from thermlib.inputs.settings.fields import Span
+from thermlib.life.answers import reference_stresses
 from thermlib.life.materials import MaterialFits
 from thermlib.life.settings import Requirement
 from thermlib.present import controls
 from thermlib.present.blocks import table
 from thermlib.present.cells import bounded
-from thermlib.present.specimens import reference_stresses
 from thermlib.questions.fit.analysis import FitResult
 from thermlib.questions.fit.judgement import judge
-from thermlib.questions.fit.plots import shown_plot
+from thermlib.questions.fit.overview import shown_plot
 from thermlib.stats.distributions import DISTRIBUTIONS
 from thermlib.wording import capital, life_name, plain
 
@@ -23,7 +23,7 @@ from thermlib.wording import capital, life_name, plain
 def panel(result: FitResult) -> widgets.VBox:
     fits, first, unit = result.fits, result.fits[0], result.fits.data.unit
     use = controls.UseTemperature(
-        result.terms, fits.data.kelvin, first.activation_energy_ev, reference_stresses(first, result.use)
+        result.terms, fits.data.met()[0], first.activation_energy_ev, reference_stresses(first, result.use)
     )
     reliability = round(1 - result.key_fraction, 12)
 
@@ -37,7 +37,7 @@ def panel(result: FitResult) -> widgets.VBox:
         new = judge(FitResult.of(under(distribution), use.terms_at(degrees, confidence), settings))
         rows = (
             [group.name, *bounded(group.decisive)[:2], plain(life) if life else ""]
-            for group in new.groups
+            for group in new.products
             if group.decisive
         )
         header = ["<Material", "Estimate", "At least (one-sided)", "Required"]

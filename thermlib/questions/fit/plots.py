@@ -1,10 +1,12 @@
 """The figures of life against stress and time. Each takes `ax`, with `material` when there are several."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from thermlib.life.answers import Answers, reference_stresses
 from thermlib.life.fitted import LifeFit
 from thermlib.life.verdicts import deciding
 from thermlib.present.blocks import for_customers
@@ -27,9 +29,10 @@ from thermlib.present.figures import (
     shade,
     stroke,
 )
-from thermlib.present.specimens import carried_to, distributions, lives, reference_stresses, specimens
+from thermlib.present.specimens import carried_to, lives, specimens
 from thermlib.questions.fit.analysis import FitResult
 from thermlib.questions.fit.group import Group
+from thermlib.questions.fit.prediction import STRAIGHT, Prediction
 from thermlib.stats.mission import Mission
 from thermlib.units import ZERO_CELSIUS
 from thermlib.wording import (
@@ -45,7 +48,7 @@ from thermlib.wording import (
 )
 
 
-def _use_kelvin(result: FitResult, fit: LifeFit) -> list[float]:
+def use_kelvin(result: FitResult, fit: Answers) -> list[float]:
     return [result.use.mission.equivalent_temperature(fit.activation_energy_ev)] if result.use else []
 
 
@@ -79,9 +82,9 @@ def arrhenius_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure |
     """Life against temperature: the specimens, the percentile lines and the band."""
     if not group.fit.model.thermal:
         return None
-    fit, in_use = group.fit, _use_kelvin(result, group.fit)
+    fit, in_use = group.fit, use_kelvin(result, group.fit)
     stresses = reference_stresses(fit, result.use)
-    grid, tested = padded([*fit.data.kelvin, *in_use]), np.unique(fit.data.kelvin)
+    grid, tested = padded([*fit.data.met(failed_only=True)[0], *fit.data.kelvin, *in_use]), np.unique(fit.data.kelvin)
     nodes = [*(in_use or [grid[0]]), *np.linspace(tested[0], tested[-1], 3), *([grid[-1]] if len(tested) < 2 else [])]
     band = fit.band(
         lambda each, k: each.target(result.key_fraction, Mission.at(k), stresses),
@@ -91,7 +94,7 @@ def arrhenius_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure |
         group.method,
     )
     with drawing(ax, 3.5) as ax:
-        specimens(ax, fit.data.kelvin - ZERO_CELSIUS, fit.data, carried_to(fit, fit.data.kelvin, stresses))
+        specimens(ax, fit.data.kelvin - ZERO_CELSIUS, fit.equivalent, carried_to(fit, fit.data.kelvin, stresses))
         z = np.linspace(fit.regression.distribution.quantile(0.005), fit.regression.distribution.quantile(0.995), 40)
         density = np.exp(fit.regression.distribution.density(z)[0])
         for number, kelvin in enumerate(tested if len(tested) <= MOST_SERIES else ()):
@@ -116,6 +119,8 @@ def arrhenius_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure |
     caption = f"Life against temperature. The band gives {two_sided(result)} on the {life_name(result.key_fraction)}."
     if stresses:
         caption += f" The specimens are carried to {series(stress_levels(stresses))}."
+    if fit.data.profiles:
+        caption += " Specimens stand at their equivalent times."
     if result.use and not result.use.mission.constant:
         caption += f" The mission stands at its equivalent temperature, {celsius(in_use[0], 0)}."
     return Figure(
@@ -131,12 +136,11 @@ def failure_rate_plot(result: FitResult, ax: Axes | None = None) -> Figure | Non
         return None
     unit = result.fits.data.unit
     with drawing(ax, 2.5) as ax:
-        for index, group in enumerate(result.groups):
-            fit, condition = group.fit, group.fit.condition(use.mission, use.stresses)
-            distribution = fit.regression.distribution
-            z = np.linspace(distribution.quantile(0.001), distribution.quantile(0.9), 60)
-            ages = np.exp(np.clip(condition.location(fit.regression.coefficients)[0] + fit.sigma * z, -300, 300))
-            rates = np.exp(distribution.density(z)[0]) / (fit.sigma * ages * (1 - distribution.cdf(z)))
+        for index, fit in enumerate(result.fits):
+            condition = fit.condition(use.mission, use.stresses)
+            first, last = (fit.estimated(fit.target_at(condition, share)) for share in (0.001, 0.9))
+            ages = np.geomspace(first, last, 60)
+            rates = np.array([fit.estimated(fit.rate_target(condition, age)) for age in ages])
             ax.plot(ages, 1e6 * rates, **stroke(index), label=named(fit.name) if fit.name else None)
         log_axis(ax, "x", f"Age in use ({unit})")
         log_axis(ax, "y", f"Failures in 10⁶ {unit}")
@@ -146,13 +150,13 @@ def failure_rate_plot(result: FitResult, ax: Axes | None = None) -> Figure | Non
     )
 
 
-@per_material("groups")
-def reliability_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure | None:
+@per_material("products")
+def reliability_plot(result: FitResult, group: Prediction[Any], ax: Axes | None) -> Figure | None:
     """The share that survives, against time at use conditions."""
     fit, use = group.fit, result.use
     if use is None:
         return None
-    distribution, condition = fit.regression.distribution, fit.condition(use.mission, use.stresses)
+    distribution, condition = fit.paper, fit.condition(use.mission, use.stresses)
     nodes = distribution.quantile(np.array([*group.lives, 0.95]))
     z = np.linspace(distribution.quantile(min(0.001, result.key_fraction)), distribution.quantile(0.995), 80)
     band = fit.band(
@@ -182,7 +186,7 @@ def reliability_plot(result: FitResult, group: Group, ax: Axes | None) -> Figure
         ax.set_ylim(0, 102)
         linear_axis(ax, "y", "Reliability (%)")
         log_axis(ax, "x", f"Time in use ({fit.data.unit})")
-    caption = f"Reliability {use}, with {two_sided(result)}."
+    caption = f"Reliability {use}{f', by {STRAIGHT}' if group.routes else ''}, with {two_sided(result)}."
     if result.requirement:
         caption += " The requirement is met if the cross lies left of the diamond."
     return Figure(ax, about(group.name, caption), "Reliability falling with time in use, with a confidence band")
@@ -198,8 +202,11 @@ def stress_plots(result: FitResult, group: Group, ax: Axes | None) -> list[Figur
 def _stress_plot(result: FitResult, group: Group, name: str, ax: Axes | None) -> Figure:
     fit, values = group.fit, group.fit.data.stresses[name]
     held = reference_stresses(fit, result.use)
-    kelvin = (_use_kelvin(result, fit) or [fit.data.kelvin.min()])[0]
-    low, high = min(values.min(), held[name]), max(values.max(), held[name])
+    kelvin = (use_kelvin(result, fit) or [fit.data.kelvin.min()])[0]
+    low, high = (
+        min(fit.data.met(failed_only=True)[1][name].min(), values.min(), held[name]),
+        max(values.max(), held[name]),
+    )
     relation, margin = fit.model.relations[name], 0.04 * (high - low)
     grid = (
         np.linspace(low - margin, high + margin, 60)
@@ -209,12 +216,12 @@ def _stress_plot(result: FitResult, group: Group, name: str, ax: Axes | None) ->
     band = fit.band(
         lambda each, level: each.target(result.key_fraction, Mission.at(kelvin), held | {name: level}),
         grid,
-        [held[name], values.min(), np.median(values), values.max()],
+        [held[name], values.min(), np.median(values), values.max(), *([grid[0]] if np.ptp(values) == 0 else [])],
         result.confidence,
         group.method,
     )
     with drawing(ax, 2.9) as ax:
-        specimens(ax, values, fit.data, carried_to(fit, np.full(len(values), kelvin), held | {name: values}))
+        specimens(ax, values, fit.equivalent, carried_to(fit, np.full(len(values), kelvin), held | {name: values}))
         _percentile_lines(
             ax,
             result,
@@ -231,46 +238,3 @@ def _stress_plot(result: FitResult, group: Group, name: str, ax: Axes | None) ->
     caption = f"Life against {stress_parts(name)[0]}, by the {relation} relation."
     caption += f" The specimens are carried to {others}." if len(fit.model.slopes) > 1 else ""
     return Figure(ax, about(group.name, caption), f"Life against {name}, with the specimens and the fitted lines")
-
-
-def shown_plot(result: FitResult, ax: Axes | None = None) -> Figure:
-    """Every material's key life against temperature, with what is shown and required in use. It is quick to draw."""
-    if not result.fits.model.thermal:
-        return _shown_on_paper(result, ax)
-    in_use = [_use_kelvin(result, group.fit) for group in result.groups]
-    grid = padded([*result.fits.data.kelvin, *np.concatenate(in_use)])
-    with drawing(ax, 2.7) as ax:
-        for index, (group, kelvin) in enumerate(zip(result.groups, in_use, strict=True)):
-            fit, stresses = group.fit, reference_stresses(group.fit, result.use)
-            scale = carried_to(fit, fit.data.kelvin, stresses)
-            specimens(ax, fit.data.kelvin - ZERO_CELSIUS, fit.data, scale, index, label=None)
-            label = named(fit.name) if fit.name else "Estimate"
-            ax.plot(grid - ZERO_CELSIUS, lives(fit, group.key_fraction, grid, stresses), **stroke(index), label=label)
-            if (
-                group.decisive
-                and result.requirement
-                and (bound := deciding(group.decisive, result.requirement.life.amount))
-            ):
-                mark_shown(ax, kelvin[0] - ZERO_CELSIUS, bound, index == 0, index)
-        if result.requirement:
-            ax.axhline(result.requirement.life.amount, color=INK, linestyle=":", label="Required")
-        arrhenius_axis(ax, grid)
-        log_axis(ax, "y", f"{capital(life_name(result.key_fraction))} ({result.fits.data.unit})")
-    return Figure(ax, "", "Life against temperature, with the life that is shown in use")
-
-
-def _shown_on_paper(result: FitResult, ax: Axes | None) -> Figure:
-    """Without a temperature to plot against, each material's distribution in use."""
-    with drawing(ax, 2.7) as ax:
-        height = distributions(ax, list(result.fits), result.use, result.key_fraction)
-        for index, group in enumerate(result.groups):
-            if (
-                group.decisive
-                and result.requirement
-                and (bound := deciding(group.decisive, result.requirement.life.amount))
-            ):
-                mark_shown(ax, bound, height, index == 0, index)
-        if result.requirement:
-            ax.plot(result.requirement.life.amount, height, "X", color=RED, markersize=7, label="Required")
-        log_axis(ax, "x", f"Life {result.use or 'at the mildest level'} ({result.unit})")
-    return Figure(ax, "", "The fraction failed against life, with the life that is shown")

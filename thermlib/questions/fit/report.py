@@ -7,12 +7,17 @@ from dataclasses import replace
 import numpy as np
 
 from thermlib.inputs.life_data import LifeData
+from thermlib.inputs.modes import first_failures, mode_names
 from thermlib.present.blocks import Block, Table, Text, for_customers, table
 from thermlib.present.cells import BOUNDS, as_percent, bounded, key_number, tenths, two_sided
 from thermlib.present.indices import index_tables
 from thermlib.questions.fit.analysis import FitResult
-from thermlib.questions.fit.group import levels_of
+from thermlib.questions.fit.levels import levels_of
 from thermlib.questions.fit.model_report import coefficient, scatter
+from thermlib.questions.fit.modes import failures_by_mode
+from thermlib.questions.fit.prediction import STRAIGHT
+from thermlib.questions.fit.prior import stated_prior
+from thermlib.questions.fit.steps import steps
 from thermlib.units import ZERO_CELSIUS
 from thermlib.wording import (
     DOWN,
@@ -36,11 +41,15 @@ def _stress_names(result: FitResult) -> list[str]:
 def summary(result: FitResult) -> list[list[str]]:
     """The rows for the first page."""
     rows, key = [], result.key_fraction
+    for product in result.products if result.use else ():
+        by = f", by {STRAIGHT}" if product.routes else ""
+        for fraction in sorted({key, 0.5}) if len(result.products) == 1 and not by else [key]:
+            label = about(product.name, f"{capital(life_name(fraction))} {result.use}{by}")
+            rows.append(key_number(label, product.lives[fraction], result.unit))
+        for route in product.routes[1:]:
+            label = about(product.name, f"{capital(life_name(key))} {result.use}, by {route.name}")
+            rows.append(key_number(label, product.by(route), result.unit))
     for group in result.groups:
-        if result.use:
-            for fraction in sorted({key, 0.5}) if len(result.groups) == 1 else [key]:
-                label = about(group.name, f"{capital(life_name(fraction))} {result.use}")
-                rows.append(key_number(label, group.lives[fraction], result.unit))
         if energy := group.parameters.get("activation_energy_ev"):
             rows.append(key_number(about(group.name, "Activation energy"), energy, "eV"))
         else:
@@ -51,6 +60,14 @@ def summary(result: FitResult) -> list[list[str]]:
     return rows
 
 
+def facts(result: FitResult) -> list[list[str]]:
+    """What page one names beside the use conditions."""
+    governing = [about(each.name, each.governing) for each in result.systems if each.governing]
+    prior = result.fits.model.prior
+    rows = [["Governing mode in use", "; ".join(governing)]] if governing else []
+    return [*rows, ["Prior activation energy", stated_prior(prior)]] if prior else rows
+
+
 def _extreme(times: np.ndarray, pick: Callable[[np.ndarray], float]) -> str:
     return plain(float(f"{pick(times):.5g}")) if len(times) else "–"
 
@@ -58,6 +75,10 @@ def _extreme(times: np.ndarray, pick: Callable[[np.ndarray], float]) -> str:
 @for_customers
 def levels(data: LifeData) -> list[Block | None]:
     """The data as understood, a row for each level."""
+    if len(mode_names(data)) > 1:
+        return [*levels(replace(first_failures(data), labels={})), failures_by_mode(data)]
+    if data.profiles:
+        return steps(data)
     unit, stresses, rows = data.unit, data.stresses_in_use, []
     for name in data.materials:
         own = data.of(name)
@@ -95,13 +116,13 @@ def acceleration(result: FitResult) -> Table | None:
         if level.acceleration
     )
     caption = f"Acceleration factors: life {result.use} over life at each level, with {two_sided(result)}."
-    return table(caption, ["<Material", "Temperature (°C)", *_stress_names(result), *BOUNDS], rows)
+    return table(caption, [result.of_each, "Temperature (°C)", *_stress_names(result), *BOUNDS], rows)
 
 
 def lives(result: FitResult) -> Table | None:
     """B1, B10, median and mean life at use conditions."""
     rows = []
-    for group in result.groups:
+    for group in result.products:
         rows += [
             [group.name, capital(life_name(share)), stated_percent(share), *bounded(life)]
             for share, life in group.lives.items()
@@ -117,7 +138,9 @@ def lives(result: FitResult) -> Table | None:
                 ]
             )
     header = ["<Material", "<Quantity", "Failed", *(f"{name} ({result.unit})" for name in BOUNDS[:3]), BOUNDS[3]]
-    return table(f"Life {result.use}, with {two_sided(result)}.", header, rows, most=200)
+    how = " by whichever mode comes first," if result.systems else ""
+    how += f" by {STRAIGHT}," if any(each.routes for each in result.products) else ""
+    return table(f"Life {result.use},{how} with {two_sided(result)}.", header, rows, most=200)
 
 
 def calibration(result: FitResult) -> Text | None:
@@ -141,7 +164,7 @@ def requirement(result: FitResult) -> list[Block | None]:
     if required is None:
         return []
     life, confidence = given(*required.life), stated_percent(result.confidence)
-    for group in result.groups:
+    for group in result.products:
         assert group.demonstrated
         label = f"{capital(life_name(result.key_fraction))} ({result.unit})"
         rows.append([group.name, label, plain(required.life.amount), *bounded(group.demonstrated.life)])
@@ -156,8 +179,8 @@ def requirement(result: FitResult) -> list[Block | None]:
         highest = group.demonstrated.highest_temperature_c
         if highest and highest.lower is not None:
             text = (
-                f"The highest constant temperature at which the requirement is still shown, with {confidence}"
-                f" confidence, is {tenths(highest.lower, DOWN)}\u00a0°C. The best estimate is"
+                f"The highest constant temperature at which the requirement is still shown, with {result.sure},"
+                f" is {tenths(highest.lower, DOWN)}\u00a0°C. The best estimate is"
                 f" {tenths(highest.estimate)}\u00a0°C."
             )
             if result.terms.service.settings.idle_temperature:
@@ -169,9 +192,11 @@ def requirement(result: FitResult) -> list[Block | None]:
             text = "No highest temperature for the requirement can be given with this confidence."
         texts += [Text(about(group.name, text))] if group.fit.model.thermal else []
     caption = f"The requirement {result.use}. Each bound is one-sided at {confidence}."
+    if any(each.routes for each in result.products):
+        caption += " Where the line bends, the most cautious route is taken."
     return [table(caption, ["<Material", "<Quantity", "Required", *BOUNDS], rows), *texts]
 
 
 def thermal_index(result: FitResult) -> list[Table | None]:
     """TI, HIC and TC, with their checks and the thermal class."""
-    return index_tables([(group.name, group.index) for group in result.groups if group.index], result.use)
+    return index_tables([(group.name, group.index) for group in result.products if group.index], result.use)

@@ -39,7 +39,7 @@ class Interaction:
         if self.test is None:
             message = (
                 f"The model takes the effects of {both} to be independent. This design cannot test that: it "
-                "needs failures at all four corners of a rectangle of levels."
+                "needs failures at all four corners of a rectangle of constant levels."
             )
             return Finding("warning", "interaction_untestable", about(material, message))
         if not self.test.rejected:
@@ -78,15 +78,15 @@ def one_at_a_time(fit: LifeFit, confidence: float, method: Method) -> list[Alone
 def interactions(fit: LifeFit) -> list[Interaction]:
     rows = fit.regression.observations
     terms = {name: rows.x[:, fit.model.column(name)] for name in fit.model.relations}
-    if terms and np.ptp(fit.data.kelvin) > 0:
+    if terms and np.ptp(fit.data.met()[0]) > 0:
         terms = {"temperature": 1000 / fit.data.kelvin} | terms
     found = []
     for first, second in combinations(terms, 2):
         product = (terms[first] - terms[first].mean()) * (terms[second] - terms[second].mean())
         x, test = np.column_stack([rows.x, product]), None
-        if spans(x[rows.failed]):
+        if fit.plain and spans(x[rows.failed]):
             try:
-                test = likelihood_ratio(fit.regression, [(np.ones(len(x), bool), x)], ALPHA, SEED)
+                test = likelihood_ratio(fit.testable, [(np.ones(len(x), bool), x)], ALPHA, SEED)
             except FitError:
                 test = None
         found.append(Interaction((first, second), test))

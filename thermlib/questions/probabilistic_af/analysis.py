@@ -8,7 +8,7 @@ from scipy import special
 
 from thermlib.errors import SettingError, needed
 from thermlib.inputs.service import UseLike
-from thermlib.inputs.settings.stresses import SWING
+from thermlib.inputs.settings.stresses import SWING, with_units
 from thermlib.inputs.settings.validation import validate
 from thermlib.life.acceleration import Acceleration, Test, accelerations, fitted_acceleration, law_numbers
 from thermlib.life.fitted import LifeFit
@@ -78,7 +78,7 @@ class AccelerationResult(Result):
         bench = self.settings.bench
         if bench.low and bench.high:
             return f"{celsius(min(bench.low, bench.high))} to {celsius(bench.kelvin)}"
-        return conditions(bench.kelvin, self.factors.bench.steady_levels)
+        return conditions(bench.kelvin, with_units(bench.levels))
 
     def inputs(self) -> list[Any]:
         return [self.fit.data, self.fit.settings] if self.fit else []

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,8 @@ from thermlib.inputs.life_reader import as_life_data
 from thermlib.inputs.settings.validation import validate
 from thermlib.inputs.tables.headers import read_header
 from thermlib.inputs.tables.sources import Source
-from thermlib.life.fitting import AUTOMATIC, rank
-from thermlib.life.materials import several_materials, split_model_keys
+from thermlib.life.estimation import AUTOMATIC, rank
+from thermlib.life.materials import refuse_modes, several_materials, split_model_keys
 from thermlib.life.model import with_stresses
 from thermlib.life.outcome import Result, Terms
 from thermlib.life.settings import ModelSettings
@@ -24,7 +25,7 @@ from thermlib.questions.profile.study import Study, study
 from thermlib.stats import targets
 from thermlib.stats.bounds import Bounds, Method, student
 from thermlib.stats.least_squares import LN10
-from thermlib.stats.regression import Observations, Regression
+from thermlib.stats.regression import Observations, Regression, regress
 from thermlib.stats.results import Estimate
 from thermlib.stats.simulation import affordable_schedule
 from thermlib.units import ZERO_CELSIUS, in_celsius
@@ -99,9 +100,9 @@ def profiles_of(lives: LifeData, model: ModelSettings, terms: Terms, settings: P
     try:
         if data.complete:
             steps = anova(designs, np.log10(data.lower), data.count, alpha)
-            fit = rank(rows, ("lognormal",))[0]
+            fit = rank(partial(regress, rows), ("lognormal",))[0]
         else:
-            fit = rank(rows, AUTOMATIC if model.distribution == "auto" else (model.distribution,))[0]
+            fit = rank(partial(regress, rows), AUTOMATIC if model.distribution == "auto" else (model.distribution,))[0]
             steps = likelihood_steps(designs, rows, fit.distribution, alpha, terms.seed)
         sets = [] if settings.pairing.lower() == "none" else _matched(settings, data)
         paired = hotelling(sets, alpha) if sets else None
@@ -148,6 +149,11 @@ def judge(profiles: ProfileResult) -> ProfileResult:
 def _shared(data: LifeData, model: ModelSettings, settings: ProfileSettings) -> LifeData:
     """The rows at the chosen temperatures, if every material has failures at each of them."""
     materials = several_materials(data)
+    refuse_modes(data, ModelSettings(), "A profile analysis")
+    if data.profiles:
+        raise SettingError(
+            "", "A profile analysis needs constant temperatures, but this is a step test. Use 'compare'."
+        )
     if any(np.ptp(data.stresses[name]) for name in model.stresses):
         raise SettingError("", "A profile runs over temperature alone, but another stress varies. Use 'compare'.")
     tested = np.unique(data.kelvin)

@@ -1,6 +1,7 @@
 """The findings on the lots, and the verdicts on a failure rate and on a life."""
 
 import math
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -30,6 +31,8 @@ from thermlib.wording import (
     series,
     stated_percent,
 )
+
+_TESTS = re.compile(r"(?<![A-Z])(HTOL|LTOL|HTSL?|HTRB|HTGB|H3TRB|THB|U?HAST|AUTOCLAVE)(?![A-Z])")
 
 
 def judge(pooled: QualificationResult) -> QualificationResult:
@@ -94,6 +97,12 @@ def _on_the_lots(mechanism: Mechanism) -> list[Finding]:
                 "critical" if any(lot.credit < 0.25 for lot in mechanism.lots) else "warning", "many_failures", message
             )
         )
+    if len(tests := {name for lot in mechanism.lots for name in _TESTS.findall(lot.name.upper())}) > 1:
+        message = (
+            f"Lots of {series(sorted(tests))} were pooled under one law, though those tests are for different"
+            " mechanisms. Give each its own 'activation_energy' and 'laws', or leave it out."
+        )
+        findings.append(Finding("critical", "tests_pooled", message))
     exposures = np.array([mechanism.equivalent(lot) for lot in mechanism.lots])
     counts = np.array([lot.failures for lot in mechanism.lots])
     chances = special.bdtrc(counts - 1, mechanism.failures, exposures / exposures.sum()) * len(counts)
@@ -117,7 +126,8 @@ def _on_wear_out(result: QualificationResult) -> list[Finding]:
     sure = "is shown to have" if covered < 0.999 * result.covered() else "has"
     message = (
         f"No specimen {sure} covered more than {percent(covered / life, 2, DOWN)} of the service life, or"
-        f" {length_of_service(result, covered, DOWN)}. Many short tests say nothing of wear-out: all that is said"
+        f" {length_of_service(result, covered, DOWN)}. Short tests, however many, say nothing of wear-out: all"
+        " that is said"
         " of later"
         f" times rests on {rests}."
     )

@@ -10,7 +10,7 @@ from scipy import special
 
 from thermlib.errors import SettingError
 from thermlib.inputs.life_data import LifeData
-from thermlib.inputs.settings.stresses import FREQUENCY, OF_CYCLES, SWING, StressLevel
+from thermlib.inputs.settings.stresses import FREQUENCY, OF_CYCLES, SWING, StressLevel, with_units
 from thermlib.inputs.tables.headers import read_header
 from thermlib.life.acceleration import Test
 from thermlib.life.law_settings import LawSettings
@@ -96,8 +96,8 @@ def typed_lots(settings: QualificationSettings, entries: list[LotSettings]) -> l
         if SWING in entry.levels and unit != "cycles":
             raise SettingError(key, "The lot ran thermal cycles. Give their number as its duration, like 1000 cycles.")
         test, counts = Test.of(entry, key), np.array([entry.specimens - entry.failures, entry.failures])
-        ends = {name: level for name, level in test.mission.steady_levels.items() if name != SWING}
-        said = conditions(entry.kelvin, test.mission.steady_levels)
+        ends = with_units({name: level for name, level in entry.levels.items() if name != SWING})
+        said = conditions(entry.kelvin, with_units(entry.levels))
         if entry.low and entry.high:
             said = ", ".join(
                 filter(None, [f"{celsius(min(entry.low, entry.high))} to {celsius(entry.kelvin)}", conditions(0, ends)])
@@ -130,6 +130,15 @@ def read_lots(settings: QualificationSettings, data: LifeData) -> list[Lot]:
         )
         laws = _laws_for(data.unit, {data.unit}, settings)
         lots.append(
-            Lot(name or str(number), test, data.unit, own.lower, own.upper, own.count, laws, conditions(kelvin, levels))
+            Lot(
+                name or str(number),
+                test,
+                data.unit,
+                own.lower,
+                own.upper,
+                own.count,
+                laws,
+                conditions(kelvin, with_units(dict(stated))),
+            )
         )
     return lots

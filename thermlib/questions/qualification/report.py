@@ -54,7 +54,11 @@ def summary(result: QualificationResult) -> list[list[str]]:
         if life
         else ""
     )
-    return [*rows, ["Use that the longest test stands for", length_of_service(result, result.covered(), DOWN), part]]
+    means = ", at the mean constants" if result.covered(result.confidence) < 0.999 * result.covered() else ""
+    return [
+        *rows,
+        [f"Use that the longest test stands for{means}", length_of_service(result, result.covered(), DOWN), part],
+    ]
 
 
 def facts(result: QualificationResult) -> list[list[str]]:

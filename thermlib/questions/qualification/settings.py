@@ -70,3 +70,13 @@ class QualificationSettings(LawSettings):
     def stresses(self) -> list[str]:
         """The columns that a table of lots must have."""
         return list(self.laws)
+
+    @model_validator(mode="after")
+    def _each_lot_once(self) -> Self:
+        named = [(lot.name, lot.kelvin, str(lot.levels)) for lot in self.lots or () if lot.name]
+        for name in (each[0] for each in named if named.count(each) > 1):
+            raise InputError(
+                f"Lot '{name}' comes more than once at the same conditions. If these are its readouts, keep the last,"
+                " with all of its failures. If they are different specimens, give each entry a name of its own."
+            )
+        return self

@@ -10,7 +10,7 @@ from thermlib.errors import InputError, SettingError, needed
 from thermlib.inputs.service import Service, UseLike
 from thermlib.inputs.settings.validation import validate
 from thermlib.life.fitted import LifeFit
-from thermlib.life.materials import Lives, MaterialFits, borrowed_fits, material_named, optional_fits
+from thermlib.life.materials import Lives, MaterialFits, borrowed_fits, material_named, optional_fits, refuse_modes
 from thermlib.life.outcome import Result, Terms
 from thermlib.life.use import Use, needed_use
 from thermlib.questions.probabilistic_af.analysis import AccelerationResult, with_settled_fit
@@ -242,6 +242,7 @@ def _fits(
         material_named(fitted.data, settings.material, "material")
     if fitted.data.unit != unit:
         return [], "One is in time, and the other in cycles."
+    refuse_modes(fitted.data, fitted.settings, "A warranty forecast")
     try:
         needed_use(fitted.use(terms.service), "for the warranty")
         return borrowed_fits(fitted, settings.material), None

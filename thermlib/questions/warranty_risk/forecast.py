@@ -105,7 +105,7 @@ def forecast(terms: Terms, settings: WarrantyRiskSettings, fit: LifeFit, use: Us
         )
     if fit.settled:
         wanted = int(wanted * min(LONGER, limits.SIMULATED_NUMBERS / numbers))
-    drawn = parameter_draws(fit.bounds, wanted, rng)
+    drawn = parameter_draws(fit, wanted, rng)
     size, hours, distribution = len(drawn), settings.warranty.amount * duty, fit.regression.distribution
 
     def mu_at(shift: float) -> np.ndarray:

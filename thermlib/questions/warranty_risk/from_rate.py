@@ -123,7 +123,7 @@ class RateResult(Result):
             reserve = self.claims_at(self.confidence)
             forecast = {
                 "warranty_operating_hours": self.warranted,
-                "claims_at_best_estimate": self.expected_claims,
+                "claims_at_best_estimate": self.expected_claims if self.quoted_share else None,
                 "claims": claims,
                 "cost": cost and claims.map(lambda count: count * cost.amount),
                 "reserve_claims": reserve,
@@ -203,6 +203,25 @@ def judge(result: RateResult) -> RateResult:
     return result.concluded(findings, [verdict.despite(findings) for verdict in verdicts])
 
 
+def _beyond_the_test(result: RateResult) -> list[Finding]:
+    """A verdict on later times than any specimen has covered needs a shape, and that is for the user to assume."""
+    settings, tested = result.settings, result.qualification
+    judged = max(result.operating if settings.reliability else 0, result.warranted if settings.budget else 0)
+    if (
+        not tested
+        or settings.weibull_shape
+        or tested.settings.weibull_shape
+        or tested.covered(result.confidence) >= judged
+    ):
+        return []
+    message = (
+        "The verdict reaches beyond what any specimen has covered, and takes the failure rate to stay constant."
+        " To assume"
+        " that, set `weibull_shape: 1`; for wear-out, a higher shape."
+    )
+    return [Finding("critical", "shape_not_stated", message)]
+
+
 def _findings(result: RateResult) -> list[Finding]:
     settings, sheet, tested = result.settings, result.settings.failure_rate, result.qualification
     findings = [*result.acceleration.findings, *service_findings(result.terms.service, None, counts_hours=True)]
@@ -224,6 +243,7 @@ def _findings(result: RateResult) -> list[Finding]:
                 " not used."
             )
             findings.append(Finding("critical", "unused_key", message))
+    findings += _beyond_the_test(result)
     why = "the claims come from a failure rate"
     grave = unused_keys(settings, dict.fromkeys(["temperature_uncertainty", "usage_uncertainty"], why), "critical")
     keys = ["failures_allowed", "test_duration", "acceleration_factor", "material", "simulations"]

@@ -6,18 +6,22 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from thermlib.stats.bounds import Bounds
+from thermlib.life.fitted import LifeFit
 from thermlib.stats.distributions import Distribution
+from thermlib.stats.posterior import Posterior
 from thermlib.stats.targets import Condition
 
 
-def parameter_draws(bounds: Bounds, size: int, rng: np.random.Generator) -> np.ndarray:
+def parameter_draws(life: LifeFit, size: int, rng: np.random.Generator) -> np.ndarray:
     """Rows of coefficients and sigma whose spread is what the test leaves unknown.
 
     Each simulated repeat shows how far an estimate strays from the truth, in units of its own sigma. The same
     error, reversed, leads from the real estimate to a possible truth. For complete data this is exact.
     """
-    fit = bounds.fit
+    fit, bounds = life.regression, life.bounds
+    if not life.plain:  # for a step test too, since a posterior allows for the skew of its errors
+        possible, weights = Posterior(life.part, bounds.oven_shifts).draws
+        return rng.choice(possible, size, p=weights / weights.sum())
     estimates = np.empty((0, len(fit.parameters)))
     if bounds.calibration.schedule is not None:
         estimates = bounds.calibration.repeats(fit.parameters, size).parameters

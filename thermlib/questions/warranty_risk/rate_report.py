@@ -24,7 +24,7 @@ def summary(result: RateResult) -> list[list[str]]:
     rows = [[f"Share that fails within {within}, at most", percent(result.failed_by(result.warranted), 3, UP), sure]]
     if fleet:
         reserve, sheet = result.claims_at(result.confidence), settings.failure_rate
-        basis = f"at {given(sheet.value, 'FIT')}" if sheet else "a cautious mean"
+        basis = f"at {given(sheet.value, 'FIT')}" if sheet else "mean over the rates that the test allows"
         rows.insert(
             0,
             [
