@@ -7,7 +7,10 @@ from helpers import K, codes
 
 import thermlib
 from thermlib import InputError
-from thermlib.questions.endurance.curves import Batches, Curve, fit_degradation
+from thermlib.life.model import LifeModel
+from thermlib.questions.endurance.batches import Batches
+from thermlib.questions.endurance.curves import fit_degradation
+from thermlib.questions.endurance.shapes import Curve
 
 TRUE_INDEX = 1 / (1 / 423.15 + K * math.log(20000 / 3000)) - 273.15
 
@@ -90,7 +93,9 @@ def test_bounds_hold_when_a_batch_shares_its_error():
     for seed in range(150):
         hours, celsius, value = readings(2 * seed, batch_noise=2).to_numpy().T
         batches = Batches.of(hours, np.where(hours > 0, celsius + 273.15, np.nan), value)
-        found = fit_degradation(batches, Curve("sigmoid", 0.5, True, False)).temperature_for(20000, 0.9, "two")
+        found = fit_degradation(
+            batches, Curve("sigmoid", 0.5, True, False), LifeModel(False, {}, None)
+        ).temperature_for(20000, 0.9, "two")
         held.append(found.lower < TRUE_INDEX + 273.15 < found.upper)
     assert np.mean(held) == pytest.approx(0.9, abs=0.06)
 
@@ -127,7 +132,7 @@ def test_a_column_for_each_temperature(endurance):
     ("change", "section", "message"),
     [
         (lambda rows: rows[rows.hours > 0], {}, "no row has a time of 0"),
-        (lambda rows: rows[rows.temp_c < 150], {}, "fewer than two temperatures"),
+        (lambda rows: rows[rows.temp_c < 150], {"use": {"temperature": "120 C"}}, "tested at one temperature"),
         (lambda rows: rows, {"end_point": "120%"}, "moves away from the end point"),
         (lambda rows: rows, {"end_point": "50 psi"}, "the data is in MPa"),
         (lambda rows: rows, {"property": "strenght"}, 'property: "Strength'),

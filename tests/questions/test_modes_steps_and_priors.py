@@ -10,6 +10,7 @@ from helpers import CASES, DATA, REFERENCE, K, codes, lives, read
 from scipy import integrate, optimize, stats
 
 import thermlib
+from thermlib.inputs.modes import mode_names
 from thermlib.life.bend import coolest_levels, two_processes
 
 MODE = {"mode": "mode"}
@@ -240,10 +241,13 @@ def test_two_processes_and_the_coolest_levels():
     assert cool.activation_energy_ev == pytest.approx(slope)
 
 
-def test_the_most_cautious_route_is_judged():
+@pytest.mark.parametrize("energy", [None, {"mean": "0.8 eV", "sd": "0.1 eV"}, "0.83 eV"])
+def test_the_most_cautious_route_is_judged(energy):
     """The true median is 116,733 h. The straight line would show three times that."""
     keys = {"use": "25 C", "distribution": "lognormal", "requirement": {"life": "300000 h", "reliability": 0.5}}
-    result = thermlib.assess_life(read(TWO_PROCESSES), **keys).accepting({"lack_of_fit": "Known"})
+    result = thermlib.assess_life(read(TWO_PROCESSES), activation_energy=energy, **keys).accepting(
+        {"lack_of_fit": "Known"}
+    )
     routes = result.to_json()["groups"][0]["bend"]
     assert routes[0]["key_life"]["lower"] > 300000 > 116733 > result.verdicts[0].shown
     assert result.verdicts[0].shown == min(route["key_life"]["lower"] for route in routes)
@@ -263,3 +267,35 @@ def test_each_has_its_figure():
     }
     assert {"Die attach", "All modes"} <= set(legends["modes"]) and {"Slow", "Fast", "Failed"} <= set(legends["steps"])
     assert "Two processes" in legends["bend"] and len(legends["prior"]) == 2
+
+
+@pytest.mark.parametrize(
+    ("cells", "modes"),
+    [
+        (["Wear and tear", "Crack, solder", "crack, Solder"], ["Crack, solder", "Wear and tear"]),
+        (["a", "b", "a/b"], ["a", "b"]),
+        (["a", "a + b", "A"], ["a", "b"]),
+    ],
+)
+def test_names_are_told_from_ties(cells, modes):
+    assert mode_names(read(lives(np.random.default_rng(9)).assign(mode=cells * 5), columns=MODE)) == modes
+
+
+def test_a_gap_in_an_ovens_log_is_critical_until_it_is_settled():
+    log = pd.DataFrame({"Time (h)": np.delete(np.arange(1000), np.s_[100:210]), "Temperature (C)": 200})
+    frame = pd.DataFrame({"hours": [300, 380, 450], "status": "F"})
+    assert "max_gap: 111 h" in read(frame, steps=log).findings[0].message
+    found = [codes(read(frame, steps={"file": log, **more}), "critical") for more in ({}, {"max_gap": "111 h"})]
+    assert found == [{"logger_gaps"}, set()]
+
+
+def test_a_step_test_that_may_be_misread_is_not_failed():
+    required = {"life": "1e9 h", "reliability": 0.9}
+    assert (
+        thermlib.assess_life(
+            read(CASES / "step_stress" / "data.csv"), use="20 C", requirement=required, bounds="wald"
+        ).verdict
+        == "inconclusive"
+    )
+    with pytest.raises(thermlib.InputError, match="from the start of the test"):
+        read(pd.DataFrame({"Hours in step": [5, 9], "Status": "F"}), steps=[{"temperature": "100 C"}])

@@ -159,15 +159,6 @@ def test_other_points_are_decimal_or_plainly_thousands():
     ]
 
 
-def test_specimens_numbered_within_each_pull_are_not_repeats():
-    frame = pd.read_csv(DATA / "synthetic_seals.csv", comment="#")
-    frame["Specimen"] = frame.groupby(list(frame)[:3], dropna=False).cumcount() + 1
-    assert "repeated_readings" not in codes(thermlib.read_degradation(frame, property="elongation").reading)
-    frame["Elongation (%)"] += 15 * frame.Specimen
-    with pytest.warns(UserWarning, match="again and again"):
-        thermlib.read_degradation(frame, property="elongation")
-
-
 def test_a_bare_end_point_that_may_be_a_share_is_questioned():
     data = thermlib.read_degradation(DATA / "synthetic_seals.csv", property="elongation").without(material="Compound A")
     assert "end_point_bare" in codes(thermlib.assess_endurance(data, end_point=50, shape="sigmoid"))

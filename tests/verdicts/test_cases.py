@@ -28,7 +28,7 @@ def case(name, **changes):
         ("humidity_ignored", "inconclusive", "critical stress_not_modelled"),
         ("battery_soc_ignored", "inconclusive", "critical stress_not_modelled"),
         ("swing_as_temperature", "inconclusive", "critical not_a_temperature"),
-        ("repeated_readings", "inconclusive", "critical repeated_readings"),
+        ("repeated_readings", "inconclusive", None),
         ("requirement_below_operating_time", "pass", "warning requirement_below_operating_time"),
         ("stress_span", "pass", "warning stress_extrapolation"),
         ("truncated_times", "none", "critical truncated"),

@@ -95,6 +95,11 @@ CHANGES = {
         "index_time": {"index_time": "5000 h"},
         "index_checks": {"index_checks": {"temperatures": 9}},
         "degree": {"degree": 2},
+        "unaged": {"unaged": 300},
+        "stresses": {"stresses": {"volts": "power"}},
+        "activation_energy": {"activation_energy": "0.9 eV"},
+        "distribution": {"distribution": "lognormal"},
+        "light_source": {"light_source": True},
         "shape": {"shape": "exponential"},
         "requirement": {"requirement": {"thermal_index": "100 C"}},
         "reference": {"reference": "Compound A", "rated_temperature": "120 C"},
@@ -205,7 +210,7 @@ def test_each_key_of_the_section(name):
     for key, change in CHANGES[section].items():
         found = outcome(merged(merged({}, CAMPAIGNS[name]), {section: change}), section)
         assert found != unchanged(name), key
-        assert not isinstance(found, str) or key in ("stresses", "laws"), found
+        assert not isinstance(found, str) or key in ("stresses", "laws", "designed_out"), found
 
 
 @pytest.mark.parametrize("name", CAMPAIGNS)

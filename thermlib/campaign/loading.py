@@ -209,7 +209,7 @@ class Campaign:
     def degradation(self) -> DegradationData:
         example = "endurance: {file: ageing.csv, property: strength, end_point: 50%}"
         settings = self.need(self.settings.endurance, "endurance", "for this notebook", example)
-        return degradation_data(self.contents(settings, "endurance.file"), settings)
+        return degradation_data(self.contents(settings, "endurance.file"), settings, settings.stresses)
 
     @cached_property
     def use(self) -> Service:

@@ -1,7 +1,7 @@
-"""Readings of a property on specimens taken from the ovens."""
+"""Readings of a property against ageing time: of specimens that were used up, or of the same ones again and again."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from thermlib.inputs import limits
+from thermlib.inputs.followed import specimens_followed
 from thermlib.inputs.reading import Reading
-from thermlib.inputs.repeats import doubt_repeats
 from thermlib.inputs.selection import Names, remaining
 from thermlib.inputs.settings.data import DegradationSettings
 from thermlib.inputs.settings.validation import validate
@@ -19,10 +19,17 @@ from thermlib.inputs.tables.grid import text_of
 from thermlib.inputs.tables.header_row import Wanted
 from thermlib.inputs.tables.headers import is_unaged, read_header
 from thermlib.inputs.tables.layout import open_table
-from thermlib.inputs.tables.leftovers import Evidence, account_for_unused, identities, name_labels
+from thermlib.inputs.tables.leftovers import Evidence, account_for_unused, identities, name_labels, other_numbers
 from thermlib.inputs.tables.materials import read_materials
-from thermlib.inputs.tables.numbers import is_blank, mostly_numbers, plain_numbers, without_tolerances
-from thermlib.inputs.tables.quantities import choices, fill_down, read_temperatures, read_times, temperature_columns
+from thermlib.inputs.tables.numbers import is_blank, mostly_numbers, plain_numbers, read_numbers, without_tolerances
+from thermlib.inputs.tables.quantities import (
+    choices,
+    fill_down,
+    read_any_temperatures,
+    read_temperatures,
+    read_times,
+    temperature_columns,
+)
 from thermlib.inputs.tables.sources import Source
 from thermlib.inputs.tables.table import Column, Table, quoted
 from thermlib.inputs.tables.words import CELLS, fold
@@ -35,6 +42,7 @@ class DegradationData:
     """A measured property, a row for each reading. Make one with `read_degradation`."""
 
     hours: np.ndarray
+    """Or cycles, as `time_unit` says."""
     kelvin: np.ndarray
     """NaN for unaged specimens, whatever the file says."""
     value: np.ndarray
@@ -44,10 +52,30 @@ class DegradationData:
     unit: str
     reading: Reading
     unaged: float | None = None
-    """For a retention, which needs no readings to say what it starts from."""
+    """For a retention or a change, which needs no readings to say what it starts from."""
     identities: Mapping[str, np.ndarray] = field(default_factory=dict)
     """Each reading's 'Specimen' and 'Lot', where the file gives them."""
     stresses: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """Further stresses, and the unused columns of numbers that could serve."""
+    specimen: np.ndarray | None = None
+    """If specimens were measured repeatedly, a number for that of each reading; -1 for an unaged one of none."""
+    time_unit: str = "h"
+
+    @property
+    def stresses_in_use(self) -> list[str]:
+        return self.reading.in_use(self.stresses)
+
+    def heading_of(self, stress: str) -> str:
+        return self.reading.heading_of(stress)
+
+    def where(self, keep: np.ndarray) -> "DegradationData":
+        return replace(
+            self,
+            **{name: getattr(self, name)[keep] for name in ("hours", "kelvin", "value", "material")},
+            identities={name: values[keep] for name, values in self.identities.items()},
+            stresses={name: values[keep] for name, values in self.stresses.items()},
+            specimen=None if self.specimen is None else self.specimen[keep],
+        )
 
     @property
     def materials(self) -> list[str]:
@@ -56,11 +84,12 @@ class DegradationData:
     def without(self, *, temperature: Names = None, material: Names = None) -> "DegradationData":
         """The readings less an oven or a material, or a list of them."""
         keep = remaining(self.kelvin, self.material, temperature, material)
-        rows = {name: getattr(self, name)[keep] for name in ("hours", "kelvin", "value", "material")}
-        return replace(self, **rows, identities={name: values[keep] for name, values in self.identities.items()})
+        if self.specimen is not None:  # their unaged readings go with them
+            keep &= ~np.isin(self.specimen, self.specimen[~keep & (self.hours > 0)])
+        return self.where(keep)
 
     def __repr__(self) -> str:
-        ovens = len(np.unique(self.kelvin[self.hours > 0]))
+        ovens = np.count_nonzero(np.unique(self.kelvin[self.hours > 0]))
         return f"DegradationData({len(self.value)} readings, {ovens} temperatures)"
 
     def _repr_html_(self) -> str:
@@ -68,27 +97,35 @@ class DegradationData:
 
     def to_frame(self) -> pd.DataFrame:
         columns = {"material": self.material} if any(self.material) else {}
+        columns |= {} if self.specimen is None else {"specimen": self.identities["Specimen"]}
+        columns["hours" if self.time_unit == "h" else "cycles"] = self.hours
+        columns |= {"temp_c": self.kelvin - ZERO_CELSIUS} if np.nan_to_num(self.kelvin).any() else {}
         return pd.DataFrame(
-            columns | {"hours": self.hours, "temp_c": self.kelvin - ZERO_CELSIUS, self.name: self.value}
+            columns | {name: self.stresses[name] for name in self.stresses_in_use} | {self.name: self.value}
         )
 
 
-def read_degradation(source: Source, **options: Any) -> DegradationData:
+def read_degradation(source: Source, *, stresses: Iterable[str] = (), **options: Any) -> DegradationData:
     """Read measurements of a property against ageing time and temperature.
 
-    `property` names the measured column. The other `options` are the keys of any data file, such as `sheet`,
+    `property` names the measured column, and `stresses` those of further stresses. The other `options` are the keys
+    of any data file, such as `sheet`,
     `columns` and `exclude`.
 
     >>> frame = pd.DataFrame({"Hours": [0, 500], "Oven (°C)": [23, 150], "Strength (MPa)": [61.0, 48.5]})
     >>> read_degradation(frame, property="Strength").value.tolist()
     [61.0, 48.5]
     """
-    data = degradation_data(source, validate(DegradationSettings, {"file": "", **options}))
+    data = degradation_data(
+        source,
+        validate(DegradationSettings, {"file": "", **options}),
+        [stresses] if isinstance(stresses, str) else stresses,
+    )
     data.reading.warn()
     return data
 
 
-def degradation_data(source: Source, settings: DegradationSettings) -> DegradationData:
+def degradation_data(source: Source, settings: DegradationSettings, stresses: Iterable[str] = ()) -> DegradationData:
     table = open_table(source, Wanted(settings, settings.columns.chosen(), "value", settings.property))
     limits.enforce(len(table.rows), limits.SPECIMEN_ROWS, table.grid.place, "rows", "Analyse fewer at once.")
     measured = _measured(table, settings.property)
@@ -100,6 +137,65 @@ def degradation_data(source: Source, settings: DegradationSettings) -> Degradati
     summarised = without_tolerances(measured) or any(c.header.has("spread") and c.filled for c in table.columns)
     value, measured.meaning = plain_numbers(table, measured, settings.decimal), "measured property"
     name_labels(table)
+    further = {name: table.named(name) for name in stresses}
+    for column in further.values():
+        column.meaning = "further stress"
+    hours, time_unit = _times(table, settings)
+    stating = [*dict.fromkeys(table.candidates("temperature") + temperature_columns(table)), *further.values()]
+    for column in stating:
+        if (column.cells[hours > 0] == "").any():
+            fill_down(table, column)
+    place = pd.MultiIndex.from_arrays([np.zeros(len(hours)), *(column.texts() for column in stating)]).factorize()[0]
+    for column in stating:
+        column.cells = np.where(hours > 0, column.cells, "")
+    kelvin = _temperatures(table, settings, hours)
+    levels = {name: _levels(table, column, settings, hours) for name, column in further.items()}
+    material = read_materials(table, kelvin)
+    condition = pd.MultiIndex.from_arrays([material, *np.nan_to_num([kelvin, *levels.values()])]).factorize()[0]
+    limits.enforce(
+        condition.max(), limits.LEVELS, table.grid.place, "test conditions", "Give set points, not each reading."
+    )
+    rows = pd.DataFrame({"material": material, "condition": condition, "place": place, "hours": hours, "value": value})
+    followed = specimens_followed(table, rows, settings.measured)
+    if summarised and rows.groupby(["condition", "hours"]).ngroups > len(rows) / 2:
+        table.tell("note", "means_only", "Each mean was read as one reading. Its standard deviation was not used.")
+    account_for_unused(table, _evidence(rows, followed[0] if followed else None))
+    is_plain = measured.origins is None and is_of(measured.name, settings.property)
+    name = measured.name if is_plain else settings.property
+    header = measured.header if measured.header.bracket else read_header(settings.property)
+    unaged = None if (hours == 0).any() else _starts_at(name, value)
+    named = identities(table) | ({"Specimen": followed[1]} if followed else {})
+    numbers = other_numbers(table, settings.decimal) | levels
+    specimen = followed[0] if followed else None
+    return DegradationData(
+        hours,
+        kelvin,
+        value,
+        material,
+        name,
+        header.bracket,
+        table.reading(),
+        unaged,
+        named,
+        numbers,
+        specimen,
+        time_unit,
+    )
+
+
+def _evidence(rows: pd.DataFrame, specimen: np.ndarray | None) -> Evidence:
+    """A specimen counts once, however often it was read."""
+    batches = rows.groupby(["condition", "hours"])
+    scores = (rows.value - batches.value.transform("mean")).to_numpy()
+    evidence = Evidence(batches.ngroup().to_numpy(), rows.material.to_numpy(), scores, np.ones(len(rows)))
+    if specimen is None:
+        return evidence
+    own = pd.Series(scores).groupby(specimen)
+    means, weights = own.transform("mean").to_numpy(), 1 / own.transform("size").to_numpy()
+    return evidence._replace(scores=means, weights=weights, strata=rows.condition.nunique())
+
+
+def _times(table: Table, settings: DegradationSettings) -> tuple[np.ndarray, str]:
     columns = table.candidates("time", "check")
     columns = [column for column in columns if mostly_numbers(column)] or columns
     if not columns:
@@ -111,33 +207,27 @@ def degradation_data(source: Source, settings: DegradationSettings) -> Degradati
     _zero_for_unaged(table, columns[0])
     hours, marks, unit = read_times(table, columns[0], settings, "ageing time")
     table.refuse(~np.isfinite(hours) | (marks != 0), columns[0], "'{}' is not an ageing time. Write 0 for unaged.")
-    if unit != "h":
-        raise table.error("thermal endurance needs times, not cycles. Convert them to hours.", columns[0])
-    for column in dict.fromkeys(table.candidates("temperature") + temperature_columns(table)):
-        if (column.cells[hours > 0] == "").any():
-            fill_down(table, column)
-        column.cells = np.where(hours > 0, column.cells, "")
-    kelvin = read_temperatures(table, settings, blanks=True)
+    return hours, unit
+
+
+def _temperatures(table: Table, settings: DegradationSettings, hours: np.ndarray) -> np.ndarray:
+    if temperature_columns(table) or table.candidates("temperature"):
+        kelvin = read_temperatures(table, settings, blanks=True)
+    else:
+        kelvin = np.where(hours > 0, read_any_temperatures(table, settings), np.nan)
     if (missing := np.isnan(kelvin) & (hours > 0)).any():
         raise table.error("the temperature is missing. Fill it in.", index=missing.argmax())
     kelvin = _set_points(table, kelvin, hours)
     limits.enforce(len(np.unique(kelvin)), 50, table.grid.place, "temperatures", "Give the ovens' set points.")
-    material = read_materials(table, kelvin)
-    doubt_repeats(table, hours, kelvin, material, value)
-    batches = pd.MultiIndex.from_arrays([material, np.nan_to_num(kelvin), hours]).factorize()[0]
-    if summarised and len(set(batches)) > len(batches) / 2:
-        table.tell("note", "means_only", "Each mean was read as one reading. Its standard deviation was not used.")
-    scores = value - pd.Series(value).groupby(batches).transform("mean").to_numpy()
-    account_for_unused(table, Evidence(batches, material, scores, np.ones(len(value))))
-    name = (
-        settings.property
-        if measured.origins is not None or not is_of(measured.name, settings.property)
-        else measured.name
+    return kelvin
+
+
+def _levels(table: Table, column: Column, settings: DegradationSettings, hours: np.ndarray) -> np.ndarray:
+    values, marks, _ = read_numbers(table, column, settings.decimal)
+    table.refuse(
+        (hours > 0) & (np.isnan(values) | (marks != 0)), column, "'{}' is not a level of stress. Give a number."
     )
-    header = measured.header if measured.header.bracket else read_header(settings.property)
-    unaged = None if (hours == 0).any() else _retention_starts_at(name, value)
-    named = identities(table)
-    return DegradationData(hours, kelvin, value, material, name, header.bracket, table.reading(), unaged, named)
+    return values
 
 
 def _measured(table: Table, name: str) -> Column:
@@ -201,9 +291,25 @@ def _set_points(table: Table, kelvin: np.ndarray, hours: np.ndarray) -> np.ndarr
     return kelvin
 
 
-def _retention_starts_at(name: str, value: np.ndarray) -> float | None:
+def is_a_change(name: str) -> bool:
+    """Whether a property is named as its change since the start."""
+    words = r"change|increase|decrease|drift|\bshift|delta|δ|∆|growth|\bdrop\b|\bfade|anderung"
+    words += "|(weight|mass|capacity|power|light) (loss|gain)"
+    return bool(re.search(words, fold(name).replace("_", " ")))
+
+
+def _starts_at(name: str, value: np.ndarray) -> float | None:
     text = fold(name)
-    retention = re.search(r"retention|retained|maintenance|restwert|保持率|保留率|of (initial|original|unaged)", text)
+    if is_a_change(name):
+        return 0.0
+    retention = re.search(
+        (
+            r"retention|retained|maintenance|restwert|保持率|保留率|of"
+            r" (initial|original|unaged)|normali[sz]ed|relative(?!"
+            r" (hum|perm|dens|visc))"
+        ),
+        text,
+    )
     if not (retention or ("%" in text and read_header(name).has("retention"))) or value.max() > 150:
         return None
     return 100.0 if value.max() > 1.5 else 1.0

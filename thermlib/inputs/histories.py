@@ -94,6 +94,18 @@ def histories(
     files: Mapping[str, Source],
 ) -> tuple[list[Profile], np.ndarray]:
     """Every distinct history, and that of each row. A stress that its profile lacks is held at the row's own level."""
+    for column in table.columns:
+        if (
+            column.header.role == "time"
+            and column.meaning
+            and "step" in column.header.words
+            and "time" not in table.chosen
+        ):
+            raise table.error(
+                "this looks like the time within a step, but times must count from the start of the test. Add the"
+                f" earlier steps to it. If they do count from there, set `columns: {{time: {quoted(column.name)}}}`.",
+                column,
+            )
     known: dict[str | None, Profile] = {None: Profile("", np.array([np.inf]), np.full((1, 2), units.NO_TEMPERATURE))}
     for name, steps in settings.steps.items():
         if isinstance(steps, StepFile):
@@ -191,7 +203,8 @@ def _check_levels(
                 "critical",
                 "steps_disagree",
                 f"The level that is written in {where} is not that of the steps at that time, and the steps were"
-                " used. Correct one of them, or give those rows a profile of their own; or set `ignore:"
+                " used. Times must count from the start of the test, not of a step. Correct one of them, or give"
+                " those rows a profile of their own; or set `ignore:"
                 f" [{', '.join(columns)}]`.",
             )
 

@@ -9,10 +9,8 @@ import pandas as pd
 from thermlib.errors import Finding
 from thermlib.inputs.reading import Reading
 from thermlib.inputs.selection import Names, material_named, remaining
-from thermlib.inputs.tables.headers import read_header
 from thermlib.stats.exposures import Profile
 from thermlib.units import ZERO_CELSIUS
-from thermlib.wording import stress_heading
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -93,13 +91,11 @@ class LifeData:
     @property
     def stresses_in_use(self) -> list[str]:
         """Those of `stresses` that were asked for; the rest are columns of numbers that could serve."""
-        unused = {column.header for column in self.reading.columns if column.meaning == "not used"}
-        return [name for name in self.stresses if name not in unused]
+        return self.reading.in_use(self.stresses)
 
     def heading_of(self, stress: str) -> str:
         """A further stress with its unit, as a table heads it."""
-        headers = (use.header for use in self.reading.columns if read_header(use.header).is_named(stress))
-        return stress_heading(next(headers, stress))
+        return self.reading.heading_of(stress)
 
     @property
     def findings(self) -> tuple[Finding, ...]:

@@ -1,6 +1,7 @@
 """Life data with failure modes, as the data of each mode alone."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -15,11 +16,35 @@ from thermlib.wording import series
 
 UNKNOWN = "unknown"
 MOST_MODES = 10
-_TIE = re.compile(r"\s*(?:[+&;,]|\s/\s|\band\b)\s*")
+_PERHAPS_A_TIE = re.compile(r"[&;,/]|\band\b", re.IGNORECASE)
 
 
 def _names_no_mode(text: str) -> bool:
     return is_blank(text) or says(text, "survived") or (len(text) > 1 and STATUSES.get(fold(text)) == "suspended")
+
+
+def _key(name: str) -> str:
+    return "".join(name.split()).casefold()
+
+
+def _split(table: Table, texts: list[str]) -> list[list[str]]:
+    """A plus makes a tie. So does a comma or the like, between modes that also stand alone."""
+    cells = {text: [part.strip() for part in text.split("+") if part.strip()] for text in set(texts)}
+    alone = {_key(part) for parts in cells.values() for part in parts if not _PERHAPS_A_TIE.search(part)}
+    for text, parts in cells.items():
+        pieces = [piece.strip() for part in parts for piece in _PERHAPS_A_TIE.split(part) if piece.strip()]
+        known = [_key(piece) in alone for piece in pieces]
+        if all(known):
+            cells[text] = pieces
+        elif any(known) and len(parts) == 1:
+            table.tell(
+                "warning",
+                "mode_or_tie",
+                f"“{text}” was read as one failure mode. If it is a tie, join its modes with +.",
+            )
+    counts = Counter(part for text in texts for part in cells[text])
+    usual = {_key(name): name for name, _ in reversed(counts.most_common())}
+    return [[usual[_key(part)] for part in cells[text]] for text in texts]
 
 
 def read_modes(table: Table, texts: np.ndarray, groups: Groups) -> tuple[np.ndarray, Groups]:
@@ -31,9 +56,7 @@ def read_modes(table: Table, texts: np.ndarray, groups: Groups) -> tuple[np.ndar
         table.refuse(blank, column, "'{}' does not say whether it failed. Write its mode, unknown, or survived.")
         groups, failed = replace(groups, upper=np.where(empty, np.inf, groups.upper)), ~empty
         column.meaning = "failure mode, or that the specimen survived"
-    spellings: dict[str, str] = {}
-    parts = [[] if none else _TIE.split(text.strip()) for text, none in zip(texts, empty, strict=True)]
-    names = [[spellings.setdefault("".join(part.split()).casefold(), part) for part in own if part] for own in parts]
+    names = _split(table, ["" if none else text for text, none in zip(texts, empty, strict=True)])
     modes = np.array(["+".join(dict.fromkeys(own)) for own in names], object)
     if (unnamed := failed & (modes == "")).any():
         message = (

@@ -1,10 +1,13 @@
 """The account that a reader gives of a file."""
 
 import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from thermlib.errors import DataWarning, Finding
+from thermlib.inputs.tables.headers import read_header
+from thermlib.wording import stress_heading
 
 
 class ColumnUse(NamedTuple):
@@ -35,6 +38,14 @@ class Reading:
     @property
     def used(self) -> list[ColumnUse]:
         return [use for use in self.columns if not use.meaning.startswith(("not ", "ignored", "which rows"))]
+
+    def in_use(self, stresses: Iterable[str]) -> list[str]:
+        unused = {column.header for column in self.columns if column.meaning == "not used"}
+        return [name for name in stresses if name not in unused]
+
+    def heading_of(self, stress: str) -> str:
+        headers = (use.header for use in self.columns if read_header(use.header).is_named(stress))
+        return stress_heading(next(headers, stress))
 
     def warn(self) -> None:
         """Issue the doubts as warnings, from the line that called the reader."""

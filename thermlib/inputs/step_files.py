@@ -1,5 +1,6 @@
 """A profile of stress against time: from its steps as they are typed, from a table of them, or from an oven's log."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -18,7 +19,7 @@ from thermlib.inputs.tables.quantities import read_kelvin, read_temperatures, re
 from thermlib.inputs.tables.sources import Source
 from thermlib.inputs.tables.table import Column, Table
 from thermlib.stats.exposures import Profile
-from thermlib.wording import plain
+from thermlib.wording import plain, plural
 
 _BIN = 0.25  # kelvin; a log's readings are rounded to this
 
@@ -115,8 +116,7 @@ def _tabulated(
 
 
 def _logged(name: str, table: Table, settings: StepFile, stresses: Sequence[str]) -> Profile:
-    """Each reading stands for half of the step on either side of it. A gap ages nothing, which errs on the safe
-    side."""
+    """Each reading stands for half of the step on either side of it. A gap ages nothing."""
     keep_one_sensor(table, settings)
     channel = temperature_channel(table)
     blank_codes(table, channel, settings.keep_rows)
@@ -124,12 +124,22 @@ def _logged(name: str, table: Table, settings: StepFile, stresses: Sequence[str]
     at = np.searchsorted(table.rows, rows) if np.all(np.diff(table.rows) > 0) else np.arange(len(rows))
     levels = {stress: row[at] for stress, row in _levels(table, settings, stresses).items()}
     hours = np.append(0, np.cumsum(np.maximum(np.diff(hours), 0))) - _start(table, settings, hours[0])
-    if gaps.any():
+    whose, steps = f"The log of “{name}”" if name else "The oven's log", np.diff(np.maximum(hours, 0))
+    if lost := steps[gaps].sum():
         table.tell(
-            "warning",
+            "critical" if lost > 0.005 * hours[-1] else "warning",
             "logger_gaps",
-            f"The oven's log has {gaps.sum():,} gap(s), {plain(round(np.diff(hours)[gaps].sum(), 1))} h in all. The"
-            " specimens are taken not to have aged then.",
+            f"{whose} has {plural(gaps.sum(), 'gap')}, {plain(round(lost, 1))} h in all, in which the specimens"
+            " are taken"
+            f" not to have aged. If the oven ran on, set `max_gap: {math.ceil(np.diff(hours)[gaps].max())} h`"
+            " beside the log's 'file'."
+            " If it was off, add a reading of the room at each end of the gap, and set the same.",
+        )
+    if cold := steps[(kelvin[1:] < np.median(kelvin) - 20) & ~gaps].sum():
+        table.tell(
+            "note",
+            "oven_excursion",
+            f"{whose} lies over 20 K below its median for {plain(round(cold, 1))} h. That is allowed for.",
         )
     ends = np.column_stack([(hours[:-1] + hours[1:]) / 2, hours[1:]]).ravel()
     reading = np.column_stack([np.arange(len(gaps)), np.arange(1, len(gaps) + 1)]).ravel()

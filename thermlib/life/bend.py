@@ -37,8 +37,14 @@ def _failed_ovens(fit: LifeFit) -> np.ndarray:
 
 
 def bends(fit: LifeFit) -> bool:
-    in_temperature = fit.plain and fit.model.fixed_energy is None and len(_failed_ovens(fit)) > 2
+    steady = all(profile.steady or profile.logged for profile in fit.data.profiles)
+    in_temperature = steady and fit.model.thermal and not fit.borrows and len(_failed_ovens(fit)) > 2
     return in_temperature and lack_of_fit(fit).state in ("warning", "critical")
+
+
+def _free(fit: LifeFit) -> LifeModel:
+    """What was known of one activation energy says nothing of a line that has two."""
+    return replace(fit.model, fixed_energy=None, prior=None)
 
 
 def coolest_levels(fit: LifeFit) -> LifeFit | None:
@@ -46,7 +52,7 @@ def coolest_levels(fit: LifeFit) -> LifeFit | None:
     kelvin = _failed_ovens(fit)
     for hottest in kelvin[max(2, round(len(kelvin) / 3)) - 1 : -1]:
         try:
-            found = fit_with(fit.data.where(fit.data.kelvin <= hottest), fit.model, fit.settings, fit.seed)
+            found = fit_with(fit.data.where(fit.data.kelvin <= hottest), _free(fit), fit.settings, fit.seed)
         except FitError:
             continue
         if found.regression.spare_failures > 0:
@@ -90,8 +96,10 @@ def _crossover(parameters: np.ndarray) -> float:
 def two_processes(fit: LifeFit) -> TwoProcesses | None:
     """None unless the data fixes both, which takes two temperatures of its own for each."""
     kelvin = _failed_ovens(fit)
-    if len(kelvin) < 4 or fit.model.relations or fit.model.eyring:
+    if len(kelvin) < 4 or fit.model.relations or fit.model.eyring or fit.data.profiles:
         return None
+    if fit.model != _free(fit):
+        fit = fit_with(fit.data, _free(fit), fit.settings, fit.seed)
     names = [fit.distribution] if fit.settings.distribution != "auto" else list(AUTOMATIC)
     parts = [part for each in fit.ranked(names) if (part := _two_processes(fit.under(each), kelvin))]
     if not parts:
@@ -150,6 +158,7 @@ def not_carried(fit: LifeFit, use: Use | None) -> list[Finding]:
         return []
     message = (
         "The line bends, and the coolest levels give a life below the straight line's bounds. This section goes by the"
-        f" straight line. To go by those levels, list the ones above {celsius(cool.data.kelvin.max())} under 'exclude'."
+        f" straight line. To go by those levels, give each one above {celsius(cool.data.kelvin.max())} an entry"
+        " under 'exclude'."
     )
     return [Finding("critical", "bend_not_carried", about(fit.name, message))]

@@ -1,6 +1,7 @@
 """Whether the assumptions behind a life fit hold, in plain words."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +12,7 @@ from thermlib.life.check import Check
 from thermlib.life.curved_checks import prior_check, step_checks, unstated_steps
 from thermlib.life.extrapolation import State, distance_of_extrapolation
 from thermlib.life.fitted import LifeFit
-from thermlib.life.model import RELATIONS
+from thermlib.life.model import RELATIONS, LifeModel
 from thermlib.life.use import Use
 from thermlib.stats.hypotheses import indicators, likelihood_ratio
 from thermlib.stats.ovens import misfit
@@ -61,7 +62,17 @@ def checks_of(fit: LifeFit, use: Use | None) -> Checks:
     if fit.model.thermal:
         checks += [_energy(fit), *([_extrapolation(fit, use)] if use else [])]
     checks += [prior_check(fit)] if fit.model.prior else []
-    return Checks(fit.name, (*checks, *(_stress_range(fit, use) if use else [])))
+    return Checks(
+        fit.name,
+        (
+            *checks,
+            *(
+                stress_range(fit.model, fit.data.met(failed_only=True)[1], use, "at which specimens failed")
+                if use
+                else []
+            ),
+        ),
+    )
 
 
 def _too_few_for_a_law(fit: LifeFit) -> Check:
@@ -242,7 +253,8 @@ def _energy(fit: LifeFit) -> Check:
         return Check("activation_energy_fixed", title, "warning", message)
     if energy <= 0:
         message = (
-            f"The activation energy is negative ({stated}): life rises with temperature. Check the data's columns."
+            f"The activation energy is negative ({stated}): life rises with temperature. Check the data's columns,"
+            " and whether this was a step test."
         )
         return Check("negative_activation_energy", title, "warning", message)
     if 0.2 <= energy <= 2:
@@ -263,19 +275,19 @@ def _extrapolation(fit: LifeFit, use: Use) -> Check:
     return Check("extrapolation", "Distance of extrapolation", state, message)
 
 
-def _stress_range(fit: LifeFit, use: Use) -> list[Check]:
+def stress_range(model: LifeModel, met: Mapping[str, np.ndarray], use: Use, which: str) -> list[Check]:
     checks = []
     for name, mean in use.stresses.items():
-        tested, levels = fit.data.met(failed_only=True)[1][name], use.mission.levels.get(name, np.array([mean]))
+        tested, levels = met[name], use.mission.levels.get(name, np.array([mean]))
         level = levels.max() if levels.max() > tested.max() else levels[np.abs(levels - mean).argmin()]
-        scale = RELATIONS[fit.model.relations[name]]  # a line is extrapolated in this, not in the level itself
+        scale = RELATIONS[model.relations[name]]  # a line is extrapolated in this, not in the level itself
         scaled, at = scale(tested if scale is np.asarray else tested[tested > 0]), float(scale(np.array(float(level))))
         spans_away = max(scaled.min() - at, at - scaled.max()) / np.ptp(scaled)
         if spans_away > 1e-9:
             message = (
-                f"In use, {stress_levels({name: level})[0]} is outside the {plain(tested.min())} to"
-                f" {plain(tested.max())} at which specimens failed: by {number(spans_away, 2)} times that span, on"
-                f" the scale of its {fit.model.relations[name]} law."
+                f"In use, {stress_levels({name: level})[0]} is outside the {plain(float(f'{tested.min():.4g}'))} to"
+                f" {plain(float(f'{tested.max():.4g}'))} {which}: by {number(spans_away, 2)} times that span, on"
+                f" the scale of its {model.relations[name]} law."
             )
             state: State = "critical" if spans_away > 10 else "warning"
             checks.append(Check("stress_extrapolation", f"Range of {stress_parts(name)[0]}", state, message))

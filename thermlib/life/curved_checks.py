@@ -1,5 +1,6 @@
 """The checks that belong to step tests, and to prior knowledge of the activation energy."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -16,6 +17,10 @@ from thermlib.stats.results import Significance
 from thermlib.stats.smooth import climb
 from thermlib.wording import amount, conditions, fixed, p_is, stress_parts
 
+_GIVE_STEPS = (
+    "Each specimen was taken to have been at one level throughout. If the stress was raised in steps, give them"
+    " under 'steps', beside 'file'."
+)
 _TANGLED = 0.9
 _VAGUE = 3.0
 """In eV: a prior so wide that the data speaks alone."""
@@ -57,9 +62,10 @@ def _law(fit: LifeFit) -> Check:
     lives = replace(part.lives, exposure=Stepped(fit.data.profiles, design, model.ages_at))
     axes = linalg.block_diag(part.axes, 1.0)[[*range(len(part.axes) - 1), -1, -2]]
     try:
-        test = _test(fit, climb(lives, [np.insert(part.parameters, -1, 0.0)], axes).peak - part.peak)
+        bent = climb(lives, [np.insert(part.parameters, -1, 0.0)], axes)
     except FitError:
         return Check(code, title, "untested", "There are too few failures to test for a bend in the line.")
+    test = _test(fit, bent.peak - part.peak)
     if not test.rejected:
         return Check(
             code, title, "ok", f"No departure from the {model.name} model was found ({p_is(test.p_value)}).", test
@@ -69,7 +75,8 @@ def _law(fit: LifeFit) -> Check:
         " step may"
         " do damage of its own, and extrapolation is then unsafe."
     )
-    return Check(code, title, "critical" if test.p_value < 0.01 else "warning", message, test)
+    flatters = bent.parameters[-2] < 0
+    return Check(code, title, "critical" if test.p_value < 0.01 or flatters else "warning", message, test)
 
 
 def _separation(fit: LifeFit) -> list[Check]:
@@ -110,17 +117,19 @@ def unstated_steps(data: LifeData, model: LifeModel) -> list[Check]:
     )
     order = np.argsort(first)
     rises = np.diff(levels[order], axis=0)
-    if np.any(first[order][1:] < last[order][:-1]) or np.any(rises < 0):
+    follow_on = np.all(first[order][1:] >= last[order][:-1]) and np.all(rises >= 0)
+    headers = (use.header.lower() for use in data.reading.columns if use.meaning.startswith(("temperature", "further")))
+    if named := next((header for header in headers if re.search(r"\bfail|\bstep|\bfinal\b|\blast\b", header)), None):
+        message = f"This looks like a step test, since a column is headed “{named}”."
+        return [Check("steps_not_given", "Constant stress", "critical", f"{message} {_GIVE_STEPS}")]
+    if not follow_on:
         return []
     names = [conditions(level[0], dict(zip(model.relations, level[1:], strict=True))) for level in levels[order]]
     message = (
         f"This looks like a step test: the times at {names[1]} all come after those at {names[0]}, though it is"
         " harsher."
-        " Each specimen was taken to have been at one level throughout. If the stress was raised in steps, give"
-        " them under"
-        " 'steps', beside 'file'."
     )
-    return [Check("steps_not_given", "Constant stress", "critical", message)]
+    return [Check("steps_not_given", "Constant stress", "critical", f"{message} {_GIVE_STEPS}")]
 
 
 def prior_check(fit: LifeFit) -> Check:

@@ -41,7 +41,7 @@ class MaterialFits:
 
     @cached_property
     def model(self) -> LifeModel:
-        return LifeModel.of(self.settings, self.data)
+        return LifeModel.of(self.settings, self.data.met()[0])
 
     @cached_property
     def has_modes(self) -> bool:

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
 from thermlib.errors import FitError, InputError, suggest
+from thermlib.inputs.degradation import DegradationData
 from thermlib.inputs.life_data import LifeData
 from thermlib.inputs.tables.headers import read_header
 from thermlib.inputs.tables.leftovers import now_used
@@ -15,6 +17,7 @@ from thermlib.stats.regression import Observations
 from thermlib.stats.targets import Condition
 from thermlib.wording import about, celsius
 
+Data = TypeVar("Data", LifeData, DegradationData)
 _RIPPLE = 8.0
 RELATIONS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "power": np.log,
@@ -23,7 +26,7 @@ RELATIONS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
 }
 
 
-def with_stresses(data: LifeData, names: Iterable[str]) -> LifeData:
+def with_stresses(data: Data, names: Iterable[str]) -> Data:
     """The data with each further stress under the name by which the model knows it."""
     for name in names:
         found = [name] if name in data.stresses else [key for key in data.stresses if read_header(key).is_named(name)]
@@ -31,13 +34,12 @@ def with_stresses(data: LifeData, names: Iterable[str]) -> LifeData:
             hint = suggest(name, data.stresses) if data.stresses else "Name it when reading: stresses=[…]."
             raise InputError(f"The data has no column of numbers named '{name}'. {hint}")
         stresses = {name if key == found[0] else key: values for key, values in data.stresses.items()}
-        profiles = [
-            replace(each, levels={name if k == found[0] else k: v for k, v in each.levels.items()})
-            for each in data.profiles
-        ]
-        data = replace(
-            data, stresses=stresses, profiles=profiles, reading=now_used(data.reading, found[0], "further stress")
-        )
+        data = replace(data, stresses=stresses, reading=now_used(data.reading, found[0], "further stress"))
+        if isinstance(data, LifeData):
+            levels = ({name if k == found[0] else k: v for k, v in each.levels.items()} for each in data.profiles)
+            data = replace(
+                data, profiles=[replace(each, levels=own) for each, own in zip(data.profiles, levels, strict=True)]
+            )
     return data
 
 
@@ -53,8 +55,9 @@ class LifeModel:
     prior: Prior | None = None
 
     @classmethod
-    def of(cls, settings: ModelSettings, data: LifeData) -> "LifeModel":
-        kelvin, given = data.met()[0], settings.activation_energy is not None or bool(settings.prior)
+    def of(cls, settings: ModelSettings, kelvin: np.ndarray) -> "LifeModel":
+        """For a test at these temperatures."""
+        given = settings.activation_energy is not None or bool(settings.prior)
         if not kelvin.any() and (given or settings.model == "eyring"):
             raise InputError(
                 "The model is for temperature, but no temperature column was recognised in the data. Name it beside"

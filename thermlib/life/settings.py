@@ -18,6 +18,7 @@ from thermlib.inputs.settings.fields import (
 )
 
 DistributionName = Annotated[Literal["weibull", "lognormal", "loglogistic", "exponential", "auto"], ANY_CASE]
+Relations = dict[Text, Annotated[Literal["power", "exponential", "reciprocal"], ANY_CASE]]
 BoundsMethod = Annotated[Literal["calibrated", "likelihood", "wald"], ANY_CASE]
 
 
@@ -63,7 +64,7 @@ class ModelSettings(Settings):
     distribution: DistributionName = "auto"
     """`auto` takes the best fit among Weibull, lognormal and loglogistic."""
     model: Annotated[Literal["arrhenius", "eyring"], ANY_CASE] = "arrhenius"
-    stresses: dict[Text, Annotated[Literal["power", "exponential", "reciprocal"], ANY_CASE]] = {}
+    stresses: Relations = {}
     """Further stresses: each column's name, and how life depends on it."""
     activation_energy: Energy | None = None
     """A value fixes it, and `{mean, sd}` is prior knowledge of it. One temperature is then enough."""

@@ -80,7 +80,8 @@ def _as_tested(mission: Mission, kelvin: float, cycling: bool) -> Mission:
     ):
         problem = (
             f"All specimens were tested at one temperature, {celsius(kelvin)}, so the activation energy cannot be"
-            " estimated. Fix it under 'fit', like activation_energy: 0.8 eV; or remove this, for life as tested."
+            " estimated. Fix it, like activation_energy: 0.8 eV, under 'fit' or 'endurance'; or remove this, for"
+            " life as tested."
             if kelvin
             else "No temperature column was recognised in the data, so life cannot be carried to one. Name the"
             " column beside 'file', like columns: {temperature: its header}; or remove this, for life as tested."

@@ -11,6 +11,8 @@ from thermlib.wording import DOWN, NEAREST, UP, about, capital, stated_percent
 
 Outcome = Literal["pass", "fail", "inconclusive", "none"]
 Basis = Literal["tested", "planned"]
+_MISREAD = frozenset({"steps_not_given", "steps_disagree"})
+"""Findings under which the numbers may be nonsense, so that they withhold a fail too."""
 
 
 @dataclass(frozen=True)
@@ -68,13 +70,14 @@ class Verdict:
 
     @property
     def outcome(self) -> Outcome:
-        return "inconclusive" if self.merit == "pass" and self.withheld_by else self.merit
+        withheld = self.withheld_by if self.merit == "pass" else self.withheld_by & _MISREAD
+        return "inconclusive" if withheld else self.merit
 
     @property
     def reason(self) -> str:
         if self.outcome == self.merit:
             return self.argument
-        effect = "prevents a pass" if self.basis == "tested" else "stands against the plan"
+        effect = f"prevents a {self.merit}" if self.basis == "tested" else "stands against the plan"
         return f"{self.argument} But a critical finding {effect}."
 
     def about(self, material: str) -> "Verdict":

@@ -8,6 +8,7 @@ import numpy as np
 from thermlib.errors import LEVELS
 from thermlib.inputs.service import Service
 from thermlib.inputs.settings.stresses import SWING, with_units
+from thermlib.life.model import LifeModel
 from thermlib.life.outcome import Result
 from thermlib.present.audience import printed
 from thermlib.present.blocks import Callout, sentences
@@ -28,6 +29,7 @@ from thermlib.wording import (
     series,
     stated_percent,
     stress_levels,
+    stress_parts,
     verdict_word,
 )
 
@@ -138,3 +140,10 @@ def conclusions(result: Result) -> list[Callout]:
     return [verdict_callout(each.numbers()) for each in result.verdicts] + [
         finding_callout(vars(each)) for each in findings
     ]
+
+
+def coefficient(model: LifeModel, name: str, value: Estimate) -> tuple[str, Estimate]:
+    if model.relations[name] == "power":
+        return f"Exponent n of {stress_parts(name)[0]}", value.map(lambda b: -b, decreasing=True)
+    term = ("1/" if model.relations[name] == "reciprocal" else "") + stress_parts(name)[0]
+    return f"Coefficient of {term}", value

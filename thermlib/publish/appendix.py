@@ -110,23 +110,47 @@ def _lives(data: LifeData) -> Table | None:
 
 
 def _readings(data: DegradationData) -> Table | None:
-    batch = {"material": data.material, "kelvin": np.nan_to_num(data.kelvin), "hours": data.hours}
-    names = data.identities.get("Specimen")
-    values = [plain(value) if names is None else f"{plain(value)} ({names[i]})" for i, value in enumerate(data.value)]
-    frame = pd.DataFrame(batch | {"lot": data.identities.get("Lot", ""), "value": values})
+    """A row for each batch; or for each specimen, if it was measured repeatedly."""
+    stresses, names, followed = data.stresses_in_use, data.identities.get("Specimen"), data.specimen is not None
+    frame = pd.DataFrame(dict(enumerate([data.kelvin, *(data.stresses[name] for name in stresses)])))
+    frame = frame.where(pd.Series(data.hours > 0), axis=0)
+    if followed:
+        frame = frame.groupby(np.asarray(data.specimen)).transform("max")
+        values = [f"{plain(value)} ({plain(time)})" for time, value in zip(data.hours, data.value, strict=True)]
+    else:
+        values = [
+            plain(value) if names is None else f"{plain(value)} ({names[i]})" for i, value in enumerate(data.value)
+        ]
+    keys = ["material", "lot", *frame, "own"]
+    frame = frame.fillna(-np.inf).assign(
+        material=data.material, lot=data.identities.get("Lot", ""), own=names if followed else data.hours, value=values
+    )
     rows = (
         [
             material,
             lot,
-            degrees(kelvin) if kelvin else "unaged",
-            plain(hours),
+            degrees(kelvin) if kelvin >= 0 else "unaged",
+            *(plain(level) if kelvin >= 0 else "" for level in levels),
+            label if followed else plain(label),
             "; ".join(own[:30]) + (f"; and {len(own) - 30:,} more" if len(own) > 30 else ""),
         ]
-        for (material, kelvin, hours, lot), own in frame.groupby([*batch, "lot"])["value"].agg(list).items()
+        for (material, lot, kelvin, *levels, label), own in frame.groupby(keys, sort=not followed)["value"]
+        .agg(list)
+        .items()
     )
-    header = ["<Material", "<Lot", "Temperature (°C)", "Time (h)", f"~{capital(data.name)}"]
+    time = f"Time ({data.time_unit})"
+    header = [
+        "<Material",
+        "<Lot",
+        "Temperature (°C)",
+        *map(data.heading_of, stresses),
+        "<Specimen" if followed else time,
+        f"~{capital(data.name)}",
+    ]
     caption = "The readings." if names is None else "The readings, each with its specimen."
-    return table(caption, header, rows, most=_MOST_ROWS)
+    return table(
+        f"The readings, each with its time ({data.time_unit})." if followed else caption, header, rows, most=_MOST_ROWS
+    )
 
 
 def _mission(campaign: Campaign) -> list[Block | None]:

@@ -87,12 +87,11 @@ def _extracts(campaign: Campaign) -> dict[str, tuple[Reading, str, dict[str, Any
     if campaign.settings.endurance:
         read = campaign.degradation
         columns = {"material": read.material, "temp_c": _celsius(read.kelvin), "hours": read.hours, "value": read.value}
-        found["endurance"] = (
-            read.reading,
-            "readings",
-            columns,
-            {"name": read.name, "unit": read.unit, "unaged": read.unaged},
-        )
+        columns |= {f"stress {name}": read.stresses[name] for name in read.stresses_in_use}
+        if read.specimen is not None:
+            columns |= {"specimen": read.specimen, "name Specimen": read.identities["Specimen"]}
+        details = {"name": read.name, "unit": read.unit, "unaged": read.unaged, "time_unit": read.time_unit}
+        found["endurance"] = read.reading, "readings", columns, details
     if (service := campaign.use).reading and (logged := service.logged):
         columns = {"from_c": _celsius(logged.low), "to_c": _celsius(logged.high), "share": logged.share}
         found["use.profile"] = service.reading, "mission profile", columns, {}
@@ -178,13 +177,17 @@ def restore(campaign: Campaign, key: str, entry: Mapping[str, Any], extract: byt
     elif key == "endurance":
         campaign.degradation = DegradationData(
             numbers("hours"),
-            kelvin("temp_c"),
+            np.where(numbers("hours") > 0, np.nan_to_num(kelvin("temp_c"), nan=NO_TEMPERATURE), np.nan),
             numbers("value"),
             texts("material"),
             entry["name"],
             entry["unit"],
             reading,
             entry["unaged"],
+            starting("name ", texts),
+            starting("stress ", numbers),
+            numbers("specimen").astype(int) if "specimen" in frame else None,
+            entry["time_unit"],
         )
     elif settings.use:
         campaign.use = service_with(settings.use, Mission(kelvin("from_c"), kelvin("to_c"), numbers("share")), reading)

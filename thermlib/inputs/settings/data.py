@@ -84,3 +84,5 @@ class DegradationSettings(FileSettings):
     property: Text
     """The header of the measured column, or the property's name when there is a column for each temperature."""
     columns: SpecimenColumns = SpecimenColumns.model_construct()
+    measured: Annotated[Literal["repeatedly", "once"], ANY_CASE] | None = None
+    """Whether each specimen was read again and again, if the file cannot show it."""

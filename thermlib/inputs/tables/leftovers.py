@@ -34,6 +34,8 @@ class Evidence(NamedTuple):
     failed: np.ndarray | None = None
     """None for readings of a property."""
     all_taken_as_failed: bool = False
+    strata: int | None = None
+    """The means that the scores are taken from, if not one for each of `conditions`."""
 
 
 def _sample(column: Column) -> str:
@@ -67,7 +69,7 @@ def _could_count(column: Column, numbers: np.ndarray, evidence: Evidence) -> boo
 def _differ(codes: np.ndarray, evidence: Evidence) -> bool:
     """Whether the groups fared differently, by an analysis of variance of the scores at the 1% level."""
     scores, weights = evidence.scores, evidence.weights
-    groups, df = codes.max() + 1, weights.sum() - codes.max() - len(np.unique(evidence.conditions))
+    groups, df = codes.max() + 1, weights.sum() - codes.max() - (evidence.strata or len(np.unique(evidence.conditions)))
     between = float((np.bincount(codes, weights * scores) ** 2 / np.maximum(np.bincount(codes, weights), 1)).sum())
     within = max(float((weights * scores**2).sum()) - between, 1e-300)
     return (

@@ -6,9 +6,10 @@ from thermlib.errors import InputError
 from thermlib.inputs.degradation import DegradationData, read_degradation
 from thermlib.inputs.service import UseLike
 from thermlib.inputs.settings.data import DegradationSettings
+from thermlib.inputs.settings.validation import validate
 from thermlib.questions.endurance.analysis import EnduranceResult, fit_curves, predict
 from thermlib.questions.endurance.judgement import judge
-from thermlib.questions.endurance.settings import EnduranceSection
+from thermlib.questions.endurance.settings import EnduranceSection, EnduranceSettings
 from thermlib.wording import series
 
 __all__ = ["EnduranceSection", "assess_endurance", "fit_curves", "judge", "predict"]
@@ -20,7 +21,7 @@ def assess_endurance(
     """The thermal index and the time to an `end_point`, with the verdict on a `requirement`.
 
     `data` is what `read_degradation` gives; or a file or DataFrame, with its `property`. The keywords are the keys of
-    a campaign's `endurance` section. Nothing here is simulated, so `seed` has no effect.
+    a campaign's `endurance` section. `seed` has no effect.
 
     >>> result = assess_endurance(seals, property="elongation", end_point="50%")
     >>> sorted(material.name for material in result.materials)
@@ -28,7 +29,7 @@ def assess_endurance(
     """
     reading = {key: keys.pop(key) for key in DegradationSettings.model_fields if key in keys}
     if not isinstance(data, DegradationData):
-        data = read_degradation(data, **reading)
+        data = read_degradation(data, stresses=validate(EnduranceSettings, keys).stresses, **reading)
     elif reading:
         raise InputError(f"The readings are already read. Give {series(reading)} to read_degradation.")
     return judge(predict(fit_curves(data, confidence=confidence, **keys), use=use))

@@ -1,6 +1,5 @@
-"""A property that changes with ageing: one curve for all temperatures, stretched in time by Arrhenius' law.
+"""The ageing of specimens that were each measured once.
 
-The mean is a function of (t / tau) ** power, where tau is the time to the end point at that temperature.
 Errors are normal. Specimens of one batch may share part of their error.
 """
 
@@ -8,83 +7,40 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Self
 
 import numpy as np
 from scipy import optimize, special
 
 from thermlib import progress
 from thermlib.errors import FitError
+from thermlib.life.model import LifeModel
+from thermlib.questions.endurance.ageing import Ageing, Margin
+from thermlib.questions.endurance.batches import Batches
+from thermlib.questions.endurance.shapes import FREE, POWERS, Curve
 from thermlib.stats.bounds import Sided, level_of, student
 from thermlib.stats.mission import Mission
-from thermlib.stats.ovens import misfit, oven_error, parameter_shifts, widened
+from thermlib.stats.ovens import widened
 from thermlib.stats.profile_likelihood import first_zero
 from thermlib.stats.results import Estimate, Significance
 from thermlib.units import BOLTZMANN_EV
 
-SHAPES = ("sigmoid", "exponential", "power")
 METHOD = "profile t"
-_UNAGED, _POWER, _LIFE, _ENERGY = range(4)
+NO_CURVE = (
+    "The readings do not show a steady change that is faster when hotter, so no curve can be fitted. Check the"
+    " columns, or age for longer."
+)
+_UNAGED, _FORM, _LIFE, _SLOPES = range(4)
 
 
-@dataclass(frozen=True, eq=False)
-class Batches:
-    """Specimens aged for one time at one temperature. The unaged have zero hours and NaN kelvin."""
-
-    hours: np.ndarray
-    kelvin: np.ndarray
-    mean: np.ndarray
-    size: np.ndarray
-    within: float
-    """The sum of squares about the batch means."""
-
-    @classmethod
-    def of(cls, hours: np.ndarray, kelvin: np.ndarray, value: np.ndarray) -> "Batches":
-        keys = np.column_stack([np.nan_to_num(kelvin), hours])
-        _, first, batch, size = np.unique(keys, axis=0, return_index=True, return_inverse=True, return_counts=True)
-        mean = np.bincount(batch.ravel(), value) / size
-        return cls(hours[first], kelvin[first], mean, size, float(((value - mean[batch.ravel()]) ** 2).sum()))
-
-    @cached_property
-    def scale(self) -> float:
-        return float(np.abs(self.mean).max()) or 1.0
-
-    @cached_property
-    def temperatures(self) -> np.ndarray:
-        return np.unique(self.kelvin[self.hours > 0])
-
-    @property
-    def unaged(self) -> float | None:
-        return float(self.mean[0]) if self.hours[0] == 0 else None
-
-
-class Curve(NamedTuple):
-    shape: str
-    end_point: float
-    relative: bool
-    rising: bool
-
-    def mean(self, unaged: float, power: float, log_age: np.ndarray) -> np.ndarray:
-        """`log_age` is ln(t / tau)."""
-        ageing, end = np.exp(np.minimum(power * log_age, 50)), self.end_point * (unaged if self.relative else 1)
-        if self.shape == "power":
-            return unaged + (end - unaged) * ageing
-        ratio = max(end, 1e-100) / max(unaged, 1e-100)
-        ratio = max(ratio, 1 + 1e-9) if self.rising else min(ratio, 1 - 1e-9)
-        if self.shape == "sigmoid":
-            return unaged / (1 + (1 / ratio - 1) * ageing)
-        return unaged * np.exp(np.minimum(math.log(ratio) * ageing, 50))
-
-
-@dataclass(frozen=True, eq=False)
-class DegradationFit:
-    batches: Batches
-    curve: Curve
-    correlation: float
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DegradationFit(Ageing):
+    correlation: float = 0.0
     parameters: np.ndarray
-    """The unaged value over the largest, ln power, ln tau at the hottest temperature, and the energy in eV."""
-    oven_sd: float = 0.0
-    """Of each oven's error in temperature, which the bounds allow for."""
+    """The unaged value over the largest; the form; ln life at the last condition; and each slope times its span.
+
+    The form is ln power. For a plateau, it is ln of the life over tau.
+    """
 
     @property
     def unaged(self) -> float:
@@ -92,34 +48,59 @@ class DegradationFit:
 
     @property
     def power(self) -> float:
-        return math.exp(self.parameters[_POWER])
+        return POWERS.get(self.curve.shape) or math.exp(self.parameters[_FORM])
+
+    @cached_property
+    def _spans(self) -> np.ndarray:
+        spans = np.ptp(self.levels[0], axis=0)
+        return np.where(np.arange(len(spans)) < (self.model.fixed_energy is None), 1.0, spans)
 
     @property
-    def energy(self) -> float:
-        return float(self.parameters[_ENERGY])
+    def slopes(self) -> np.ndarray:
+        return self.parameters[_SLOPES:] / self._spans
+
+    @property
+    def _has_form(self) -> bool:
+        return self.curve.shape in (*FREE, "plateau")
 
     @property
     def df(self) -> int:
-        return len(self.batches.mean) - 4
+        return len(self.batches.mean) - len(self.parameters) + (not self._has_form)
+
+    def _log_life(self, mission: Mission, parameters: np.ndarray) -> float:
+        return float(parameters[_LIFE] + self.location(mission, parameters[_SLOPES:] / self._spans))
+
+    def log_scale(self, mission: Mission) -> float:
+        return self._log_life(mission, self.parameters)
+
+    def log_life(self, mission: Mission, fraction: float = 0.5) -> float:
+        return self.log_scale(mission) if fraction == 0.5 else super().log_life(mission, fraction)
+
+    def _curve(self, parameters: np.ndarray, log_age: np.ndarray) -> np.ndarray:
+        unaged, form = parameters[_UNAGED] * self.batches.scale, np.clip(parameters[_FORM], -30, 30)
+        if self.curve.shape == "plateau":
+            return self.curve.mean(unaged, log_age + form, -self.curve.overshoot(form, 0.0))
+        return self.curve.mean(unaged, (POWERS.get(self.curve.shape) or math.exp(form)) * log_age)
+
+    def mean(self, mission: Mission, hours: np.ndarray) -> np.ndarray:
+        return self._curve(self.parameters, np.log(hours) - self.log_scale(mission))
 
     @cached_property
-    def _hottest(self) -> float:
-        return 1 / (BOLTZMANN_EV * self.batches.temperatures[-1])
+    def _log_hours(self) -> np.ndarray:
+        return np.log(self.batches.hours, out=np.full(len(self.batches.hours), -np.inf), where=self.batches.hours > 0)
 
-    def log_life(self, mission: Mission, parameters: np.ndarray | None = None) -> float:
-        *_, life, energy = self.parameters if parameters is None else parameters
-        return float(life - energy * self._hottest - mission.log_rate(energy))
-
-    def _misfit(self, shape: np.ndarray, log_tau: np.ndarray) -> np.ndarray:
-        batches, aged = self.batches, self.batches.hours > 0
-        log_age = np.where(aged, np.log(np.where(aged, batches.hours, 1)) - log_tau, -np.inf)
-        unaged, power = shape[_UNAGED] * batches.scale, math.exp(min(shape[_POWER], 200))
+    def _misfit(self, parameters: np.ndarray, log_lives: np.ndarray) -> np.ndarray:
+        """From each condition's life. The last holds a form that plays no part at zero."""
+        batches = self.batches
         weight = batches.size / (1 + (batches.size - 1) * self.correlation)
-        return np.sqrt(weight) * (batches.mean - self.curve.mean(unaged, power, log_age)) / batches.scale
+        gaps = batches.mean - self._curve(parameters, self._log_hours - log_lives[batches.level])
+        return np.append(np.sqrt(weight) * gaps / batches.scale, 0 if self._has_form else parameters[_FORM])
+
+    def _log_lives(self, parameters: np.ndarray) -> np.ndarray:
+        return parameters[_LIFE] + self.levels[0] @ (parameters[_SLOPES:] / self._spans) + self.levels[1]
 
     def _residuals(self, parameters: np.ndarray) -> np.ndarray:
-        inverse = 1 / (BOLTZMANN_EV * self.batches.kelvin) - self._hottest
-        return self._misfit(parameters, parameters[_LIFE] + parameters[_ENERGY] * inverse)
+        return self._misfit(parameters, self._log_lives(parameters))
 
     @cached_property
     def _between(self) -> float:
@@ -148,25 +129,31 @@ class DegradationFit:
     def covariance(self) -> np.ndarray:
         return _covariance(self._residuals, self.parameters, self._variance)
 
-    def refitted(self, kelvin: np.ndarray) -> "DegradationFit":
-        """The same batches, had they been at other temperatures."""
+    def refitted(self, kelvin: np.ndarray) -> Self:
         moved = replace(self, batches=replace(self.batches, kelvin=kelvin))
         return replace(moved, parameters=_minimize(moved._residuals, self.parameters).x)
 
-    def _oven_error(self, quantity: Callable[["DegradationFit"], float]) -> float:
-        if not self.oven_sd:
-            return 0.0
-        shifts = parameter_shifts(lambda k: np.array([quantity(self.refitted(k))]), self.batches.kelvin, self.oven_sd)
-        return oven_error(shifts, np.ones(1))
+    def _with_error(self, quantity: Callable[[np.ndarray], float]) -> tuple[float, float]:
+        gradient = optimize.approx_fprime(self.parameters, quantity)
+        return quantity(self.parameters), math.sqrt(gradient @ self.covariance @ gradient)
 
-    def oven_error(self, mission: Mission) -> float:
-        """The standard deviation that the ovens add to ln life."""
-        return self._oven_error(lambda fit: fit.log_life(mission))
+    def standard(self, mission: Mission, fraction: float = 0.5) -> tuple[float, float]:
+        if fraction != 0.5:
+            return super().standard(mission, fraction)
+        return self._with_error(lambda parameters: self._log_life(mission, parameters))
 
-    def standard(self, mission: Mission) -> tuple[float, float]:
-        """ln life, and its standard error."""
-        gradient = optimize.approx_fprime(self.parameters, lambda parameters: self.log_life(mission, parameters))
-        return self.log_life(mission), math.sqrt(gradient @ self.covariance @ gradient)
+    def margin(self, mission: Mission, log_time: float, z: float) -> Margin:
+        """In the property's own unit. Its scatter includes the error of measurement, which cannot be told from it."""
+
+        def past(parameters: np.ndarray) -> float:
+            mean, end = self._curve(parameters, np.array([log_time - self._log_life(mission, parameters), 0.0]))
+            return float(mean - end if self.curve.rising else end - mean)
+
+        readings, batches = self.batches.size.sum(), len(self.batches.size)
+        spare = readings - batches + self.df
+        df = min(spare, 1 / (self.correlation**2 / self.df + (1 - self.correlation) ** 2 / spare))
+        variance = self.sigma**2 * readings / spare
+        return Margin(*self._with_error(past), variance, variance, self.df, df)
 
     def _root(self, expand: Callable[[np.ndarray], np.ndarray], held: int) -> float:
         found = _minimize(lambda free: self._residuals(expand(free)), np.delete(self.parameters, held))
@@ -175,7 +162,7 @@ class DegradationFit:
     def _life_root(self, mission: Mission, log_life: float) -> float:
         def expand(free: np.ndarray) -> np.ndarray:
             parameters = np.insert(free, _LIFE, 0.0)
-            parameters[_LIFE] = log_life - self.log_life(mission, parameters)
+            parameters[_LIFE] = log_life - self._log_life(mission, parameters)
             return parameters
 
         return self._root(expand, _LIFE)
@@ -213,21 +200,19 @@ class DegradationFit:
             sided,
         ).exp()
 
-    def activation_energy(self, confidence: float) -> Estimate:
-        def root(energy: float) -> float:
-            return self._root(lambda free: np.append(free, energy), _ENERGY)
+    def slope(self, index: int, confidence: float) -> Estimate:
+        held = _SLOPES + index
 
-        ovens = self._oven_error(lambda fit: fit.energy)
-        return self._profiled(root, self.energy, math.sqrt(self.covariance[-1, -1]), ovens, confidence, "two")
+        def root(value: float) -> float:
+            return self._root(lambda free: np.insert(free, held, value), held)
 
-    def kelvin_for(self, hours: float) -> float | None:
-        """The temperature at which the end point comes after `hours`."""
-        inverse = self._hottest + (math.log(hours) - self.parameters[_LIFE]) / self.energy
-        kelvin = 1 / (BOLTZMANN_EV * inverse)
-        return kelvin if 100 < kelvin < 2000 else None
+        ovens = self.error_from_ovens(lambda fit: fit.parameters[held])
+        found = self._profiled(
+            root, self.parameters[held], math.sqrt(self.covariance[held, held]), ovens, confidence, "two"
+        )
+        return found.map(lambda value: value / self._spans[index])
 
     def temperature_for(self, hours: float, confidence: float, sided: Sided) -> Estimate | None:
-        """`kelvin_for`, with bounds."""
         if (kelvin := self.kelvin_for(hours)) is None:
             return None
         at, per_log_life = Mission.at(kelvin), BOLTZMANN_EV * kelvin**2 / self.energy
@@ -236,41 +221,26 @@ class DegradationFit:
             lambda k: self._life_root(Mission.at(max(k, 50)), math.log(hours)), kelvin, error, ovens, confidence, sided
         )
 
-    def share_past_end_point(self, mission: Mission, hours: float) -> float:
-        """Of single specimens at that age, by their scatter about the curve."""
-        mean, end = self.curve.mean(self.unaged, self.power, np.array([math.log(hours) - self.log_life(mission), 0.0]))
-        return float(special.ndtr((mean - end if self.curve.rising else end - mean) / max(self.sigma, 1e-150)))
-
     def shifts(self, confidence: float) -> tuple[list[Estimate], Significance | None]:
-        """How much slower than the hottest each temperature ages when each has a time scale of its own,
-        and whether those shifts depart from Arrhenius' law."""
-        temperatures = self.batches.temperatures
-        level = np.searchsorted(temperatures, np.nan_to_num(self.batches.kelvin))
-        lives = [self.log_life(Mission.at(kelvin)) for kelvin in temperatures]
+        lives = self._log_lives(self.parameters)
 
         def residuals(free: np.ndarray) -> np.ndarray:
-            return self._misfit(free, np.append(free[2:-1] + free[-1], free[-1])[level])
+            return self._misfit(free, np.append(free[3:], 0) + free[_LIFE])
 
-        found = _minimize(
-            residuals, np.concatenate([self.parameters[:2], np.subtract(lives[:-1], lives[-1]), lives[-1:]])
-        )
-        terms, df = len(temperatures) - 2, self.df - (len(temperatures) - 2)
-        if df < 1:
+        found = _minimize(residuals, np.concatenate([self.parameters[:3], lives[:-1] - lives[-1]]))
+        if (df := self.df + len(self.parameters) - len(found.x)) < 1 or len(lives) < 2:
             return [], None
         variance = max(2 * found.cost / df, 1e-24)
-        covariance = _covariance(residuals, found.x, variance)
-        errors = np.sqrt(np.diag(covariance))
+        covariance = _covariance(residuals, found.x, variance)[3:, 3:]
+        errors = np.sqrt(np.abs(np.diag(covariance)))
         shifts = [
-            student(value, error, df, confidence, "two", "t")
-            for value, error in zip(found.x[2:-1], errors[2:-1], strict=True)
+            student(value, error, df, confidence, "two", "t") for value, error in zip(found.x[3:], errors, strict=True)
         ]
-        departure = (self._between - 2 * found.cost) / variance
-        if self.oven_sd and terms:
-            line = np.column_stack([np.ones(len(temperatures)), 1000 / temperatures])
-            among_shifts = np.pad(covariance[2:-1, 2:-1], (0, 1))
-            departure = misfit(np.append(found.x[2:-1], 0), among_shifts, line, temperatures, self.energy, self.oven_sd)
-        test = Significance.f(departure / terms, (terms, df), 0.05, "F") if terms else None
+        test = self.test_of_shifts(found.x[3:], covariance, (self._between - 2 * found.cost) / variance, df)
         return [*shifts, Estimate(0.0, 0.0, 0.0, "fixed")], test
+
+    def numbers(self) -> dict[str, float | None]:
+        return {"unaged": self.unaged, "power": self.power, "sigma": self.sigma, "batch_correlation": self.correlation}
 
 
 def _minimize(residuals: Callable[[np.ndarray], np.ndarray], start: np.ndarray) -> optimize.OptimizeResult:
@@ -284,10 +254,13 @@ def _covariance(residuals: Callable[[np.ndarray], np.ndarray], at: np.ndarray, v
     return variance * np.linalg.inv(jacobian.T @ jacobian + 1e-14 * np.eye(len(at)))
 
 
-def fit_degradation(batches: Batches, curve: Curve) -> DegradationFit:
+def fit_degradation(batches: Batches, curve: Curve, model: LifeModel) -> DegradationFit:
     """Maximum likelihood: least squares for the curve, inside a search for the correlation within batches."""
-    if len(batches.mean) < 6:
-        raise FitError("The likelihood model needs six batches or more. Take specimens out at more times.")
+    slopes = ([0.8] if model.fixed_energy is None else []) + [0.0] * len(model.relations)
+    if len(batches.mean) < 5 + len(slopes):
+        raise FitError(
+            f"The likelihood model needs {5 + len(slopes)} batches or more. Take specimens out at more times."
+        )
     unaged = batches.unaged
     if unaged is None:
         unaged = float(batches.mean.min() if curve.rising else batches.mean.max())
@@ -295,17 +268,19 @@ def fit_degradation(batches: Batches, curve: Curve) -> DegradationFit:
     def improved(fit: DegradationFit) -> DegradationFit:
         return replace(fit, parameters=_minimize(fit._residuals, fit.parameters).x)
 
-    typical = math.log(np.median(batches.hours[batches.kelvin == batches.temperatures[-1]]))
-    starts = ([unaged / batches.scale, power, typical + shift, 0.8] for power in (-0.7, 0.5) for shift in (-2, 0, 2))
+    typical = math.log(np.median(batches.hours[batches.level == batches.level.max()]))
+    starts = (
+        [unaged / batches.scale, power, typical + shift, *slopes] for power in (-0.7, 0.5) for shift in (-2, 0, 2)
+    )
     best = max(
-        (improved(DegradationFit(batches, curve, 0.0, np.array(start))) for start in starts),
+        (
+            improved(DegradationFit(batches=batches, curve=curve, model=model, parameters=np.array(start)))
+            for start in starts
+        ),
         key=lambda fit: fit.log_likelihood,
     )
     if not _determined(best):
-        raise FitError(
-            "The readings do not show a steady change that is faster when hotter, so no curve can be fitted. "
-            "Check the columns, or age for longer."
-        )
+        raise FitError(NO_CURVE)
     if batches.within == 0:
         return best
     search = optimize.minimize_scalar(
@@ -317,7 +292,9 @@ def fit_degradation(batches: Batches, curve: Curve) -> DegradationFit:
 
 def _determined(fit: DegradationFit) -> bool:
     """Whether the search ended at a true maximum, with parameters that make physical sense."""
-    plausible = fit.energy > 0 and np.all(np.abs(fit.parameters[_POWER:]) < [3, 40, 10])
+    plausible = (0 < fit.energy < 10 or not fit.model.thermal) and np.all(
+        np.abs(fit.parameters[[_FORM, _LIFE]]) < [3, 40]
+    )
     return bool(
         plausible
         and np.all(np.abs(np.diag(fit.covariance)) < 400)

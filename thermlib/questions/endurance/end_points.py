@@ -6,24 +6,29 @@ from typing import Literal
 import numpy as np
 
 from thermlib.errors import Finding
-from thermlib.questions.endurance.curves import Batches
-from thermlib.wording import about, celsius, given
+from thermlib.questions.endurance.batches import Batches, condition_name
+from thermlib.stats.mission import Mission
+from thermlib.wording import about, given
 
 
 @dataclass(frozen=True, eq=False)
 class EndPointTime:
-    kelvin: float
+    condition: Mission
     first_reading: float
     last_reading: float
     polynomial: np.polynomial.Polynomial
     hours: float | None
     state: Literal["reached", "interpolated", "not reached", "passed before the first reading"]
 
-    def finding(self, material: str) -> Finding | None:
-        where = celsius(self.kelvin)
+    @property
+    def kelvin(self) -> float:
+        return float(self.condition.low[0])
+
+    def finding(self, material: str, unit: str) -> Finding | None:
+        where = condition_name(self.condition)
         if self.hours and self.hours < self.first_reading:
             message = (
-                f"At {where} the end point came before the first reading, {given(self.first_reading, 'h')}, so its "
+                f"At {where} the end point came before the first reading, {given(self.first_reading, unit)}, so its "
                 "time rests on the curve's assumed shape."
             )
             return Finding("warning", "end_point_passed_early", about(material, message))
@@ -39,7 +44,7 @@ class EndPointTime:
             "not reached": (
                 "end_point_not_reached",
                 (
-                    f"At {where} the end point was not reached in {given(self.last_reading, 'h')}. No time was "
+                    f"At {where} the end point was not reached in {given(self.last_reading, unit)}. No time was "
                     "extrapolated for it, and the traditional route leaves it out."
                 ),
             ),
@@ -47,7 +52,7 @@ class EndPointTime:
                 "end_point_passed_early",
                 (
                     f"At {where} the end point was already passed at the first reading,"
-                    f" {given(self.first_reading, 'h')}, so its time is unknown, and the traditional route leaves it"
+                    f" {given(self.first_reading, unit)}, so its time is unknown, and the traditional route leaves it"
                     " out."
                 ),
             ),
@@ -71,13 +76,13 @@ def _crossing(
 
 def end_point_times(batches: Batches, threshold: float, rising: bool, degree: int) -> list[EndPointTime]:
     found = []
-    for kelvin in batches.temperatures:
-        own = (batches.kelvin == kelvin) | (batches.hours == 0)
+    for level, condition in enumerate(batches.conditions):
+        own = (batches.level == level) | (batches.hours == 0)
         hours, means = batches.hours[own], batches.mean[own]
         past = means >= threshold if rising else means <= threshold
         polynomial, time = _crossing(hours, means, threshold, degree)
         first, last = int(past.argmax()), len(past) - 1 - int((~past)[::-1].argmax())
-        entry = (kelvin, float(hours[hours > 0][0]), float(hours[-1]), polynomial)
+        entry = (condition, float(hours[hours > 0][0]), float(hours[-1]), polynomial)
         if not past.any():
             found.append(EndPointTime(*entry, None, "not reached"))
         elif first == 0:

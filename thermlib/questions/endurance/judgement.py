@@ -4,30 +4,39 @@ import math
 from dataclasses import replace
 from typing import cast
 
+import numpy as np
 from scipy import special
 
-from thermlib.errors import Finding, Level, needed
-from thermlib.inputs.settings.fields import Span
+from thermlib.errors import Finding, Level
+from thermlib.inputs.degradation import DegradationData
+from thermlib.inputs.followed import UNCLEAR
 from thermlib.life import margins
+from thermlib.life.checks import stress_range
 from thermlib.life.extrapolation import distance_of_extrapolation
+from thermlib.life.law_checks import untested_part
 from thermlib.life.thermal_index import conflict_of_indices
-from thermlib.life.use_checks import service_findings, short_requirement, unmodelled_stresses
+from thermlib.life.use import needed_use
+from thermlib.life.use_checks import service_findings, short_requirement, unmodelled_stresses, unused_keys
 from thermlib.life.verdicts import Verdict
 from thermlib.questions.endurance.analysis import EnduranceResult
-from thermlib.questions.endurance.material import Material
+from thermlib.questions.endurance.curves import DegradationFit
+from thermlib.questions.endurance.followed import Followed
+from thermlib.questions.endurance.material import Material, law_name
+from thermlib.questions.endurance.path_checks import path_findings
 from thermlib.questions.endurance.settings import EnduranceRequirement
+from thermlib.questions.endurance.threshold import doubts_on
 from thermlib.stats.bounds import each_side
 from thermlib.stats.mission import Mission
 from thermlib.stats.results import Estimate
 from thermlib.units import ZERO_CELSIUS, in_celsius
-from thermlib.wording import about, amount, celsius, chance, fixed, given, p_is, percent, plain, stated_percent
+from thermlib.wording import about, amount, celsius, chance, fixed, given, life_name, p_is
 
 
 def judge(predicted: EnduranceResult) -> EnduranceResult:
     """Pass if even the lower bound meets the requirement, and no finding is critical."""
     findings, verdicts, required = [], [], predicted.settings.requirement
     for material in predicted.materials:
-        own = _findings(material)
+        own = _findings(material, predicted.data)
         findings += own
         if required and material in predicted.candidates:
             verdicts.append(_verdict(material, required).about(material.name).despite(own))
@@ -36,86 +45,99 @@ def judge(predicted: EnduranceResult) -> EnduranceResult:
 
 
 def _on_the_keys(result: EnduranceResult) -> list[Finding]:
-    service, required, end_point = result.terms.service, result.settings.requirement, result.settings.end_point
+    service, required, model = result.terms.service, result.settings.requirement, result.materials[0].fit.model
     findings = service_findings(service, min(each.fit.energy for each in result.materials), counts_hours=False)
-    findings += unmodelled_stresses(service, "the endurance model")
+    findings += untested_part(service, [result.data.time_unit])
+    if not model.relations:
+        findings += unmodelled_stresses(service, "the endurance model")
     if required and required.life:
-        findings += short_requirement(service, Span(required.life, "h"))
-    if not (end_point.relative or end_point.unit or end_point.stated_absolute):
-        findings += [finding for each in result.materials if (finding := _bare_end_point(each, result.data.unit))]
+        findings += short_requirement(service, required.life)
+    if required and required.reliability:
+        findings += [replace(each, level="critical") for each in result.doubts if each.code == UNCLEAR]
+    if model.thermal and model.fixed_energy:
+        message = (
+            f"The activation energy was fixed at {amount(model.fixed_energy, 'eV')}, not measured. The bounds leave"
+            " out any error in it."
+        )
+        findings.append(Finding("warning", "activation_energy_fixed", message))
+    fresh = None if result.followed else "no specimen was measured more than once"
+    no_projection = (
+        None
+        if any(each.projection for each in result.followed) or not result.settings.light_source
+        else "the projection needs a falling output of the same specimens, read twice or more from 1,000 h on"
+    )
+    no_temperature = None if model.thermal else "life has no term for temperature"
+    unused = {"distribution": fresh, "light_source": fresh or no_projection, "temperature_uncertainty": no_temperature}
+    return findings + unused_keys(
+        result.settings, unused | {"degree": "the specimens' own paths are fitted" if result.followed else None}
+    )
+
+
+def _on_the_batches(material: Material) -> list[Finding]:
+    name, fit = material.name, material.fit
+    findings = [finding for time in material.times if (finding := time.finding(name, material.unit))]
+    if sum(bool(time.hours and time.hours >= time.first_reading) for time in material.times) < min(
+        2, len(material.times)
+    ):
+        message = (
+            "Readings on both sides of the end point exist at fewer than two temperatures, so the index rests on "
+            "the assumed shape of the curve. Take readings at other times, or choose another end point."
+        )
+        findings.append(Finding("critical", "end_point_unobserved", about(name, message)))
+    if index := material.index or material.line_index:
+        findings += index.findings(name, "warning")
+    if isinstance(fit, DegradationFit) and fit.correlation > 0.5:
+        message = (
+            "The batch means stray from the curve much more than specimens do within a batch. The curve's shape or the"
+            " ovens may be at fault; the bounds allow for it as scatter."
+        )
+        findings.append(Finding("warning", "curve_misfit", about(name, message)))
+    ti, line = material.ti_c, material.line_index
+    if ti and line and not (ti.lower or -math.inf) <= line.ti_c <= (ti.upper or math.inf):
+        message = (
+            f"The traditional index is {fixed(abs(ti.estimate - line.ti_c), 1)} K from the likelihood index, outside"
+            " its bounds."
+        )
+        findings.append(Finding("warning", "routes_differ", about(name, message)))
+    if material.key_fraction:
+        message = (
+            "The scatter between specimens is taken to be normal and alike at every age. It includes the error of"
+            " measurement."
+        )
+        findings.append(Finding("note", "scatter_assumed", message))
     return findings
 
 
-def _bare_end_point(material: Material, unit: str) -> Finding | None:
-    """A bare 50 may be 50 MPa or 50%, and a bare 0.5 a half. It matters unless both come to the same."""
-    value, unaged = material.threshold, material.batches.unaged
-    if not unaged or unaged < 0 or material.fit.curve.rising:
-        return None
-    share = value if value < 1 and unaged > 10 * value else value / 100
-    if not 0.05 <= share <= 0.95 or math.isclose(share * unaged, value, rel_tol=0.03):
-        return None
-    stated = f"{plain(value)} {unit}".strip()
-    message = (
-        f"The end point was read as {stated}, which is {percent(value / unaged)} of the unaged value, not as"
-        f" {stated_percent(share)}. Say which: {stated_percent(share)}, or {{value: {plain(value)}}}."
-    )
-    # A bare number is absolute, as the manual says; but nobody ages a material to a tenth of its value and below.
-    return Finding("critical" if value < 0.1 * unaged else "warning", "end_point_bare", about(material.name, message))
-
-
-def _findings(material: Material) -> list[Finding]:
+def _findings(material: Material, data: DegradationData) -> list[Finding]:
     name, fit, use = material.name, material.fit, material.use
-    findings = [finding for time in material.times if (finding := time.finding(name))]
+    findings = path_findings(material) if isinstance(material, Followed) else _on_the_batches(material)
 
     def add(level: Level, code: str, message: str) -> None:
         findings.append(Finding(level, code, about(name, message)))
 
-    if sum(bool(time.hours and time.hours >= time.first_reading) for time in material.times) < 2:
-        add(
-            "critical",
-            "end_point_unobserved",
-            "Readings on both sides of the end point exist at fewer than two temperatures, so the index rests on "
-            "the assumed shape of the curve. Take readings at other times, or choose another end point.",
-        )
-    if index := material.index or material.line_index:
-        findings += index.findings(name, "warning")
+    for doubt in doubts_on(material.threshold, material.batches, material.settings, data.unit):
+        add(doubt.level, doubt.code, doubt.message)
+    for check in stress_range(fit.model, material.batches.table[1], use, "that were tested") if use else ():
+        add("critical" if check.state == "critical" else "warning", check.code, check.message)
     if material.arrhenius and material.arrhenius.rejected:
         add(
             "critical" if material.arrhenius.p_value < 0.01 else "warning",
             "not_arrhenius",
-            "The shift factors depart from Arrhenius' law"
+            f"The shift factors depart from {law_name(fit.model)}"
             f" ({p_is(material.arrhenius.p_value, material.arrhenius.method)}), as when the ageing "
             "mechanism changes with temperature. Extrapolation is then unsafe.",
-        )
-    if fit.correlation > 0.5:
-        add(
-            "warning",
-            "curve_misfit",
-            "The batch means stray from the curve much more than specimens do within a batch. The curve's shape or the"
-            " ovens may be at fault; the bounds allow for it as scatter.",
-        )
-    if (
-        (ti := material.ti_c)
-        and material.line_index
-        and not (ti.lower or -math.inf) <= material.line_index.ti_c <= (ti.upper or math.inf)
-    ):
-        add(
-            "warning",
-            "routes_differ",
-            f"The traditional index is {fixed(abs(ti.estimate - material.line_index.ti_c), 1)} K from the likelihood"
-            " index, outside its bounds.",
         )
     if material.relative_index_c and material.ti_c:
         findings += conflict_of_indices(
             name, material.relative_index_c.estimate, material.ti_c.estimate, material.settings.index_time
         )
-    if use:
+    if use and fit.model.thermal:
         state, message = distance_of_extrapolation(
             use.mission,
             fit.energy,
             fit.batches.temperatures,
             _coolest_informative(material),
-            "that reached the end point",
+            "that showed a clear change" if isinstance(material, Followed) else "that reached the end point",
         )
         if state != "ok":
             add(state, "extrapolation", message)
@@ -124,28 +146,30 @@ def _findings(material: Material) -> list[Finding]:
 
 def _verdict(material: Material, required: EnduranceRequirement) -> Verdict:
     confidence, hours, use = material.confidence, material.settings.index_time, material.use
-    if life := required.life:
-        use = needed(use, "use.temperature", "to judge a required life", "use: {temperature: 105 C}")
-        assert material.life_shown
-        subject = f"the average specimen's time to the end point {use}"
+    if required.life:
+        use, (life, unit), fraction = needed_use(use, "to judge a required life"), required.life, material.key_fraction
+        assert material.life_shown and material.at_service_life
+        subject = (
+            f"the {life_name(fraction)} {use}" if fraction else f"the average specimen's time to the end point {use}"
+        )
         verdict = Verdict.on(
             material.life_shown,
             life,
-            "h",
+            unit,
             subject,
-            given(life, "h"),
-            lambda time, way: amount(time, "h", way),
+            given(life, unit),
+            lambda time, way: amount(time, unit, way),
             confidence,
         )
         if verdict.merit != "pass" or verdict.shown is None:
             return verdict
-        past = chance(material.fit.share_past_end_point(use.mission, life))
-        verdict = replace(
-            verdict, argument=f"{verdict.argument} By then {past} of specimens are expected to be past it."
-        )
-        return verdict.bearing_up_to(
-            margins.margins(_path(material, use.mission), material.life_shown.lower or 0, life)
-        )
+        if fraction is None:
+            past = chance(1 - material.at_service_life[1].estimate)
+            verdict = replace(
+                verdict, argument=f"{verdict.argument} By then {past} of specimens are expected to be past it."
+            )
+        path = _path(material, use.mission, fraction or 0.5) if material.fit.model.thermal else None
+        return verdict.bearing_up_to(margins.margins(path, material.life_shown.lower or 0, life))
     assert required.thermal_index
     kelvin, subject = required.thermal_index, f"the thermal index for {given(hours, 'h')}"
     if material.ti_c is None:
@@ -169,20 +193,26 @@ def _verdict(material: Material, required: EnduranceRequirement) -> Verdict:
     return verdict.bearing_up_to(bear, with_use=False)
 
 
-def _path(material: Material, mission: Mission) -> margins.Extrapolation:
+def _path(material: Material, mission: Mission, fraction: float = 0.5) -> margins.Extrapolation:
     fit = material.fit
     return margins.Extrapolation(
         mission,
         fit.energy,
         fit.batches.kelvin,
         _coolest_informative(material),
-        fit.standard,
-        lambda kelvin: fit.refitted(kelvin).standard(mission),
+        lambda moved: fit.standard(moved, fraction),
+        lambda kelvin: fit.refitted(kelvin).standard(mission, fraction),
         fit.oven_sd * float(special.ndtri(material.confidence)),
     )
 
 
 def _coolest_informative(material: Material) -> float:
+    if isinstance(material, Followed):
+        known = np.isfinite(material.crossing_times) | (material.fit.curve.shape == "plateau")
+        kelvin = material.batches.table[0][material.fit.paths.level]
+        return float(
+            min((each for each in np.unique(kelvin) if known[kelvin == each].mean() > 0.75), default=kelvin.max())
+        )
     return min(
         (time.kelvin for time in material.times if time.state != "not reached"), default=material.times[-1].kelvin
     )

@@ -1,37 +1,37 @@
-"""One material's ageing, by the traditional route and by likelihood."""
+"""What the report says of one material's ageing. Each part is worked out when it is first wanted."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
-from thermlib.errors import FitError
-from thermlib.inputs.degradation import DegradationData
+from thermlib.life.model import LifeModel
 from thermlib.life.thermal_index import TC_CONFIDENCE, ThermalIndex, index_of_line, thermal_index
 from thermlib.life.use import Use
-from thermlib.questions.endurance.curves import SHAPES, Batches, Curve, DegradationFit, fit_degradation
-from thermlib.questions.endurance.end_points import EndPointTime, end_point_times
+from thermlib.questions.endurance.ageing import Ageing
+from thermlib.questions.endurance.batches import Batches
+from thermlib.questions.endurance.end_points import EndPointTime
 from thermlib.questions.endurance.settings import EnduranceSettings
+from thermlib.questions.endurance.threshold import Threshold
 from thermlib.stats.bounds import Sided, each_side, envelope, student
 from thermlib.stats.least_squares import Line, fit_line
 from thermlib.stats.mission import Mission
 from thermlib.stats.results import PLAUSIBLE, Estimate, Significance
-from thermlib.units import BOLTZMANN_EV, ZERO_CELSIUS, in_celsius
-from thermlib.wording import number
+from thermlib.units import BOLTZMANN_EV, ZERO_CELSIUS, stated_celsius
 
 
 @dataclass(frozen=True, eq=False)
 class Material:
-    """What the report says of one material. Each part is worked out when it is first wanted."""
-
     name: str
-    batches: Batches
-    threshold: float
+    unit: str
+    """Of time."""
+    threshold: Threshold
     times: list[EndPointTime]
-    fit: DegradationFit
-    others: list[DegradationFit]
+    fit: Ageing
+    others: Sequence[Ageing]
     """The curves of the other shapes, best first."""
     settings: EnduranceSettings
     confidence: float
@@ -40,21 +40,50 @@ class Material:
     """For a relative index."""
 
     @property
-    def rival(self) -> DegradationFit | None:
-        return self.others[0] if self.others else None
+    def batches(self) -> Batches:
+        return self.fit.batches
+
+    def _allows(self, other: Any) -> bool:
+        return 2 * (self.fit.log_likelihood - other.log_likelihood) <= PLAUSIBLE
+
+    @cached_property
+    def curves(self) -> list[Ageing]:
+        """The shapes that the data allows, best first. Each bound is the most cautious of theirs."""
+        return [self.fit, *filter(self._allows, self.others)]
 
     @property
-    def curves(self) -> list[DegradationFit]:
-        """The shapes that the data allows, best first. Each bound is the most cautious of theirs."""
-        return [
-            self.fit,
-            *(each for each in self.others if 2 * (self.fit.log_likelihood - each.log_likelihood) <= PLAUSIBLE),
-        ]
+    def key_fraction(self) -> float | None:
+        """None for the average specimen."""
+        required = self.settings.requirement
+        return round(1 - required.reliability, 12) if required and required.reliability else None
 
-    def life_at(self, mission: Mission, sided: Sided) -> Estimate:
-        return envelope([curve.life(mission, self.confidence, sided) for curve in self.curves])
+    def life_by(self, curve: Ageing, mission: Mission, sided: Sided, fraction: float | None = None) -> Estimate:
+        if fraction is None:
+            return curve.life(mission, self.confidence, sided)
+        return curve.life_of(fraction, mission, self.confidence, sided)
+
+    def life_at(self, mission: Mission, sided: Sided, fraction: float | None = None) -> Estimate:
+        return envelope([self.life_by(curve, mission, sided, fraction) for curve in self.curves])
+
+    def reliability(self, hours: float, sided: Sided) -> Estimate:
+        assert self.use
+        return envelope([curve.reliability(self.use.mission, hours, self.confidence, sided) for curve in self.curves])
+
+    @cached_property
+    def lives(self) -> dict[float, Estimate]:
+        return (
+            {self.key_fraction: self.life_at(self.use.mission, "two", self.key_fraction)}
+            if self.use and self.key_fraction
+            else {}
+        )
+
+    @property
+    def has_index(self) -> bool:
+        return self.fit.model.thermal and self.unit == "h"
 
     def index_c(self, confidence: float, sided: Sided) -> Estimate | None:
+        if not self.has_index:
+            return None
         found = [curve.temperature_for(self.settings.index_time, confidence, sided) for curve in self.curves]
         return _bounds_in_celsius(_most_cautious(found))
 
@@ -67,7 +96,11 @@ class Material:
     @cached_property
     def line(self) -> Line | None:
         kelvin, hours = self._crossings
-        return fit_line(kelvin, hours, np.ones(len(hours), int)) if len(hours) > 1 else None
+        return (
+            fit_line(kelvin, hours, np.ones(len(hours), int))
+            if len(hours) > 1 and self.has_index and not self.fit.model.relations
+            else None
+        )
 
     @cached_property
     def line_index(self) -> ThermalIndex | None:
@@ -76,8 +109,21 @@ class Material:
         return index_of_line(self.line, self.settings.index_time, *self._crossings, self.settings.index_checks)
 
     @cached_property
-    def energy(self) -> Estimate:
-        return envelope([curve.activation_energy(self.confidence) for curve in self.curves])
+    def slopes(self) -> dict[str, Estimate]:
+        """The activation energy, if life depends on temperature, and the coefficient of each further stress."""
+        model = self.fit.model
+        columns = {name: model.column(name) - 1 for name in model.relations}
+        columns = {"activation_energy_ev": 0} | columns if model.fixed_energy is None else columns
+        found = {
+            name: envelope([curve.slope(index, self.confidence) for curve in self.curves])
+            for name, index in columns.items()
+        }
+        stated = model.fixed_energy
+        return {"activation_energy_ev": Estimate(stated, stated, stated, "fixed")} | found if stated else found
+
+    @property
+    def energy(self) -> Estimate | None:
+        return self.slopes.get("activation_energy_ev")
 
     @cached_property
     def ti_c(self) -> Estimate | None:
@@ -85,7 +131,7 @@ class Material:
 
     @cached_property
     def index(self) -> ThermalIndex | None:
-        kelvin = self._crossings[0]
+        kelvin = np.unique(self._crossings[0])
         return _index(
             self.fit,
             self.index_c(TC_CONFIDENCE, "lower"),
@@ -99,8 +145,16 @@ class Material:
 
     @cached_property
     def life_shown(self) -> Estimate | None:
-        """With one-sided bounds."""
-        return each_side(partial(self.life_at, self.use.mission)) if self.use else None
+        """The life that is judged, with one-sided bounds."""
+        return each_side(partial(self.life_at, self.use.mission, fraction=self.key_fraction)) if self.use else None
+
+    @cached_property
+    def at_service_life(self) -> tuple[float, Estimate] | None:
+        """The required life, and the reliability then, with one-sided bounds."""
+        required = self.settings.requirement
+        if not (self.use and required and required.life):
+            return None
+        return required.life.amount, each_side(partial(self.reliability, required.life.amount))
 
     @cached_property
     def _shifts(self) -> tuple[list[Estimate], Significance | None]:
@@ -126,9 +180,18 @@ class Material:
         line, fit = self.line, self.fit
         return {
             "name": self.name,
-            "end_point": self.threshold,
+            "end_point": self.threshold.value,
+            "life_unit": "hours" if self.unit == "h" else "cycles",
+            "lives": [{"fraction_failed": share, "hours": life} for share, life in self.lives.items()],
+            "reliability": self.at_service_life and self.at_service_life[1],
+            "stresses": {name: self.slopes[name] for name in fit.model.relations},
             "temperatures": [
-                {"temperature_c": in_celsius(time.kelvin), "hours": time.hours, "state": time.state}
+                {
+                    "temperature_c": stated_celsius(time.kelvin),
+                    **({"stresses": time.condition.steady_levels} if fit.model.relations else {}),
+                    "hours": time.hours,
+                    "state": time.state,
+                }
                 for time in self.times
             ],
             "least_squares": (
@@ -144,10 +207,7 @@ class Material:
                     "life_hours": self.life,
                     "shape": fit.curve.shape,
                     "bounds_allow_for": [each.curve.shape for each in self.curves],
-                    "unaged": fit.unaged,
-                    "power": fit.power,
-                    "sigma": fit.sigma,
-                    "batch_correlation": fit.correlation,
+                    **fit.numbers(),
                     "log_likelihood": fit.log_likelihood,
                 }
             ),
@@ -166,59 +226,7 @@ def _bounds_in_celsius(kelvin: Estimate | None) -> Estimate | None:
     return kelvin.map(lambda value: value - ZERO_CELSIUS) if kelvin else None
 
 
-def fit_material(data: DegradationData, settings: EnduranceSettings, name: str, confidence: float) -> Material:
-    end_point, relative = settings.end_point.amount, settings.end_point.relative
-    own = data.material == name
-    batches = Batches.of(data.hours[own], data.kelvin[own], data.value[own])
-    if len(batches.temperatures) < 2:
-        raise FitError(
-            "Specimens were aged at fewer than two temperatures, so no line can be drawn. Add a temperature."
-        )
-    unaged = batches.unaged
-    if relative and unaged is None and data.unaged:
-        end_point, relative = end_point * data.unaged, False
-    if relative and unaged is None:
-        raise FitError(
-            "The end point is a share of the unaged value, but no row has a time of 0. Add the unaged readings."
-        )
-    if relative and (unaged or 0) <= 0:
-        raise FitError(
-            "The unaged value is not above zero, so it has no shares. Give an absolute end point, like {value: 25}."
-        )
-    threshold = end_point * (unaged or 0) if relative else end_point
-    first = batches.hours == batches.hours.min()
-    start = float(batches.mean[first].mean())
-    rising = bool(not first.all() and batches.mean[~first].mean() > start)
-    if (threshold > start) != rising and unaged is not None:
-        raise FitError(
-            f"The property {'rises' if rising else 'falls'} from {number(start)}, so it moves away from the end point"
-            f" of {number(threshold)}. Correct 'end_point', or age for longer."
-        )
-    possible = [
-        shape
-        for shape in SHAPES
-        if shape == "power" or (min(start, threshold) > 0 and not (rising and shape == "sigmoid"))
-    ]
-    if settings.shape not in ("auto", *possible):
-        raise FitError(f"The {settings.shape} curve cannot describe this property. Set 'shape' to auto.")
-
-    times = end_point_times(batches, threshold, rising, settings.degree)
-    fits, errors = [], []
-    for shape in possible if settings.shape == "auto" else [settings.shape]:
-        try:
-            fits.append(fit_degradation(batches, Curve(shape, end_point, relative, rising)))
-        except FitError as error:
-            errors.append(error)
-    if not fits:
-        raise errors[0]
-    fits = [replace(each, oven_sd=settings.temperature_uncertainty) for each in fits]
-    fit, *others = sorted(fits, key=lambda each: -each.log_likelihood)
-    return Material(name, batches, threshold, times, fit, others, settings, confidence)
-
-
-def _index(
-    fit: DegradationFit, ti: Estimate | None, settings: EnduranceSettings, kelvin: np.ndarray
-) -> ThermalIndex | None:
+def _index(fit: Ageing, ti: Estimate | None, settings: EnduranceSettings, kelvin: np.ndarray) -> ThermalIndex | None:
     """Only the temperatures that reached the end point, `kelvin`, count towards the checks."""
     if ti is None:
         return None
@@ -228,9 +236,7 @@ def _index(
     return thermal_index(found, settings.index_time, "likelihood", kelvin, lives, settings.index_checks)
 
 
-def _relative_index(
-    candidate: DegradationFit, reference: DegradationFit, rated: float, confidence: float
-) -> Estimate | None:
+def _relative_index(candidate: Ageing, reference: Ageing, rated: float, confidence: float) -> Estimate | None:
     log_life, error = reference.standard(Mission.at(rated))
     kelvin = candidate.kelvin_for(math.exp(min(log_life, 700)))
     if kelvin is None:
@@ -242,4 +248,17 @@ def _relative_index(
         * kelvin**2
         / candidate.energy
     )
-    return _bounds_in_celsius(student(kelvin, error, min(candidate.df, reference.df), confidence, "two", "t"))
+    return _bounds_in_celsius(
+        student(
+            kelvin,
+            error,
+            min(each.margin(Mission.at(rated), log_life, 0).df_of_mean for each in (candidate, reference)),
+            confidence,
+            "two",
+            "t",
+        )
+    )
+
+
+def law_name(model: LifeModel) -> str:
+    return "the laws of the stresses" if model.relations else "Arrhenius' law"

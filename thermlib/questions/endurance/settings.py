@@ -1,5 +1,6 @@
 """The `endurance` section."""
 
+from functools import partial
 from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
@@ -7,32 +8,35 @@ from pydantic import Field, model_validator
 from thermlib import units
 from thermlib.errors import InputError
 from thermlib.inputs.settings.data import DegradationSettings, OvenUncertainty
-from thermlib.inputs.settings.fields import ANY_CASE, Hours, Kelvin, Settings, Text, parsed
-from thermlib.life.settings import IndexChecks
+from thermlib.inputs.settings.fields import ANY_CASE, Energy, Hours, Kelvin, Life, Probability, Settings, Text, parsed
+from thermlib.life.settings import IndexChecks, Relations
 
 
 class EndPoint(NamedTuple):
     amount: float
     unit: str
-    relative: bool
-    stated_absolute: bool
+    kind: Literal["plain", "signed", "value", "change"]
+    """How it was written: 70%, -30%, {value: 70%} or {change: -30%}."""
 
 
 def _end_point(value: object) -> EndPoint:
-    absolute = isinstance(value, dict) and list(value) == ["value"]
-    amount, unit = units.split_quantity(value["value"] if isinstance(value, dict) and absolute else value, "70%")
-    relative = unit == "%" and not absolute
-    if relative and (amount <= 0 or amount == 100):
+    if isinstance(value, dict) and list(value) in (["value"], ["change"]):
+        [(kind, text)] = value.items()
+        return EndPoint(*units.split_quantity(text, "-30%"), kind)
+    amount, unit = units.split_quantity(value, "70%")
+    signed = amount < 0 or str(value).lstrip().startswith("+")
+    if unit == "%" and (amount == 0 or (amount == 100 and not signed)):
         raise InputError(
-            "A share of the unaged value must be above zero, and not 100%. Write it like 70%; or, if the readings are"
-            " changes, give the value that ends life, like {value: -50}."
+            "A share of the unaged value must be above zero, and not 100%. Write it like 70%, or as a change like -30%."
         )
-    return EndPoint(amount / 100 if relative else amount, unit, relative, absolute)
+    return EndPoint(amount, unit, "signed" if signed else "plain")
 
 
 class EnduranceRequirement(Settings):
-    life: Hours | None = None
-    """The time at use conditions before the average specimen reaches the end point."""
+    life: Life | None = None
+    """The time at use conditions before the end point is reached."""
+    reliability: Probability | None = None
+    """The share of specimens that must not have reached it by then. Without it, the average specimen is judged."""
     thermal_index: Kelvin | None = None
     """The least thermal index, in place of `life`."""
 
@@ -40,17 +44,34 @@ class EnduranceRequirement(Settings):
     def _one(self) -> Self:
         if (self.life is None) == (self.thermal_index is None):
             raise InputError("Give either 'life' or 'thermal_index'.")
+        if self.reliability and not self.life:
+            raise InputError("A thermal index is of the average specimen. Give a 'life' for the reliability.")
         return self
 
 
 class EnduranceSettings(Settings):
     end_point: Annotated[EndPoint, parsed(_end_point, "70%", "35 MPa", 35)]
-    """`70%` is a share of the unaged value; `35 MPa` or `35` is absolute, as is `{value: 50%}`."""
+    """`70%` is a share of the unaged value; `35 MPa` or `35` is absolute, as is `{value: 50%}`; `-30%` and `{change:
+    -5 MPa}` are changes."""
+    unaged: Annotated[tuple[float, str], parsed(partial(units.split_quantity, example="15 kV"), "15 kV", 15)] | None = (
+        None
+    )
+    """The value before ageing, where no readings give it."""
+    stresses: Relations = {}
+    """Further stresses: each column's name, and how life depends on it."""
+    activation_energy: Annotated[Energy, Field(gt=0)] | None = None
+    """Fixes it, so that one temperature is enough."""
+    distribution: Annotated[Literal["auto", "lognormal"], ANY_CASE] = "auto"
+    """Of the lives of specimens that were measured repeatedly. Under `auto`, a verdict also allows for the others."""
+    light_source: bool | None = None
+    """Whether to add the customary projection for light sources. By default, if the property is named as light."""
     index_time: Hours = 20000.0
     index_checks: IndexChecks = IndexChecks.model_construct()
     degree: Annotated[int, Field(ge=1, le=3)] = 3
     """Of the polynomial through each temperature's batch means."""
-    shape: Annotated[Literal["auto", "exponential", "sigmoid", "power"], ANY_CASE] = "auto"
+    shape: Annotated[
+        Literal["auto", "exponential", "sigmoid", "power", "linear", "square_root", "plateau"], ANY_CASE
+    ] = "auto"
     """The curve of the likelihood model; `auto` takes the best fit, with bounds that allow for the others."""
     requirement: EnduranceRequirement | None = None
     reference: Text | None = None

@@ -98,7 +98,7 @@ def _findings(group: Group) -> list[Finding]:
 
 
 def _on_modes(product: Product) -> list[Finding]:
-    message = "The modes are taken to be independent, which first failures cannot test."
+    message = "The modes are taken to be independent. That was not tested."
     findings = [Finding("note", "modes_independent", message)]
     if gone := series(f"“{name}”" for name in product.tested.modes if name not in product.fit.modes):
         message = (

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from thermlib.present.blocks import Block, Table, Text, for_customers, table
-from thermlib.present.cells import BOUNDS, TEST, bounded, oven_allowance, tested, two_sided
+from thermlib.present.cells import BOUNDS, TEST, bounded, coefficient, oven_allowance, tested, two_sided
 from thermlib.questions.fit.analysis import FitResult
 from thermlib.questions.fit.group import CLOSE_AICC, Group
 from thermlib.stats.results import Estimate
@@ -111,13 +111,6 @@ def _standard_errors(group: Group) -> list[float]:
     return [*energies, intercept, *slopes, sigma / fit.sigma**2 if fit.distribution == "weibull" else sigma]
 
 
-def coefficient(group: Group, name: str, value: Estimate) -> tuple[str, Estimate]:
-    if group.fit.model.relations[name] == "power":
-        return f"Exponent n of {stress_parts(name)[0]}", value.map(lambda b: -b, decreasing=True)
-    term = ("1/" if group.fit.model.relations[name] == "reciprocal" else "") + stress_parts(name)[0]
-    return f"Coefficient of {term}", value
-
-
 @for_customers
 def arrhenius(result: FitResult) -> Text | None:
     """What the symbols of the law mean, if it applies."""
@@ -171,7 +164,7 @@ def parameters(result: FitResult) -> Table | None:
         named = [
             *((label, energy.map(partial(operator.mul, scale))) for label, scale in forms.items() if energy),
             ("ln C", group.parameters["intercept"]),
-            *(coefficient(group, name, group.parameters[name]) for name in group.fit.model.relations),
+            *(coefficient(group.fit.model, name, group.parameters[name]) for name in group.fit.model.relations),
             scatter(group),
         ]
         for (label, estimate), error in zip(named, _standard_errors(group), strict=True):
@@ -239,7 +232,7 @@ def stresses(result: FitResult) -> list[Block | None]:
                 label, value = (
                     ("Activation energy (eV)", value)
                     if alone.stress == "temperature"
-                    else coefficient(group, name, value)
+                    else coefficient(group.fit.model, name, value)
                 )
                 rows.append([group.name, "" if source == "all" else label, f"{source} ({count:,})", *bounded(value)])
         for entry in group.interactions:

@@ -9,11 +9,11 @@ import numpy as np
 from thermlib.inputs.life_data import LifeData
 from thermlib.inputs.modes import first_failures, mode_names
 from thermlib.present.blocks import Block, Table, Text, for_customers, table
-from thermlib.present.cells import BOUNDS, as_percent, bounded, key_number, tenths, two_sided
+from thermlib.present.cells import BOUNDS, as_percent, bounded, coefficient, key_number, tenths, two_sided
 from thermlib.present.indices import index_tables
 from thermlib.questions.fit.analysis import FitResult
 from thermlib.questions.fit.levels import levels_of
-from thermlib.questions.fit.model_report import coefficient, scatter
+from thermlib.questions.fit.model_report import scatter
 from thermlib.questions.fit.modes import failures_by_mode
 from thermlib.questions.fit.prediction import STRAIGHT
 from thermlib.questions.fit.prior import stated_prior
@@ -53,7 +53,7 @@ def summary(result: FitResult) -> list[list[str]]:
         if energy := group.parameters.get("activation_energy_ev"):
             rows.append(key_number(about(group.name, "Activation energy"), energy, "eV"))
         else:
-            terms = (coefficient(group, name, group.parameters[name]) for name in group.fit.model.relations)
+            terms = (coefficient(group.fit.model, name, group.parameters[name]) for name in group.fit.model.relations)
             rows += [key_number(about(group.name, label), value) for label, value in terms]
         if len(result.groups) == 1 and group.fit.distribution != "exponential":
             rows.append(key_number(about(group.name, scatter(group)[0]), scatter(group)[1]))

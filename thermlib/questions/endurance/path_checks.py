@@ -1,0 +1,133 @@
+"""The findings on specimens that were measured again and again."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from thermlib.errors import Finding, Level
+from thermlib.questions.endurance.followed import Followed
+from thermlib.questions.endurance.mixed import LEVEL
+from thermlib.questions.endurance.shapes import FREE
+from thermlib.stats.mission import Mission
+from thermlib.wording import about, amount, life_name, number, series
+
+FURTHEST = 6
+"""Times the greatest age that the test reached, as is customary for light sources."""
+
+
+def path_findings(material: Followed) -> list[Finding]:
+    found = [
+        _reach(material),
+        _shapes(material),
+        _form(material),
+        _outlier(material),
+        _few(material),
+        _routes(material),
+    ]
+    return [Finding(level, code, about(material.name, message)) for level, code, message in filter(None, found)]
+
+
+Found = tuple[Level, str, str] | None
+
+
+def _reach(material: Followed) -> Found:
+    """What is judged is how far a path has got by the required age, so that age is what the test must have come
+    near."""
+    fit, required = material.fit, material.settings.requirement
+    mission = material.use.mission if material.use else material.batches.conditions[-1]
+    if required and required.life and material.use:
+        age, what = math.log(required.life.amount), "The required life"
+    elif required and required.thermal_index:
+        mission, age, what = (
+            Mission.at(required.thermal_index),
+            math.log(material.settings.index_time),
+            "The index time",
+        )
+    else:
+        age, what = fit.log_life(mission), "The median life"
+    times = math.exp(min(age - fit.furthest(mission), 700))
+    if times > 1.5:
+        message = (
+            f"{what} is {number(times, 2)} times the greatest age that the test reached, allowing for its acceleration."
+        )
+        level: Level = "critical" if times > FURTHEST and required else "warning"
+        return (
+            level,
+            "path_extrapolation",
+            f"{message} The paths could change course before then. Test longer or hotter.",
+        )
+    if not np.any(material.crossing_times <= material.last_readings):
+        return (
+            "warning",
+            "end_point_not_reached",
+            "No specimen reached the end point, so the lives rest on the shape of the curve.",
+        )
+    return None
+
+
+def _shapes(material: Followed) -> Found:
+    if not material.use:
+        return None
+    fraction = material.key_fraction or 0.5
+    lives = {
+        curve.name: curve.life_of(fraction, material.use.mission, 0.5, "lower").estimate for curve in material.curves
+    }
+    least, most = min(lives, key=lambda name: lives[name]), max(lives, key=lambda name: lives[name])
+    if not lives[most] > 1.5 * lives[least]:
+        return None
+    other = amount(lives[most], material.unit) if math.isfinite(lives[most]) else "never reached"
+    message = (
+        f"The {life_name(fraction)} depends on the shape of the curve: it is {amount(lives[least], material.unit)} if"
+        f" {least}, and {other} if {most}. The data allows both, and so do the bounds."
+    )
+    return "warning", "shape_matters", message
+
+
+def _form(material: Followed) -> Found:
+    if material.settings.shape == "auto" and not any(
+        each.curve.shape in FREE for each in (material.fit, *material.others)
+    ):
+        return (
+            "critical",
+            "shape_unknown",
+            "The readings do not fix how the paths curve. Read the specimens at more times, or name the 'shape'.",
+        )
+    if material.fit.shared_error.any():
+        message = (
+            "All the specimens of a readout stray from the curve together. Its shape or the meter may be at fault;"
+            " the bounds allow for it as scatter."
+        )
+        return "warning", "curve_misfit", message
+    return None
+
+
+def _outlier(material: Followed) -> Found:
+    """Against the scatter of the others, with Bonferroni's correction."""
+    mixed, df = material.fit.mixed, material.fit.df - 1
+    z = mixed.scores[:, LEVEL] / np.sqrt(np.maximum(mixed.weights[:, LEVEL, LEVEL], 1e-300))
+    worst = int(z.argmax())
+    t = z[worst] / math.sqrt(max((z @ z - z[worst] ** 2) / max(df, 1), 1e-300))
+    if df < 3 or (p := len(z) * special.stdtr(df, -t)) > 0.005:
+        return None
+    message = (
+        f"Specimen “{material.fit.paths.names[worst]}” ages far faster than the rest. It was kept, but the model has no"
+        " weak group, and early lives may be shorter than their bounds."
+    )
+    return "critical" if material.key_fraction and p < 1e-4 else "warning", "outlier", message
+
+
+def _few(material: Followed) -> Found:
+    count = len(material.fit.paths.level)
+    message = f"The fit rests on only {count} specimens, so its assumptions can hardly be checked."
+    return ("warning", "few_specimens", message) if count < 10 else None
+
+
+def _routes(material: Followed) -> Found:
+    apart = [
+        life_name(share)
+        for share, other in material.lives_by_crossings.items()
+        if other.upper and other.upper < (material.lives[share].lower or 0)
+    ]
+    message = f"The specimens' crossing times give a {series(apart)} well below that of the mixed model."
+    return ("warning", "routes_differ", message) if apart else None
