@@ -7,4 +7,4 @@ endurance:
   file: data/synthetic_leds.csv
   property: Flux
   end_point: 70%
-  requirement: {life: 30000 h, reliability: 0.90}
+  requirement: {life: 25000 h, reliability: 0.90}

@@ -44,6 +44,12 @@ class EnduranceResult(Result):
     def destructive(self) -> list[Material]:
         return [] if self.followed else self.materials
 
+    @property
+    def shows_index(self) -> bool:
+        """Of specimens that were measured repeatedly, a thermal index is not customary."""
+        required = self.settings.requirement
+        return not self.followed or bool(self.settings.reference or (required and required.thermal_index))
+
     def inputs(self) -> list[Any]:
         return [self.data]
 

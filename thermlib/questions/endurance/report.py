@@ -36,9 +36,8 @@ from thermlib.wording import (
 def summary(result: EnduranceResult) -> list[list[str]]:
     """The rows for the first page."""
     rows = []
-    required = result.settings.requirement
     for each in result.materials:
-        if each.ti_c and (result.destructive or (required and required.thermal_index)):
+        if result.shows_index and each.ti_c:
             label = about(each.name, f"Thermal index for {given(result.settings.index_time, 'h')}")
             rows.append(key_number(label, each.ti_c, "°C", tenths))
         if each.relative_index_c:
@@ -166,7 +165,11 @@ def estimates(result: EnduranceResult, materials: Sequence[Material]) -> list[Bl
         named: list[tuple[str, Estimate | None, Format | None]] = [
             ("Activation energy (eV)", each.energy, None),
             *((*coefficient(each.fit.model, name, each.slopes[name]), None) for name in result.settings.stresses),
-            (f"Thermal index for {given(result.settings.index_time, 'h')} (°C)", each.ti_c, tenths),
+            (
+                f"Thermal index for {given(result.settings.index_time, 'h')} (°C)",
+                each.ti_c if result.shows_index else None,
+                tenths,
+            ),
             ("Relative thermal index (°C)", each.relative_index_c, tenths),
             *((f"{capital(name)} {result.use} ({each.unit})", life, None) for name, life in lives.items()),
         ]
@@ -175,7 +178,7 @@ def estimates(result: EnduranceResult, materials: Sequence[Material]) -> list[Bl
             life, share = each.at_service_life
             text = (
                 f"At {given(life, each.unit)}, the reliability is estimated at {percent(share.estimate)}. With"
-                f" {result.sure}, it is at least {percent(share.lower or 0, 3, DOWN)}."
+                f" {result.sure}, it is at least {percent(min(share.lower or 0, 0.9999), 3, DOWN)}."
             )
             texts.append(Text(about(each.name, text), essential=True))
     if materials and (sd := result.settings.temperature_uncertainty):
@@ -198,10 +201,7 @@ def estimates(result: EnduranceResult, materials: Sequence[Material]) -> list[Bl
 
 def indices(result: EnduranceResult) -> list[Table | None]:
     """The thermal index by both routes, with its checks and the class supported."""
-    required = result.settings.requirement
-    wanted = (
-        result.materials if (required and required.thermal_index) or result.settings.reference else result.destructive
-    )
+    wanted = result.materials if result.shows_index else []
     return index_tables(
         [(each.name, index) for each in wanted for index in (each.index, each.line_index) if index], result.use
     )
