@@ -13,6 +13,7 @@ import click
 
 from thermlib import __version__, console
 from thermlib.errors import InputError, ReportError, ThermlibError
+from thermlib.imports import quick_imports
 from thermlib.resources import examples
 
 _FILE = click.Path(path_type=Path)
@@ -87,7 +88,8 @@ def run(
 @click.option("--only", default="", metavar="fit,compare", help="Compute just these sections.")
 def analyze(campaign: Path, only: str) -> None:
     """Print a campaign's numbers as JSON, with no report."""
-    from thermlib.campaign import results
+    with quick_imports():
+        from thermlib.campaign import results
 
     click.echo(json.dumps(results.analyze(campaign, _names(only)), indent=2, allow_nan=False))
 
@@ -95,13 +97,13 @@ def analyze(campaign: Path, only: str) -> None:
 @commands.command()
 @click.argument("campaigns", nargs=-1, required=True, type=_FILE)
 def check(campaigns: tuple[Path, ...]) -> None:
-    """Validate a campaign, and show how its data was understood."""
-    from thermlib.campaign.loading import load_campaign
-    from thermlib.campaign.record import doubtful_dates, lacking
-    from thermlib.campaign.results import analyze, chosen_notebooks
-    from thermlib.publish.records import front_matter
-    from thermlib.publish.sources import notebook_of
-    from thermlib.publish.unused import unused_edits
+    """Validate a campaign, and show how its data was understood and what is found without simulating."""
+    with quick_imports():
+        from thermlib.campaign.loading import load_campaign
+        from thermlib.campaign.record import doubtful_dates, lacking
+        from thermlib.campaign.results import chosen_notebooks, first_findings
+        from thermlib.publish.records import front_matter
+        from thermlib.publish.unused import unused_edits
 
     code = 0
     for path in _expanded(campaigns):
@@ -109,11 +111,12 @@ def check(campaigns: tuple[Path, ...]) -> None:
             campaign = load_campaign(path)
             console.show_reading(campaign)
             front_matter(campaign)
-            names = [name for name in chosen_notebooks(campaign) if notebook_of(campaign, name)]
-            console.show_findings(analyze(campaign)["findings"])
+            names = chosen_notebooks(campaign)
+            console.show_findings(map(vars, first_findings(campaign)))
             console.show_warnings([*unused_edits(campaign, names), *doubtful_dates(campaign.settings.record)])
             console.show_lacking(lacking(campaign.settings))
             click.echo(f"{path} is ready to run: {', '.join(names)}.")
+            click.echo("`thermlib run` has the rest: the bounds, the verdict, and the findings that need a simulation.")
         except InputError as error:
             console.show_error(error)
             code = error.exit_code

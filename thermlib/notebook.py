@@ -19,7 +19,7 @@ from thermlib.present.audience import audience
 from thermlib.present.blocks import MIME, Text, flatten
 from thermlib.present.cells import conclusions
 from thermlib.publish import parameters
-from thermlib.publish.records import front_matter, result_record
+from thermlib.publish.records import front_matter, introduction, result_record
 
 __all__ = ["campaign", "record", "show", "what_if"]
 
@@ -39,7 +39,7 @@ def campaign(namespace: Mapping[str, Any], example: str | None = None) -> Campai
         show_activity()
     _loaded = found = parameters.campaign_of(namespace, example)
     audience.sees_specimens = found.settings.document.attach_data
-    display({MIME: front_matter(found), "text/plain": f"{found.settings.title}, from {found.name}"}, raw=True)
+    display({MIME: front_matter(found), "text/plain": introduction(found)}, raw=True)
     return found
 
 

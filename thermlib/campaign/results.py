@@ -14,9 +14,17 @@ from thermlib.campaign.questions import SECTIONS
 from thermlib.errors import LEVELS, Finding, InputError, suggest
 from thermlib.life.outcome import jsonable
 from thermlib.life.verdicts import overall, overall_basis
+from thermlib.stats.effort import simulating
 from thermlib.wording import series
 
 FORMAT = 1
+_FROM_SIMULATIONS = {
+    "bounds_fallback", "crossover", "distribution_matters", "energy_contradicted", "forecast_in_tail",
+    "indices_conflict",
+    "material_chosen", "no_simulation", "plan_sizes_differ", "published_refused", "published_short", "routes_differ",
+    "shape_contradicted", "shape_from_fit", "target_not_demonstrated", "thermal_index_checks", "unlikely_to_pass",
+}  # fmt: skip
+"""The findings that rest on calibrated bounds or on a study."""
 
 
 def chosen_notebooks(campaign: Campaign, only: Iterable[str] = ()) -> list[str]:
@@ -104,6 +112,19 @@ def _idle_acceptances(accepted: list[str], findings: list[dict[str, Any]]) -> li
         for code in accepted
         if not any(finding["code"] == code for finding in findings)
     ]
+
+
+def first_findings(campaign: Campaign) -> list[Finding]:
+    """Those that need no simulation, the gravest first. Bad input is refused as it would be in full.
+
+    The campaign is then of no further use, since its results have rough bounds.
+    """
+    with simulating("never"):
+        found = [*campaign.findings, *(each for name in campaign.sections for each in campaign.result(name).findings)]
+    left = _FROM_SIMULATIONS if campaign.settings.data or campaign.settings.test_plan else set()
+    return sorted(
+        dict.fromkeys(each for each in found if each.code not in left), key=lambda each: LEVELS.index(each.level)
+    )
 
 
 def analyze(campaign: str | Path | Mapping[str, Any] | Campaign, only: Iterable[str] = ()) -> dict[str, Any]:

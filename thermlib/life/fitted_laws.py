@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import special
-from scipy.interpolate import PchipInterpolator
 
 from thermlib.errors import Finding, FitError, SettingError, suggest
 from thermlib.inputs.settings.stresses import StressLevel
@@ -137,6 +136,8 @@ def _confidence_distribution(fit: LifeFit, weights: np.ndarray, confidence: floa
             raise SettingError("activation_energy", about(fit.name, problem))
         points |= {-special.ndtri(level): lower.lower, special.ndtri(level): upper.upper}
     scores, values = np.sort(list(points)), np.sort(list(points.values()))
+    from scipy.interpolate import PchipInterpolator
+
     curve, inside = PchipInterpolator(scores, values), np.clip(SCORES, scores[0], scores[-1])
     return curve(inside) + curve(inside, 1) * (SCORES - inside)
 

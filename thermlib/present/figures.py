@@ -12,7 +12,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import seaborn as sns
 from matplotlib import style, ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -23,14 +22,21 @@ from thermlib.present.blocks import Block, flatten
 from thermlib.units import ZERO_CELSIUS
 from thermlib.wording import number, plain
 
-_PALETTE = sns.color_palette("colorblind").as_hex()
-COLOURS = [_PALETTE[index] for index in (0, 3, 2, 4, 1, 9, 5, 7)]
+COLOURS = ["#0173b2", "#d55e00", "#029e73", "#cc78bc", "#de8f05", "#56b4e9", "#ca9161", "#949494"]
+"""From seaborn's palette for the colour-blind."""
 BLUE, RED, GREEN = COLOURS[:3]
 INK, GREY = "#222222", "#777777"
 MOST_SERIES = 8
 _MARKERS = "osD^vPX<"
 _DASHES = ["-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5))]
-_STYLE = sns.axes_style("whitegrid") | {
+_STYLE: dict[Any, Any] = {
+    **dict.fromkeys(["text.color", "axes.labelcolor", "xtick.color", "ytick.color"], ".15"),
+    "xtick.bottom": False,
+    "ytick.left": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "lines.solid_capstyle": "round",
+    "patch.edgecolor": "white",
     "font.family": "sans-serif",
     "font.sans-serif": ["DejaVu Sans", "Verdana"],
     "font.size": 8,
@@ -42,7 +48,6 @@ _STYLE = sns.axes_style("whitegrid") | {
     "grid.linewidth": 0.5,
     "lines.linewidth": 1.3,
     "lines.markersize": 4.5,
-    "patch.force_edgecolor": False,
     "legend.frameon": False,
     "legend.handlelength": 2.6,
     "text.parse_math": False,  # a $ in a material's name is a $
@@ -54,7 +59,7 @@ _STYLE = sns.axes_style("whitegrid") | {
 @contextmanager
 def _styled() -> Iterator[None]:
     """Whatever the user's own matplotlib settings are, a report looks the same."""
-    with style.context(["default", {k: v for k, v in _STYLE.items() if k != "image.cmap"}]), warnings.catch_warnings():
+    with style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the text is set later, with more fonts to hand
         yield
 

@@ -4,12 +4,14 @@ import contextlib
 import os
 from collections.abc import Callable, Generator, Sequence
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from thermlib.errors import ThermlibError
+from thermlib.imports import quick_imports
 from thermlib.publish.folder import Request
-from thermlib.publish.processes import quick_imports, run_jobs, start_method
+from thermlib.publish.processes import run_jobs, start_method
 
 Outcome = dict[str, Any] | ThermlibError
 
@@ -32,11 +34,19 @@ def requests_for(campaigns: Sequence[Path], out: Path, **options: Any) -> list[R
     ]
 
 
-def _build(request: Request, progress: Callable[[str], None]) -> dict[str, Any]:
-    with quick_imports():
-        from thermlib.publish.build import build
+def _build(request: Request, cores: int, progress: Callable[[str], None]) -> dict[str, Any]:
+    """A job. Its kernel starts first, unless the last report's notebooks may serve again."""
+    with request.locked(), contextlib.ExitStack() as stack:
+        if outcome := request.up_to_date():  # another run built it meanwhile
+            return outcome
+        with quick_imports():
+            from thermlib.publish.kernel import Kernels
 
-    return build(request, progress)
+            kernels = stack.enter_context(contextlib.closing(Kernels(request.campaign.parent, request.scratch, cores)))
+            if request.campaign.is_file() and not request.may_reuse():
+                kernels.start(1)
+            from thermlib.publish.build import build
+        return build(request, kernels, progress)
 
 
 def run_all(
@@ -51,14 +61,14 @@ def run_all(
             pending[str(request.campaign)] = request
     if not pending:
         return
-    if start_method() == "fork":
+    if start_method() == "fork" and len(pending) > 1:
         progress(next(iter(pending.values())), "starting")
         with quick_imports():
-            from thermlib.publish.build import preload
-
-            preload()
+            import_module("thermlib.publish.build")  # so that each process need not
     workers = min(jobs or min(os.cpu_count() or 1, 8), len(pending))
-    work = {name: partial(_build, request) for name, request in pending.items()}
+    work = {
+        name: partial(_build, request, max((os.cpu_count() or 1) // workers, 1)) for name, request in pending.items()
+    }
     try:
         with contextlib.closing(run_jobs(work, workers)) as events:
             for event in events:

@@ -1,9 +1,11 @@
 """One campaign, from its file to its report folder."""
 
+import contextlib
 import logging
 import os
 from collections.abc import Callable
-from importlib import import_module
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,93 +17,95 @@ from thermlib.campaign.questions import SECTIONS
 from thermlib.campaign.results import chosen_notebooks
 from thermlib.errors import InputError, ReportError
 from thermlib.present.blocks import MIME
-from thermlib.publish import kernel, parameters
+from thermlib.publish import parameters
 from thermlib.publish.document import document_of
-from thermlib.publish.exporters import write
+from thermlib.publish.execution import execute
 from thermlib.publish.folder import FORMATS, Request, digest, file_digest
+from thermlib.publish.formats import write
+from thermlib.publish.kernel import PICKLE, Kernel, Kernels
 from thermlib.publish.records import front_matter, result_record
+from thermlib.publish.reuse import analysis_of, reused
 from thermlib.publish.sources import notebook_of, numbered
 from thermlib.publish.unused import unused_edits, working_copy
 
 Progress = Callable[[str], None]
 
 
-def preload() -> None:
-    """Import what every export needs, so that the processes of a batch need not each do so."""
-    for name in ("thermlib.publish.formats", "thermlib.present.views", "filelock"):
-        import_module(name)
-
-
-def build(request: Request, progress: Progress) -> dict[str, Any]:
-    """A job. The campaign is answered before any notebook starts, so bad input never costs a kernel."""
+def build(request: Request, kernels: Kernels, progress: Progress) -> dict[str, Any]:
+    """Call it with the request's lock held. The campaign is answered before any notebook runs, for plainer errors."""
     logging.getLogger("papermill").setLevel(logging.ERROR)
     progress("checking")
     campaign = load_campaign(request.campaign)
     names = chosen_notebooks(campaign, request.only)
     notebooks = {name: notebook_of(campaign, name) for name in names}
     records = [front_matter(campaign)]
-    progress("analysing")
-    records += [
-        result_record(campaign, campaign.result(name)) | {"campaigns_own": True} for name in names if name in SECTIONS
-    ]
-    with request.locked():
-        if outcome := request.up_to_date():  # another run built it meanwhile
-            return outcome
-        files = _execute(request, campaign, notebooks, progress)
-        whole = _joined(campaign, records, files)
-        document = document_of(whole, request.campaign.stem, request.campaign.parent)
-        warnings = list(unused_edits(campaign, names))
-        contents = dict(document.files)
-        for kind in request.formats:
-            progress(f"writing the {kind.upper()}")
-            contents[FORMATS[kind]], after = write(document, kind)
+    if not (files := reused(request, campaign, names)):
+        progress("analysing")
+        kernels.start((len(names) - len(campaign.settings.notebooks.keys() & names) + 1) // 2)
+        results = {name: campaign.result(name) for name in names if name in SECTIONS}
+        edited = (result for name, result in results.items() if name in campaign.settings.notebooks)
+        records += [result_record(campaign, result) | {"campaigns_own": True} for result in edited]
+        files = _execute(request, campaign, notebooks, kernels, progress)
+    document = document_of(_joined(campaign, records, files), request.campaign.stem, request.campaign.parent)
+    warnings, contents = list(unused_edits(campaign, names)), dict(document.files)
+    progress("writing the report")
+    with ThreadPoolExecutor() as pool:  # pandoc and Typst do most of it, outside Python
+        for kind, (content, after) in zip(
+            request.formats, pool.map(partial(write, document), request.formats), strict=True
+        ):
+            contents[FORMATS[kind]] = content
             warnings += after
-        for name, content in contents.items():
-            (request.scratch / name).write_bytes(content)
-        assert document.whole_results
-        inputs: dict[str, str | None] = {
-            name: digest(data) for name, data in (campaign.files | {campaign.name: campaign.source.data}).items()
-        }
-        watched = [*document.pictures, *(working_copy(campaign, name).resolve() for name in names)]
-        inputs |= {os.path.relpath(path, request.campaign.parent.resolve()): file_digest(path) for path in watched}
-        findings = [finding for finding in document.whole_results["findings"] if finding["level"] != "note"]
-        outcome = {
-            "attached": list(document.attachments) if "pdf" in request.formats else [],
-            "title": document.title,
-            "verdict": document.whole_results["verdict"],
-            "basis": document.whole_results["basis"],
-            "findings": findings,
-            "warnings": list(dict.fromkeys(warnings)),
-        }
-        folder = request.folder
-        kept = request.publish([*files.values(), *(request.scratch / name for name in contents)], inputs, outcome)
+    for name, content in contents.items():
+        (request.scratch / name).write_bytes(content)
+    assert document.whole_results
+    inputs: dict[str, str | None] = {
+        name: digest(data) for name, data in (campaign.files | {campaign.name: campaign.source.data}).items()
+    }
+    watched = [*document.pictures, *(working_copy(campaign, name).resolve() for name in names)]
+    inputs |= {os.path.relpath(path, request.campaign.parent.resolve()): file_digest(path) for path in watched}
+    outcome = {
+        "attached": list(document.attachments) if "pdf" in request.formats else [],
+        "title": document.title,
+        "verdict": document.whole_results["verdict"],
+        "basis": document.whole_results["basis"],
+        "findings": [finding for finding in document.whole_results["findings"] if finding["level"] != "note"],
+        "warnings": list(dict.fromkeys(warnings)),
+    }
+    folder, written = request.folder, [*files.values(), *(request.scratch / name for name in contents)]
+    kept = request.publish(written, inputs, outcome, analysis_of(campaign))
     return outcome | {"folder": folder.name, "warnings": [*outcome["warnings"], *kept]}
 
 
 def _execute(
-    request: Request, campaign: Campaign, notebooks: dict[str, NotebookNode], progress: Progress
+    request: Request, campaign: Campaign, notebooks: dict[str, NotebookNode], kernels: Kernels, progress: Progress
 ) -> dict[str, Path]:
-    """thermlib's notebooks share a kernel, since starting one takes longer than most of them. A user's gets its own."""
+    """A user's notebook gets a kernel of its own, in its own folder."""
     files, own = {name: request.scratch / f"{name}.ipynb" for name in notebooks}, campaign.settings.notebooks
-    parameters.prepare(campaign, prepared := request.scratch / "campaign.pickle")
-    batches = [[name for name in notebooks if name not in own], *([name] for name in notebooks if name in own)]
-    for names in filter(None, batches):
-        folder = (request.campaign.parent / own.get(names[0], request.campaign.name)).parent
-        variables = {parameters.PREPARED: str(prepared), parameters.FIRST: next(iter(notebooks))}
-        with kernel.started(folder, request.scratch, variables) as running:
-            for name in names:
-                progress(f"notebook {name}")
-                if name != names[0]:
-                    kernel.reset(running)
-                given, seconds = parameters.parameters_of(campaign), campaign.settings.timeout * 3600
-                try:
-                    kernel.execute(running, notebooks[name], files[name], given, seconds, save_each_cell=name in own)
-                except (InputError, ReportError) as error:
-                    if not files[name].exists():
-                        nbformat.write(notebooks[name], files[name])
-                    kept = request.keep_failed(files[name])
-                    problem = str(error).rstrip(".")
-                    raise type(error)(f"The notebook '{name}' failed in its kernel: {problem}. {kept}") from None
+    parameters.prepare(campaign, next(iter(notebooks)), request.scratch / PICKLE)
+    given, seconds = parameters.parameters_of(campaign), campaign.settings.timeout * 3600
+
+    def run(kernel: Kernel, name: str) -> None:
+        progress(f"notebook {name}")
+        running = kernel.ready()
+        try:
+            execute(running, notebooks[name], files[name], given, seconds, save_each_cell=name in own)
+        except (InputError, ReportError) as error:
+            if not files[name].exists():
+                nbformat.write(notebooks[name], files[name])
+            kept, problem = request.keep_failed(files[name]), str(error).rstrip(".")
+            raise type(error)(f"The notebook '{name}' failed in its kernel: {problem}. {kept}") from None
+
+    def work(kernel: Kernel) -> None:
+        for name in waiting:
+            run(kernel, name)
+
+    waiting = iter([name for name in notebooks if name not in own])  # each kernel takes the next
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(work, kernels.started))
+    kernels.close()
+    for name in (name for name in notebooks if name in own):
+        with contextlib.closing(Kernel((request.campaign.parent / own[name]).parent, request.scratch)) as kernel:
+            run(kernel, name)
     return files
 
 

@@ -57,7 +57,7 @@ def _is_wording(where: str) -> bool:
 def _leaves(where: str, old: Any, new: Any) -> Iterator[_Leaf]:
     """Each stored value beside its recomputed one. Keys that only a later version adds are passed over."""
     if isinstance(old, dict) and isinstance(new, dict):
-        simulated = "estimate" in new and "simulated" in f"{new.get('method')}"
+        simulated = "estimate" in new and "simulated" in f"{old.get('method')} {new.get('method')}"
         for key, value in old.items():
             path, bound = f"{where}.{key}".lstrip("."), new.get(key)
             if simulated and key in ("lower", "upper") and bound is not None and new["estimate"] is not None:

@@ -41,15 +41,9 @@ class _ReportExporter(Exporter):
 
     def from_document(self, document: "Document") -> tuple[bytes, list[str]]:
         """The file and any warnings, from notebooks that were parsed once for both formats."""
+        from thermlib.publish.formats import write
+
         return write(document, self.kind)
-
-
-def write(document: "Document", kind: str) -> tuple[bytes, list[str]]:
-    from thermlib.publish import excel, formats, word
-
-    writers = {"html": formats.to_html, "pdf": formats.to_pdf, "docx": word.to_docx, "xlsx": excel.to_xlsx}
-    content, warnings = writers[kind](document)
-    return content, [*document.warnings, *warnings]
 
 
 def _from_command_line() -> bool:

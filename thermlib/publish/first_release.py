@@ -24,6 +24,7 @@ from thermlib.questions.warranty_risk.analysis import early_life
 from thermlib.questions.warranty_risk.shapes import fitted_shape
 from thermlib.stats import targets
 from thermlib.stats.bounds import Bounds, Sided
+from thermlib.stats.effort import simulating
 from thermlib.stats.mission import Mission
 from thermlib.stats.profile_likelihood import estimate_of
 from thermlib.stats.results import Estimate
@@ -56,7 +57,7 @@ class _Fit(LifeFit):
 class _Fits(MaterialFits):
     @cached_property
     def each(self) -> list[LifeFit]:
-        return [_as(_Fit, fit.members[0]) for fit in MaterialFits(self.data, self.settings, self.seed)]
+        return [_as(_Fit, fit.members[0]) for fit in MaterialFits(self.data, self.settings, self.seed).each]
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,8 +156,9 @@ def unfounded(
 ) -> tuple[int, list[str]]:
     """How many values were compared, and a line for each that 0.1.0 could not have given."""
     old = _Campaign(campaign.values, None, campaign.source, campaign.lines, campaign.files)
-    then = {name: old.result(name) for name in sections}
-    fresh = {"format": 1, "title": stored["title"]} | {name: result.to_json() for name, result in then.items()}
+    with simulating("wherever affordable"):
+        then = {name: old.result(name) for name in sections}
+        fresh = {"format": 1, "title": stored["title"]} | {name: result.to_json() for name, result in then.items()}
     count, lines = compare_results(stored, fresh, noise=_SAME_DRAWS if same_draws else OTHER_DRAWS, skip=_JUDGEMENTS)
     return count, [*_unfounded_verdicts(stored, then, campaign), *lines]
 

@@ -21,6 +21,8 @@ from thermlib import resources
 STAMP = ".thermlib.json"
 FAILED = "failed"
 KEPT = "kept"
+PREPARED = "THERMLIB_PREPARED"
+"""In a kernel of `thermlib run`, this variable names the file in the scratch folder that holds its campaign."""
 FORMATS = {"html": "report.html", "pdf": "report.pdf", "docx": "report.docx", "xlsx": "results.xlsx"}
 
 
@@ -142,6 +144,20 @@ class Request:
             file_digest(self.campaign.parent / name) == value for name, value in stamp["inputs"].items()
         )
 
+    def may_reuse(self) -> bool:
+        """Whether the last report's notebooks are intact, and came from the same software and data files."""
+        stamp = read_stamp(self.folder)
+        analysis, names = stamp.get("analysis"), [name for name in stamp.get("outputs", ()) if name.endswith(".ipynb")]
+        return (
+            bool(analysis and not self.force)
+            and (stamp["campaign"], stamp.get("software"), stamp.get("only"))
+            == (self.owner, software(), sorted(self.only))
+            and all(file_digest(self.folder / name) == stamp["outputs"][name] for name in names)
+            and all(
+                file_digest(self.campaign.parent / name) == value for name, value in stamp["analysis"]["data"].items()
+            )
+        )
+
     def up_to_date(self) -> dict[str, Any] | None:
         """The outcome of the last run, if running again could change nothing."""
         folder = self.folder
@@ -155,7 +171,13 @@ class Request:
         intact = all(file_digest(folder / name) == value for name, value in stamp["outputs"].items())
         return stamp["outcome"] | {"folder": folder.name, "unchanged": True} if intact else None
 
-    def publish(self, files: Iterable[Path], inputs: dict[str, str | None], outcome: dict[str, Any]) -> list[str]:
+    def publish(
+        self,
+        files: Iterable[Path],
+        inputs: dict[str, str | None],
+        outcome: dict[str, Any],
+        analysis: dict[str, Any] | None = None,
+    ) -> list[str]:
         """Move new files into the folder: all of them or none. The answer tells of other files that were in the way."""
         folder, new = self.folder, {path.name: path for path in files}
         before = read_stamp(folder)
@@ -193,6 +215,7 @@ class Request:
             "digest": inputs[self.campaign.name],
             "software": software(),
             "only": sorted(self.only),
+            "analysis": analysis,
         }
         new[STAMP] = self.scratch / STAMP
         new[STAMP].write_text(json.dumps(stamp | {"inputs": inputs, "outputs": outputs, "outcome": outcome}, indent=1))

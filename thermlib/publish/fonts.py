@@ -8,7 +8,6 @@ from pathlib import Path
 
 import matplotlib
 import typst
-from matplotlib import font_manager
 from matplotlib.ft2font import FT2Font
 
 _BUNDLED = Path(matplotlib.get_data_path(), "fonts", "ttf")
@@ -27,6 +26,8 @@ def _characters(path: str) -> frozenset[int]:
 
 def installed() -> Iterable[str]:
     """Regular faces first, and never one that only draws placeholder boxes."""
+    from matplotlib import font_manager
+
     paths = (path for path in font_manager.findSystemFonts() if "lastresort" not in path.lower())
     return sorted(
         paths,

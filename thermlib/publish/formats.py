@@ -178,3 +178,14 @@ def _typeset(document: Document) -> tuple[bytes, list[str]]:
         " again with --force."
     )
     return pdf, [*_unconverted(context), *([warning] if missing else [])]
+
+
+def write(document: Document, kind: str) -> tuple[bytes, list[str]]:
+    """The file in any format, and any warnings."""
+    if kind in ("html", "pdf"):
+        content, warnings = (to_html if kind == "html" else to_pdf)(document)
+    else:
+        from thermlib.publish import excel, word
+
+        content, warnings = (word.to_docx if kind == "docx" else excel.to_xlsx)(document)
+    return content, [*document.warnings, *warnings]

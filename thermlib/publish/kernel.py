@@ -1,29 +1,27 @@
-"""Notebooks run by papermill's own engine, on an ipykernel of this interpreter."""
+"""An ipykernel of this interpreter. Little is imported here, so that it can start while the rest is."""
 
 import contextlib
 import os
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Mapping
 from pathlib import Path
+from queue import Empty
 from typing import Any
 
-import nbformat
-import papermill
+from jupyter_client.asynchronous import AsyncKernelClient
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import KernelManager
-from nbclient.exceptions import CellTimeoutError, DeadKernelError
-from nbformat import NotebookNode
-from papermill.execute import remove_error_markers
+from jupyter_core.utils import ensure_async, run_sync
 
-from thermlib import errors
-from thermlib.errors import InputError, ReportError
-from thermlib.publish.sources import numbered
+from thermlib.errors import ReportError
+from thermlib.publish.folder import PREPARED
 
+PICKLE = "campaign.pickle"
 COMMAND = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
 _OPTIONS = [
     "--HistoryManager.enabled=False",
+    "--IPKernelApp.exec_lines=__import__('thermlib.imports').imports.preload_for_notebooks()",
     "--InlineBackend.figure_formats=svg",
     "--InlineBackend.rc=svg.hashsalt=thermlib",  # with SOURCE_DATE_EPOCH, makes a user's plots repeatable
 ]
@@ -39,86 +37,82 @@ class _ThisInterpreter(KernelSpecManager):
         return KernelSpec(argv=[*COMMAND, *_OPTIONS], display_name="Python 3", language="python")
 
 
-def _run_code(kernel: KernelManager, code: str) -> None:
-    client = kernel.blocking_client()
+class Client(AsyncKernelClient):
+    async def wait_for_ready(self, timeout: float | None = None) -> None:
+        """As its parent's, less a pause of a fifth of a second. It then empties the namespace, but keeps the
+        imports."""
+        deadline = time.monotonic() + _START_SECONDS
+        while time.monotonic() < deadline and await ensure_async(self.is_alive()):
+            self.kernel_info()
+            with contextlib.suppress(Empty):
+                await self.shell_channel.get_msg(timeout=1)
+                await self.iopub_channel.get_msg(timeout=0.2)  # so that no output is lost
+                await self.execute(
+                    "get_ipython().reset(new_session=True)", silent=True, reply=True, timeout=_START_SECONDS
+                )
+                return
+        raise RuntimeError("The kernel did not start")
+
+
+def _wait_for(kernel: KernelManager) -> None:
+    client: Any = kernel.client(parent=kernel)  # so that it notices if the kernel dies
     client.start_channels(hb=False)
     try:
-        client.parent = kernel  # so that it notices if the kernel dies
-        client.wait_for_ready(_START_SECONDS)
-        client.execute(code, silent=True, reply=True, timeout=_START_SECONDS)
+        run_sync(client.wait_for_ready)()
     finally:
         client.stop_channels()
 
 
-@contextlib.contextmanager
-def started(folder: Path, scratch: Path, environment: Mapping[str, str]) -> Iterator[KernelManager]:
-    """A kernel that works in `folder`. Another program may take its ports before it binds them, so it tries again."""
-    variables = {**os.environ, **_ENVIRONMENT, "IPYTHONDIR": str(scratch / ".ipython"), **environment}
-    variables.pop("PYTEST_CURRENT_TEST", None)  # under which ipykernel would not capture subprocesses' output
-    log = scratch / "kernel.log"
-    for _ in range(_ATTEMPTS):
-        kernel = KernelManager(
-            kernel_spec_manager=_ThisInterpreter(), client_class="jupyter_client.asynchronous.AsyncKernelClient"
-        )
-        try:
-            with log.open("wb") as output:
-                kernel.start_kernel(cwd=str(folder), env=variables, stdout=subprocess.DEVNULL, stderr=output)
+class Kernel:
+    """It works in `folder`, and starts as soon as it is made."""
+
+    def __init__(self, folder: Path, scratch: Path) -> None:
+        self.folder, self.log = folder, scratch / f"kernel-{id(self)}.log"
+        self.variables = {
+            **os.environ,
+            **_ENVIRONMENT,
+            "IPYTHONDIR": str(scratch / ".ipython"),
+            PREPARED: str(scratch / PICKLE),
+        }
+        self.variables.pop("PYTEST_CURRENT_TEST", None)  # under which ipykernel would not capture subprocesses' output
+        self.manager = self._launched()
+
+    def _launched(self) -> KernelManager:
+        manager = KernelManager(kernel_spec_manager=_ThisInterpreter(), client_class=f"{__name__}.Client")
+        with self.log.open("wb") as output:
+            manager.start_kernel(cwd=str(self.folder), env=self.variables, stdout=subprocess.DEVNULL, stderr=output)
+        return manager
+
+    def ready(self) -> KernelManager:
+        """Another program may take its ports before it binds them, so it tries
+        again."""
+        for _ in range(_ATTEMPTS):
             try:
-                _run_code(kernel, "")
+                _wait_for(self.manager)
             except RuntimeError:
-                continue
-            yield kernel
-            return
-        finally:
-            kernel.shutdown_kernel(now=True)
-    said = log.read_text(errors="replace").strip().rpartition("\n")[2]
-    raise ReportError(f"Python's Jupyter kernel did not start ({said}). It must be allowed to listen on 127.0.0.1.")
+                said = self.log.read_text(errors="replace").strip().rpartition("\n")[2]
+                self.close()
+                self.manager = self._launched()
+            else:
+                return self.manager
+        raise ReportError(f"Python's Jupyter kernel did not start ({said}). It must be allowed to listen on 127.0.0.1.")
+
+    def close(self) -> None:
+        if self.manager.has_kernel:
+            self.manager.shutdown_kernel(now=True)
 
 
-def reset(kernel: KernelManager) -> None:
-    """Empty the namespace, but keep the imports."""
-    _run_code(kernel, "get_ipython().reset(new_session=True)")
+class Kernels:
+    """Those that thermlib's own notebooks share, since starting one takes longer than most of them."""
 
+    def __init__(self, folder: Path, scratch: Path, most: int) -> None:
+        self.folder, self.scratch, self.most = folder, scratch, most
+        self.started: list[Kernel] = []
 
-def execute(
-    kernel: KernelManager,
-    notebook: NotebookNode,
-    output: Path,
-    parameters: dict[str, Any],
-    seconds: float,
-    save_each_cell: bool,
-) -> None:
-    deadline = time.monotonic() + seconds
-    try:
-        papermill.execute_notebook(
-            notebook,
-            str(output).replace("{", "{{").replace("}", "}}"),
-            parameters,
-            kernel_name="python3",
-            language="python",
-            progress_bar=False,
-            request_save_on_cell_execute=save_each_cell,
-            km=kernel,
-            timeout_func=lambda _: max(deadline - time.monotonic(), 0.01),
-            iopub_timeout=60,
-        )
-    except papermill.PapermillExecutionError:  # raised even for a cell that is tagged raises-exception
-        nbformat.write(remove_error_markers(nbformat.read(output, 4)), output)
-    except CellTimeoutError:
-        raise ReportError(
-            f"it timed out after {seconds:g} s and was stopped; if it needs longer, raise 'timeout'"
-        ) from None
-    except DeadKernelError:
-        raise ReportError("its process died; it was killed, or ran out of memory") from None
-    _raise_for_failure(nbformat.read(output, 4))
+    def start(self, count: int) -> None:
+        while len(self.started) < min(count, self.most):
+            self.started.append(Kernel(self.folder, self.scratch))
 
-
-def _raise_for_failure(executed: NotebookNode) -> None:
-    for place, cell in numbered(executed):
-        if cell.metadata.get("papermill", {}).get("exception"):
-            error: Mapping[str, str] = next((each for each in cell.outputs if each.output_type == "error"), {})
-            name, message = error.get("ename", "an error"), error.get("evalue", "")
-            kind = getattr(errors, name, None)
-            if isinstance(kind, type) and issubclass(kind, InputError):
-                raise InputError(f"{place}: {message}")
-            raise ReportError(f"{place} raised {name}: {message}")
+    def close(self) -> None:
+        while self.started:
+            self.started.pop().close()

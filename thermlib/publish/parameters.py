@@ -18,33 +18,35 @@ from thermlib.campaign.yaml_file import parse_yaml
 from thermlib.errors import InputError
 from thermlib.inputs.files import read_bytes
 from thermlib.inputs.tables.sources import Content
+from thermlib.publish.folder import PREPARED
 from thermlib.resources import example as example_file
 from thermlib.stats import memory
 
 KEYS = tuple(CampaignSettings.model_fields)
 
-PREPARED = "THERMLIB_PREPARED"
-"""In a kernel of `thermlib run`, this variable names the file that `prepare` wrote."""
-FIRST = "THERMLIB_FIRST_SECTION"
 
-
-def prepare(campaign: Campaign, path: Path) -> None:
-    """Spare the kernels from reading the files and running the simulations again."""
-    path.write_bytes(pickle.dumps((campaign, memory.outcomes)))
+def prepare(campaign: Campaign, first: str, path: Path) -> None:
+    """Spare the kernels from reading the files and running the simulations again. `first` is the report's first
+    notebook."""
+    path.write_bytes(pickle.dumps((campaign, first, memory.outcomes)))
 
 
 @cache
-def prepared() -> Campaign | None:
+def _handed_over() -> tuple[Campaign | None, str | None]:
     if PREPARED not in os.environ:
-        return None
-    campaign, outcomes = pickle.loads(Path(os.environ[PREPARED]).read_bytes())
+        return None, None
+    campaign, first, outcomes = pickle.loads(Path(os.environ[PREPARED]).read_bytes())
     memory.outcomes.update(outcomes)
-    return campaign
+    return campaign, first
+
+
+def prepared() -> Campaign | None:
+    return _handed_over()[0]
 
 
 def leads(section: str) -> bool:
     """Whether a section may be the first of its report, whose key figure goes on page one."""
-    return os.environ.get(FIRST, section) == section
+    return _handed_over()[1] in (None, section)
 
 
 def parameters_of(campaign: Campaign) -> dict[str, Any]:

@@ -1,18 +1,18 @@
 """Jobs in child processes that cannot outlive their parent or share state."""
 
 import contextlib
-import gc
 import multiprocessing
 import os
 import pickle
 import signal
 import sys
 import threading
-from collections.abc import Callable, Generator, Iterator, Mapping
+from collections.abc import Callable, Generator, Mapping
 from multiprocessing.connection import Connection, wait
 from typing import Any, Literal, NamedTuple
 
 from thermlib.errors import ReportError, ThermlibError
+from thermlib.imports import quick_imports
 
 Job = Callable[[Callable[[str], None]], Any]
 """Takes a function through which to report its progress."""
@@ -28,24 +28,6 @@ class Event(NamedTuple):
 def start_method() -> str:
     """A fork inherits its parent's imports, but is safe only on Linux."""
     return os.environ.get("THERMLIB_START_METHOD") or ("fork" if sys.platform == "linux" else "spawn")
-
-
-@contextlib.contextmanager
-def quick_imports() -> Iterator[None]:
-    """Halves the time that Jupyter and scipy take to import.
-
-    The garbage collector would search their objects again and again. And jsonschema would build a grammar
-    for a format of address that no notebook's schema uses, if it found that optional package.
-    """
-    gc.disable()
-    hidden = sys.modules.setdefault("rfc3987_syntax", None) is None  # type: ignore[arg-type]
-    try:
-        yield
-    finally:
-        if hidden:
-            del sys.modules["rfc3987_syntax"]
-        gc.freeze()
-        gc.enable()
 
 
 def _kill_descendants(pid: int) -> None:

@@ -34,6 +34,10 @@ def front_matter(campaign: Campaign) -> dict[str, Any]:
     return campaign.remembered("front matter", lambda: _front_matter(campaign))
 
 
+def introduction(campaign: Campaign) -> str:
+    return f"{campaign.settings.title}, from {campaign.name}"
+
+
 def _front_matter(campaign: Campaign) -> dict[str, Any]:
     document, head = campaign.settings.document, heading(campaign)
     logo = photograph(campaign.read(document.logo, "document.logo").data) if document.logo else None

@@ -4,18 +4,17 @@ import ast
 import json
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
-
-import nbformat
-from nbformat import NotebookNode
+from typing import TYPE_CHECKING, Any
 
 from thermlib.campaign.loading import Campaign
 from thermlib.campaign.values import merged, plain
 from thermlib.errors import InputError
 from thermlib.publish.folder import digest
 from thermlib.publish.parameters import KEYS, same
-from thermlib.publish.sources import notebook_of
 from thermlib.wording import series
+
+if TYPE_CHECKING:
+    from nbformat import NotebookNode
 
 _COMPUTED = object()
 
@@ -26,11 +25,11 @@ def working_copy(campaign: Campaign, name: str) -> Path:
     return campaign.folder / f"{Path(campaign.name).stem}-notebooks" / f"{name}.ipynb"
 
 
-def _is_parameters(cell: NotebookNode) -> bool:
+def _is_parameters(cell: "NotebookNode") -> bool:
     return "parameters" in cell.metadata.get("tags", ())
 
 
-def fingerprint(notebook: NotebookNode) -> str:
+def fingerprint(notebook: "NotebookNode") -> str:
     """Of the cells as written, the parameters aside. Running and saving a notebook leaves it unchanged."""
     cells = [cell for cell in notebook.cells if cell.source.strip() and not _is_parameters(cell)]
     return digest(json.dumps([[cell.source, cell.metadata.get("tags") or []] for cell in cells]).encode())
@@ -39,8 +38,15 @@ def fingerprint(notebook: NotebookNode) -> str:
 def unused_edits(campaign: Campaign, names: Iterable[str]) -> Iterator[str]:
     assert campaign.folder
     for name in names:
-        notebook, own = notebook_of(campaign, name), campaign.settings.notebooks.get(name)
+        own = campaign.settings.notebooks.get(name)
         path = campaign.folder / own if own else working_copy(campaign, name)
+        if not (own or path.exists()):
+            continue
+        import nbformat  # slow to import, and seldom needed
+
+        from thermlib.publish.sources import notebook_of
+
+        notebook = notebook_of(campaign, name)
         shown = own or path.relative_to(campaign.folder).as_posix()
         if not own:
             try:
@@ -65,7 +71,7 @@ def unused_edits(campaign: Campaign, names: Iterable[str]) -> Iterator[str]:
             )
 
 
-def _assignments(notebook: NotebookNode) -> Iterator[tuple[str, Any]]:
+def _assignments(notebook: "NotebookNode") -> Iterator[tuple[str, Any]]:
     for cell in filter(_is_parameters, notebook.cells):
         code = "\n".join(line for line in cell.source.splitlines() if not line.lstrip().startswith(("%", "!")))
         try:
@@ -81,7 +87,7 @@ def _assignments(notebook: NotebookNode) -> Iterator[tuple[str, Any]]:
                     yield node.id, _COMPUTED
 
 
-def _changed_parameters(campaign: Campaign, notebook: NotebookNode, folder: Path) -> dict[str, Any]:
+def _changed_parameters(campaign: Campaign, notebook: "NotebookNode", folder: Path) -> dict[str, Any]:
     """Each key that the cell would change, with the whole of its new value."""
     assert campaign.folder
     changes: dict[str, Any] = {}

@@ -7,7 +7,6 @@ from typing import Literal
 
 import numpy as np
 from scipy import special
-from scipy.interpolate import PchipInterpolator
 
 from thermlib.stats import memory
 from thermlib.stats.calibration import (
@@ -20,6 +19,7 @@ from thermlib.stats.calibration import (
     Calibration,
     Limit,
 )
+from thermlib.stats.effort import effort
 from thermlib.stats.ovens import oven_error, widened
 from thermlib.stats.profile_likelihood import Fitted, constrain, estimate_of, first_zero, value_at_root
 from thermlib.stats.results import Estimate
@@ -68,6 +68,10 @@ def student(estimate: float, error: float, df: float, confidence: float, sided: 
     return assemble(estimate, {side: (estimate - side * reach, method) for side in SIDES[sided]})
 
 
+def _afforded(method: Method) -> Method:
+    return "wald" if effort.get() == "never" else method
+
+
 class Bounds:
     """Bounds for one fit. `limits` holds those that it has used."""
 
@@ -77,14 +81,14 @@ class Bounds:
         self.calibration = Calibration(fit, seed)
         self.limits: dict[bytes, Limit] = {}
 
-    def _key(self, target: Target, *more: float) -> bytes:
+    def _key(self, target: Target, *more: object) -> bytes:
         value, gradient = target(self.fit.parameters)
         return memory.digest(self.fit.digest, np.append(gradient, value), *more)
 
     def _limit(self, target: Target, level: float, side: int, method: Method) -> Limit:
         if method != "calibrated":
             return Limit(side * float(special.ndtri(level)), "Wald" if method == "wald" else "likelihood ratio")
-        key = self._key(target, self.calibration.seed if self.calibration.simulates else 0, level, side)
+        key = self._key(target, self.calibration.seed if self.calibration.simulates else effort.get(), level, side)
         self.limits[key] = memory.remembered(key, lambda: self.calibration.limit(target, level, side))
         return self.limits[key]
 
@@ -113,7 +117,7 @@ class Bounds:
         return self.fit.spare_failures < FEW_SPARE_FAILURES or abs(root - limit.root) < SEED_SWAY
 
     def on(self, target: Target, confidence: float, sided: Sided, method: Method) -> Estimate:
-        estimate, error = estimate_of(self.fit, target)
+        (estimate, error), method = estimate_of(self.fit, target), _afforded(method)
         if not error > 1e-12:  # nothing about it was estimated, or it does not exist
             exact = estimate if math.isfinite(estimate) else None
             return Estimate(estimate, exact, exact, "fixed")
@@ -150,6 +154,8 @@ class Bounds:
         `anchor` which the quantity's own bound there implies, so the two can never disagree.
         Outside `span`, the estimate is the span's end, and a bound is None or, with `clip`, that end too.
         """
+
+        method = _afforded(method)
 
         def end(gap: Callable[[float], float]) -> float:
             return span[0] if gap(anchor) > 0 else span[1]
@@ -194,6 +200,8 @@ def band(
 
     At the nodes, the band is what `bounded` gives. Between them, its width in standard errors is interpolated.
     """
+    from scipy.interpolate import PchipInterpolator
+
     estimates, errors = np.array([standard(u) for u in grid]).T
     nodes = np.unique(nodes)
     multiples = np.full((len(nodes), 2), np.nan)

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from thermlib.stats.effort import effort
 from thermlib.stats.lives import Lives
 from thermlib.stats.profile_likelihood import Fitted, constrain, estimate_of, value_at_root
 from thermlib.stats.regression import Regression
@@ -67,7 +68,8 @@ class Calibration:
 
     @property
     def simulates(self) -> bool:
-        return self.fit.spare_failures < MANY_SPARE_FAILURES and self.schedule is not None
+        wanted = self.fit.spare_failures < MANY_SPARE_FAILURES or effort.get() == "wherever affordable"
+        return wanted and self.schedule is not None
 
     @cached_property
     def _smooth(self) -> Smooth:
@@ -91,9 +93,11 @@ class Calibration:
             if math.isfinite(root):
                 straight = np.allclose(target(self.fit.parameters)[1], target(1.1 * self.fit.parameters)[1])
                 return Limit(root, EXACT if straight else NORMAL_THEORY)
-        return (
-            self._simulated(self.fit, target, level, side) if self.simulates else self._corrected(target, level, side)
-        )
+        if self.simulates:
+            return self._simulated(self.fit, target, level, side)
+        if effort.get() == "wherever affordable":
+            return Limit(side * widened_root(max(self.fit.spare_failures, 1), level), WIDENED)
+        return self._corrected(target, level, side)
 
     def _corrected(self, target: Target, level: float, side: int) -> Limit:
         """The correction changes slowly, so it is taken near the bound, and never where the root is near zero."""

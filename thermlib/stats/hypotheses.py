@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from thermlib.stats import memory
+from thermlib.stats.effort import effort
 from thermlib.stats.regression import Regression, regress
 from thermlib.stats.results import Significance
 from thermlib.stats.simulation import Truth, affordable_schedule, fit_all, simulate, upper_quantile
@@ -16,15 +17,18 @@ Part = tuple[np.ndarray, np.ndarray]
 """A mask of rows that share a sigma, and their design (with a row for every observation)."""
 
 _REPEATS = 1999
+_MANY_SPARE_FAILURES, _MANY_IN_EACH = 30, 10
+"""With so many, in all and for each sigma, the F distribution is as near the truth as a simulation."""
+_BEYOND_DOUBT = 1e-4
 
 
 def likelihood_ratio(null: Regression, parts: Sequence[Part], alpha: float, seed: int | None) -> Significance:
     """Test `null` against the model in which each part has its own coefficients and sigma.
 
-    The p-value comes from repeats of the test simulated under `null`. Without a seed, or where that is
-    not practical, the statistic is referred to the F distribution that is exact for complete lognormal data.
+    The p-value comes from repeats of the test simulated under `null`. Without a seed, or with many
+    failures, the statistic is referred to the F distribution that is exact for complete lognormal data.
     """
-    key = memory.digest(null.digest, *(array for part in parts for array in part), alpha, seed)
+    key = memory.digest(null.digest, *(array for part in parts for array in part), alpha, seed, effort.get())
     return memory.remembered(key, lambda: _likelihood_ratio(null, parts, alpha, seed))
 
 
@@ -34,14 +38,18 @@ def _likelihood_ratio(null: Regression, parts: Sequence[Part], alpha: float, see
     statistic = max(2 * (sum(fit.log_likelihood for fit in fits) - null.log_likelihood), 0.0)
     df = sum(fit.parameter_count for fit in fits) - null.parameter_count
     exact = distribution.name == "lognormal" and rows.complete and len(parts) == 1
-    if seed is not None and not exact and len(simulated := _simulated(null, parts, seed)) > _REPEATS / 5:
+    n, spare = rows.failures, max(rows.failures - sum(len(fit.coefficients) for fit in fits), 1)
+    many = spare >= _MANY_SPARE_FAILURES and min(fit.spare_failures for fit in fits) >= _MANY_IN_EACH
+    needed = not exact and (not many or effort.get() == "wherever affordable")
+    if seed is not None and needed and len(simulated := _simulated(null, parts, seed)) > _REPEATS / 5:
         p_value = (1 + (simulated >= statistic).sum()) / (1 + len(simulated))
         critical = upper_quantile(simulated, 1 - alpha)
         return Significance(
             statistic, float(p_value), (df,), critical, statistic > critical, "likelihood ratio, simulated"
         )
-    n, spare = rows.failures, max(rows.failures - sum(len(fit.coefficients) for fit in fits), 1)
     p_value = special.fdtrc(df, spare, math.expm1(min(statistic / n, 700)) * spare / df)
+    if seed is not None and needed and effort.get() == "never" and p_value > _BEYOND_DOUBT:
+        return Significance(statistic, 1.0, (df,), math.inf, False, "left to a simulation")
     critical = n * math.log1p(special.fdtri(df, spare, 1 - alpha) * df / spare)
     return Significance(statistic, float(p_value), (df,), critical, statistic > critical, "likelihood ratio")
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import special
-from statsmodels.regression.linear_model import WLS
 
 from thermlib.stats.bounds import student
 from thermlib.stats.hypotheses import indicators
@@ -69,16 +68,18 @@ class Line:
 
 
 def residual_sum(x: np.ndarray, y: np.ndarray, count: np.ndarray) -> float:
-    return float(WLS(y, x, weights=count).fit().ssr)
+    root = np.sqrt(count)
+    return float(count @ (y - x @ np.linalg.lstsq(root[:, None] * x, root * y)[0]) ** 2)
 
 
 def fit_line(kelvin: np.ndarray, life: np.ndarray, count: np.ndarray) -> Line:
     x, n = 1 / kelvin, int(count.sum())
     mean_x = float(count @ x / n)
-    result = WLS(np.log10(life), np.column_stack([np.ones(len(x)), 1000 * (x - mean_x)]), weights=count).fit()
-    slope = 1000 * float(result.params[1])
-    s = math.sqrt(result.ssr / (n - 2)) if n > 2 else math.nan
-    return Line(float(result.params[0]) - slope * mean_x, slope, s, n, mean_x, float(count @ (x - mean_x) ** 2))
+    y, sxx = np.log10(life), float(count @ (x - mean_x) ** 2)
+    mean_y = float(count @ y / n)
+    slope = float(count @ ((x - mean_x) * (y - mean_y)) / sxx)
+    s = math.sqrt(count @ (y - mean_y - slope * (x - mean_x)) ** 2 / (n - 2)) if n > 2 else math.nan
+    return Line(mean_y - slope * mean_x, slope, s, n, mean_x, sxx)
 
 
 def line_checks(

@@ -1,7 +1,6 @@
 """Plotting positions: the fraction failed, estimated with no distribution assumed."""
 
 import numpy as np
-from statsmodels.duration.survfunc import SurvfuncRight
 
 
 def plotting_positions(lower: np.ndarray, upper: np.ndarray, count: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -15,9 +14,10 @@ def plotting_positions(lower: np.ndarray, upper: np.ndarray, count: np.ndarray) 
         return np.empty(0), np.empty(0)
     if np.any(failed & (lower < upper)):
         return _turnbull(lower, upper, count)
-    curve = SurvfuncRight(lower, failed, freq_weights=count.astype(float))
-    after = 1 - curve.surv_prob
-    return curve.surv_times, (after + np.append(0, after[:-1])) / 2
+    times, which = np.unique(lower, return_inverse=True)
+    failing, at_risk = np.bincount(which, count * failed), np.cumsum(np.bincount(which, count)[::-1])[::-1]
+    after = 1 - np.cumprod(1 - failing / at_risk)[failing > 0]
+    return times[failing > 0], (after + np.append(0, after[:-1])) / 2
 
 
 def _turnbull(lower: np.ndarray, upper: np.ndarray, count: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from thermlib import progress
 from thermlib.stats.distributions import Distribution
+from thermlib.stats.effort import effort
 from thermlib.stats.likelihood import Maximum, Samples, covariance, maximize
 from thermlib.stats.regression import Estimated, Regression, Scaling
 from thermlib.stats.schedule import Batch, infer_schedule, level_index
@@ -176,7 +177,7 @@ def refit(truth: Truth, schedule: Sequence[Batch], size: int, rng: np.random.Gen
 
 def affordable_schedule(fit: Regression) -> list[Batch] | None:
     """The test's own schedule, or None if the test is too large to be worth simulating."""
-    if level_index(fit.observations).max() > MOST_COLUMNS / 2:
+    if effort.get() == "never" or level_index(fit.observations).max() > MOST_COLUMNS / 2:
         return None
     schedule = infer_schedule(fit)
     return schedule if Truth.of(fit).columns(schedule) <= MOST_COLUMNS else None

@@ -1,7 +1,6 @@
 """The figures. Each takes `ax`."""
 
 import numpy as np
-import seaborn as sns
 from matplotlib.axes import Axes
 
 from thermlib.present.cells import two_sided
@@ -70,14 +69,12 @@ def spread_plot(result: ProfileResult, ax: Axes | None = None) -> Figure | None:
         for index, spread in enumerate(study.spreads):
             for level, kelvin in enumerate(study.kelvin):
                 values = spread.at(kelvin)
-                sns.kdeplot(
-                    x=np.clip(values, *np.quantile(values, [0.001, 0.999])),
-                    ax=ax,
-                    gridsize=60,
-                    cut=1.5,
-                    **stroke(index),
-                    label=None if level else named(spread.material),
+                grid, width = (
+                    np.linspace(np.quantile(values, 0.001), np.quantile(values, 0.999), 60),
+                    values.std() * len(values) ** -0.2,
                 )
+                density = np.exp(-(((grid[:, None] - values[:2000]) / width) ** 2) / 2).mean(axis=1) / width
+                ax.plot(grid, density, **stroke(index), label=None if level else named(spread.material))
         top = ax.get_ylim()[1]
         for kelvin in study.kelvin:
             ax.text(

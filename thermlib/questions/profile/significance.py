@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
-from statsmodels.multivariate.multivariate_ols import multivariate_stats
 
 from thermlib.errors import FitError
 from thermlib.stats.distributions import Distribution
@@ -88,6 +87,8 @@ def hotelling(groups: list[np.ndarray], alpha: float) -> Steps:
             most = max(size, terms)
             dfs, scale = (most, df - size + 1), df * most / (df - size + 1)
         else:  # F is proportional to the trace, so a trace of 1 gives the scale.
+            from statsmodels.multivariate.multivariate_ols import multivariate_stats
+
             row = multivariate_stats(np.array([0.5]), size, terms, df).loc["Hotelling-Lawley trace"]
             dfs, scale = (row["Num DF"], row["Den DF"]), df / row["F Value"]
         return Significance.f(statistic, dfs, alpha, "T²", scale)

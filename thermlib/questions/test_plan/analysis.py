@@ -20,6 +20,7 @@ from thermlib.questions.test_plan.guess import Guess, guess_of
 from thermlib.questions.test_plan.planner import MIDDLE_SHARE, Planner, Simulated, allocate
 from thermlib.questions.test_plan.settings import TestPlanSettings
 from thermlib.stats.calibration import LONGER, SETTLED
+from thermlib.stats.effort import effort
 from thermlib.stats.mission import Mission
 from thermlib.stats.simulation import Truth
 from thermlib.units import BOLTZMANN_EV, ZERO_CELSIUS, in_celsius
@@ -188,7 +189,7 @@ def _rated(
     required = None
     if requirement:
         required = float(planner.truth.distribution.quantile(1 - requirement.reliability)), requirement.life.amount
-    size = settings.simulations
+    size = 20 if effort.get() == "never" else settings.simulations
     found = planner.simulate(kelvin, units, size, terms.seed, terms.confidence, required)
     sway = 6 / math.sqrt(size)  # six simulation errors, or more
     near_chance = settings.requirement and abs((found.passing or 0) - ENOUGH_CHANCE) < sway

@@ -4,8 +4,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from scipy import stats
-
 from thermlib.errors import InputError, SettingError, needed
 from thermlib.inputs.service import Service, UseLike
 from thermlib.inputs.settings.validation import validate
@@ -135,6 +133,8 @@ class WarrantyResult(Result):
         """The most that the planned test would leave possible: a number if there is a fleet, and else a share."""
         planned = next(each for each in reversed(self.scenarios()) if each.test_hours == self.test.hours)
         share, fleet = min(max(planned.absolute.warranty_fraction, 1e-300), 1 - 1e-15), self.settings.fleet_size
+        from scipy import stats
+
         return float(stats.binom.ppf(self.test.confidence, fleet, share)) if fleet else share
 
     def numbers(self) -> dict[str, Any]:

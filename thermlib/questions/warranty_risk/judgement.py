@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from scipy import stats
+from scipy import special
 
 from thermlib.errors import Finding
 from thermlib.inputs.settings.fields import Span
@@ -198,7 +198,7 @@ def _with_the_mission_uncertain(result: WarrantyResult, fit: LifeFit, life: Esti
     settings, mission, energy = result.settings, result.use(fit).mission, fit.activation_energy_ev
     if not (settings.temperature_uncertainty or settings.usage_uncertainty):
         return life
-    z, middle = float(stats.norm.ppf(result.confidence)), math.log(life.estimate)
+    z, middle = float(special.ndtri(result.confidence)), math.log(life.estimate)
     hotter = mission.shifted(z * settings.temperature_uncertainty).log_rate(energy) - mission.log_rate(energy)
     reach = math.hypot(hotter, z * math.sqrt(math.log1p(settings.usage_uncertainty**2)))
     lower, upper = (
