@@ -31,10 +31,12 @@ benchmark: .venv/installed
 	$(BIN)/python -m pip install --quiet --editable ".[peers]"
 	$(BIN)/python -m compileall -q thermlib
 	$(BIN)/python tests/benchmarks/engine.py
+	$(BIN)/python tests/benchmarks/waiting.py
 	$(BIN)/python tests/benchmarks/reports.py
 
 false-passes: .venv/installed
 	$(BIN)/python tests/benchmarks/verdicts.py
+	$(BIN)/python tests/benchmarks/paths.py
 
 clean:
 	rm -rf .venv reports

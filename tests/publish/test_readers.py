@@ -23,7 +23,7 @@ from thermlib.publish import attachments, first_page, markup, word
 from thermlib.publish.contents import Document
 from thermlib.publish.pictures import photograph
 from thermlib.publish.verify import verify
-from thermlib.questions.fit import details, report
+from thermlib.questions.fit import details, model_report
 
 RECORD = {
     "laboratory": {"name": "Example Laboratory", "address": "1 Example Road"},
@@ -261,7 +261,7 @@ def test_each_level_alone_and_standard_errors():
     own = details.own_fits(result).to_frame().replace(",", "", regex=True).astype(float)
     assert own["Own median (h)"].tolist() == pytest.approx(np.exp(logs.mean()).tolist(), rel=0.005)
     assert own["Own σ"].tolist() == pytest.approx(logs.std(ddof=0).tolist(), rel=0.005)
-    errors = report.parameters(result).to_frame().set_index("Parameter")["Standard error"]
+    errors = model_report.parameters(result).to_frame().set_index("Parameter")["Standard error"]
     x = 1 / (8.617333262e-5 * (frame.temp_c + 273.15))
     assert float(errors["Activation energy (eV)"]) == pytest.approx(
         result.fits[0].sigma / np.sqrt(len(x) * x.var(ddof=0)), rel=0.005

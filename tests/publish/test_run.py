@@ -15,7 +15,9 @@ from helpers import MOTORETTES, ROOT, command, notebook, pdf_text, write_campaig
 from pypdf import PdfReader, PdfWriter
 
 import thermlib
+from thermlib.campaign.results import first_findings
 from thermlib.publish.folder import Request
+from thermlib.publish.reuse import analysis_of
 
 SAVED = ROOT / "tests" / "inputs" / "saved"
 FIT = {"distribution": "weibull", "bounds": "wald", "requirement": {"life": "20000 h", "reliability": 0.9}}
@@ -58,6 +60,44 @@ def test_run_stores_the_numbers_that_analyze_prints(built):
 def test_a_second_run_does_nothing_but_still_judges(built):
     done = command("run", "camp*.yaml", "--strict", cwd=built)
     assert (done.returncode, "up to date" in done.stdout) == (3, True)
+
+
+def test_a_new_title_or_record_runs_no_notebook_and_gives_the_same_report(built, tmp_path):
+    shutil.copytree(built / "reports", tmp_path / "reports")
+    folder = tmp_path / "reports" / "campaign"
+
+    def started():
+        return nbformat.read(folder / "fit.ipynb", 4).metadata.papermill.start_time
+
+    before, path = started(), write_campaign(tmp_path, **QUICK, title="Renamed", record={"item": "A liner"})
+    assert command("run", path, cwd=tmp_path).returncode == 0
+    quick = contents(folder)
+    assert started() == before and "Renamed" in nbformat.read(folder / "fit.ipynb", 4).cells[3].source
+    assert command("run", path, "--force", cwd=tmp_path).returncode == 0
+    assert started() != before
+    assert all(contents(folder)[name] == quick[name] for name in ("report.pdf", "report.html", "results.json"))
+
+
+def test_only_what_is_merely_printed_spares_the_analysis(tmp_path):
+    def key(**changes):
+        return analysis_of(thermlib.load_campaign(write_campaign(tmp_path, **QUICK | changes)))
+
+    assert key() == key(title="Other", document={"number": "7"})
+    assert all(
+        key() != key(**each)
+        for each in ({"seed": 2}, {"use": {"temperature": "9 C"}}, {"document": {"attach_data": False}})
+    )
+    assert key(notebooks={"own": notebook(tmp_path / "own.ipynb", "title")}) is None
+
+
+@pytest.mark.parametrize("name", ["motorettes", "insulation", "sensor", "planning", "modes"])
+def test_check_simulates_nothing_that_it_shows_and_finds_nothing_that_run_would_not(name, monkeypatch):
+    whole = thermlib.analyze(thermlib.example(name))["findings"]
+    monkeypatch.setattr("thermlib.stats.calibration.refit", None)
+    monkeypatch.setattr("thermlib.stats.hypotheses.simulate", None)
+    monkeypatch.setattr("thermlib.stats.memory.outcomes", {})
+    first = first_findings(thermlib.load_campaign(thermlib.example(name)))
+    assert first and {each.message.replace("\u00a0", " ") for each in first} <= {each["message"] for each in whole}
 
 
 def test_the_same_inputs_give_the_same_bytes_even_without_fork(built, tmp_path):

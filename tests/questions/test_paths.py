@@ -221,3 +221,33 @@ def test_the_projection_for_light_sources():
     assert [each.calculated for each in projection.tested] == pytest.approx(lives[::8], rel=1e-3)
     assert (projection.tested[0].reported, projection.tested[0].shortcoming) == (5.5 * 8000, "under 10 specimens")
     assert projection.in_use.calculated == pytest.approx(8000 * math.exp(0.4 / K * (1 / 368.15 - 1 / 378.15)), rel=1e-3)
+
+
+def test_specimens_that_die_are_not_dropped_in_silence():
+    frame, required = paths(true_lives(np.random.default_rng(10))), {"life": "1000 h", "reliability": 0.9}
+    gone = (frame.Unit < 3) & (frame.Hours > 4000)
+    keys = {"requirement": required, "shape": "exponential"}
+    assert codes(assess(frame[~gone], **keys), "critical") == {"dropouts"}
+    assert assess(frame[~gone], dropouts="withdrawn", **keys).verdict == "pass"
+    blank = frame.assign(Output=frame.Output.mask(gone))
+    for marked in (blank.assign(Remarks=np.where(gone, "open circuit", "")), blank.astype(object).fillna("failed")):
+        assert codes(assess(marked, dropouts="withdrawn", **keys), "critical") == {"sudden_failures"}
+
+
+def test_a_knee_prevents_a_pass():
+    lives = 10000 * np.random.default_rng(11).lognormal(0, 0.05, 24)
+    frame = paths(lives, lambda age: 100 - 12 * age - 18 * age**8, 0.05).drop(columns="Temp (C)")
+    assert "knee" in codes(assess(frame, use=None, requirement={"life": "9000 h"}), "critical")
+
+
+def test_drift_either_way_and_in_ppm():
+    frame = paths(true_lives(np.random.default_rng(12)), lambda age: 1000 * np.sqrt(age), 5).rename(
+        columns={"Output": "Drift (ppm)"}
+    )
+    both = frame.assign(**{"Drift (ppm)": frame["Drift (ppm)"] * (-1) ** frame.Unit})
+    keys = {"property": "Drift", "shape": "square_root"}
+    one, other = assess(frame, end_point="1000 ppm", **keys), assess(both, end_point="±0.1%", **keys)
+    assert other.materials[0].life.estimate == pytest.approx(one.materials[0].life.estimate)
+    with pytest.raises(InputError, match="either way"):
+        assess(both, end_point="+0.1%", **keys)
+    assert assess(frame, end_point={"value": 0.1}, requirement={"life": "1 year"}, **keys).verdict == "inconclusive"

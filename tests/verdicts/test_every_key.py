@@ -99,6 +99,7 @@ CHANGES = {
         "stresses": {"stresses": {"volts": "power"}},
         "activation_energy": {"activation_energy": "0.9 eV"},
         "distribution": {"distribution": "lognormal"},
+        "dropouts": {"dropouts": "withdrawn"},
         "light_source": {"light_source": True},
         "shape": {"shape": "exponential"},
         "requirement": {"requirement": {"thermal_index": "100 C"}},

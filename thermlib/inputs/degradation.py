@@ -15,6 +15,7 @@ from thermlib.inputs.selection import Names, remaining
 from thermlib.inputs.settings.data import DegradationSettings
 from thermlib.inputs.settings.validation import validate
 from thermlib.inputs.tables.across import is_of, unnumbered
+from thermlib.inputs.tables.dates import mostly_dates
 from thermlib.inputs.tables.grid import text_of
 from thermlib.inputs.tables.header_row import Wanted
 from thermlib.inputs.tables.headers import is_unaged, read_header
@@ -32,9 +33,15 @@ from thermlib.inputs.tables.quantities import (
 )
 from thermlib.inputs.tables.sources import Source
 from thermlib.inputs.tables.table import Column, Table, quoted
-from thermlib.inputs.tables.words import CELLS, fold
+from thermlib.inputs.tables.words import CELLS, fold, says
 from thermlib.units import ZERO_CELSIUS
 from thermlib.wording import celsius, series
+
+_DEAD = re.compile(
+    r"\b(fail|dead|died|open\b|short\b|shorted|broke|no light|burn|crack|ruptur|vented|brittle|ausf|ausgef|defe[ck]t)"
+)
+_TAKEN_OUT = {"removed", "withdrawn", "pulled", "lost", "missing", "not measured"}
+SUDDEN = "To count them, give every specimen's time of failure as life data, under 'data' and 'fit'."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -129,11 +136,7 @@ def degradation_data(source: Source, settings: DegradationSettings, stresses: It
     table = open_table(source, Wanted(settings, settings.columns.chosen(), "value", settings.property))
     limits.enforce(len(table.rows), limits.SPECIMEN_ROWS, table.grid.place, "rows", "Analyse fewer at once.")
     measured = _measured(table, settings.property)
-    if (blank := np.array([is_blank(cell) for cell in measured.cells])).any() and not blank.all():
-        for column in table.candidates("time") + table.candidates("temperature") + table.candidates("material"):
-            fill_down(table, column)
-        table.tell("warning", "readings_missing", f"There is no reading in {table.rows_named(blank)}.")
-        table.keep(~blank)
+    _leave_out_blanks(table, measured)
     summarised = without_tolerances(measured) or any(c.header.has("spread") and c.filled for c in table.columns)
     value, measured.meaning = plain_numbers(table, measured, settings.decimal), "measured property"
     name_labels(table)
@@ -183,6 +186,37 @@ def degradation_data(source: Source, settings: DegradationSettings, stresses: It
     )
 
 
+def _tells_of_failure(cell: object) -> bool:
+    return isinstance(cell, str) and bool(_DEAD.search(fold(cell))) and not says(cell, "survived")
+
+
+def _leave_out_blanks(table: Table, measured: Column) -> None:
+    """A specimen that failed outright gives no reading, and is the very one that matters."""
+    blank = np.array(
+        [
+            is_blank(cell) or _tells_of_failure(cell) or (isinstance(cell, str) and fold(cell) in _TAKEN_OUT)
+            for cell in measured.cells
+        ]
+    )
+    if not blank.any() or blank.all():
+        return
+    for column in table.candidates("time") + table.candidates("temperature") + table.candidates("material"):
+        fill_down(table, column)
+    dead = blank.copy()
+    dead[blank] = np.any(
+        [[_tells_of_failure(cell) for cell in column.cells[blank]] for column in table.columns], axis=0
+    )
+    if dead.any():
+        table.tell(
+            "critical",
+            "sudden_failures",
+            f"Specimens failed outright in {table.rows_named(dead)}, which the curves leave out. {SUDDEN}",
+        )
+    if (blank & ~dead).any():
+        table.tell("warning", "readings_missing", f"There is no reading in {table.rows_named(blank & ~dead)}.")
+    table.keep(~blank)
+
+
 def _evidence(rows: pd.DataFrame, specimen: np.ndarray | None) -> Evidence:
     """A specimen counts once, however often it was read."""
     batches = rows.groupby(["condition", "hours"])
@@ -198,6 +232,16 @@ def _evidence(rows: pd.DataFrame, specimen: np.ndarray | None) -> Evidence:
 def _times(table: Table, settings: DegradationSettings) -> tuple[np.ndarray, str]:
     columns = table.candidates("time", "check")
     columns = [column for column in columns if mostly_numbers(column)] or columns
+    if (dates := [column for column in columns or table.unused() if mostly_dates(column)]) and len(dates) >= len(
+        columns
+    ):
+        raise table.error(
+            (
+                "these are dates, but ageing times are needed. Add a column like 'Time (h)', counted from the start"
+                " of ageing."
+            ),
+            dates[0],
+        )
     if not columns:
         raise table.missing("time", "Time (h)")
     if len(columns) > 1:

@@ -11,7 +11,7 @@ from thermlib.wording import DOWN, NEAREST, UP, about, capital, stated_percent
 
 Outcome = Literal["pass", "fail", "inconclusive", "none"]
 Basis = Literal["tested", "planned"]
-_MISREAD = frozenset({"steps_not_given", "steps_disagree"})
+_MISREAD = frozenset({"steps_not_given", "steps_disagree", "end_point_too_near"})
 """Findings under which the numbers may be nonsense, so that they withhold a fail too."""
 
 

@@ -64,7 +64,7 @@ def key_number(label: str, estimate: Estimate, unit: str = "", say: Format | Non
     interval = "" if method == "fixed" else f"{lower} to {upper}{unit}".replace("none to", "up to")
     if estimate.upper is None:
         interval = "no bounds" if estimate.lower is None else f"{lower}{unit} or more"
-    return [label, value + unit, interval]
+    return [label, "not reached" if estimate.estimate == np.inf else value + unit, interval]
 
 
 def tested(test: Significance) -> list[str]:

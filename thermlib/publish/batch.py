@@ -36,15 +36,12 @@ def requests_for(campaigns: Sequence[Path], out: Path, **options: Any) -> list[R
 
 def _build(request: Request, cores: int, progress: Callable[[str], None]) -> dict[str, Any]:
     """A job. Its kernel starts first, unless the last report's notebooks may serve again."""
-    with request.locked(), contextlib.ExitStack() as stack:
-        if outcome := request.up_to_date():  # another run built it meanwhile
-            return outcome
+    with quick_imports():
+        from thermlib.publish.kernel import Kernels
+    with contextlib.closing(Kernels(request.campaign.parent, request.scratch, cores)) as kernels:
+        if request.campaign.is_file() and not request.may_reuse():
+            kernels.start(1)
         with quick_imports():
-            from thermlib.publish.kernel import Kernels
-
-            kernels = stack.enter_context(contextlib.closing(Kernels(request.campaign.parent, request.scratch, cores)))
-            if request.campaign.is_file() and not request.may_reuse():
-                kernels.start(1)
             from thermlib.publish.build import build
         return build(request, kernels, progress)
 

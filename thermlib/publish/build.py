@@ -24,7 +24,7 @@ from thermlib.publish.folder import FORMATS, Request, digest, file_digest
 from thermlib.publish.formats import write
 from thermlib.publish.kernel import PICKLE, Kernel, Kernels
 from thermlib.publish.records import front_matter, result_record
-from thermlib.publish.reuse import analysis_of, reused
+from thermlib.publish.reuse import analysis_of, can_reuse, reused
 from thermlib.publish.sources import notebook_of, numbered
 from thermlib.publish.unused import unused_edits, working_copy
 
@@ -32,23 +32,36 @@ Progress = Callable[[str], None]
 
 
 def build(request: Request, kernels: Kernels, progress: Progress) -> dict[str, Any]:
-    """Call it with the request's lock held. The campaign is answered before any notebook runs, for plainer errors."""
+    """The campaign is answered before any notebook runs or anything is written, so bad input leaves nothing behind."""
     logging.getLogger("papermill").setLevel(logging.ERROR)
     progress("checking")
     campaign = load_campaign(request.campaign)
     names = chosen_notebooks(campaign, request.only)
     notebooks = {name: notebook_of(campaign, name) for name in names}
     records = [front_matter(campaign)]
-    if not (files := reused(request, campaign, names)):
+    if not can_reuse(request, campaign):
         progress("analysing")
         kernels.start((len(names) - len(campaign.settings.notebooks.keys() & names) + 1) // 2)
         results = {name: campaign.result(name) for name in names if name in SECTIONS}
         edited = (result for name, result in results.items() if name in campaign.settings.notebooks)
         records += [result_record(campaign, result) | {"campaigns_own": True} for result in edited]
-        files = _execute(request, campaign, notebooks, kernels, progress)
+    with request.locked():
+        if outcome := request.up_to_date():  # another run built it meanwhile
+            return outcome
+        if can_reuse(request, campaign):
+            files = reused(request, campaign, names)
+        else:
+            files = _execute(request, campaign, notebooks, kernels, progress)
+        progress("writing the report")
+        return _publish(request, campaign, records, files)
+
+
+def _publish(
+    request: Request, campaign: Campaign, records: list[dict[str, Any]], files: dict[str, Path]
+) -> dict[str, Any]:
+    names = list(files)
     document = document_of(_joined(campaign, records, files), request.campaign.stem, request.campaign.parent)
     warnings, contents = list(unused_edits(campaign, names)), dict(document.files)
-    progress("writing the report")
     with ThreadPoolExecutor() as pool:  # pandoc and Typst do most of it, outside Python
         for kind, (content, after) in zip(
             request.formats, pool.map(partial(write, document), request.formats), strict=True
@@ -100,6 +113,7 @@ def _execute(
             run(kernel, name)
 
     waiting = iter([name for name in notebooks if name not in own])  # each kernel takes the next
+    kernels.start(1 if notebooks.keys() - own.keys() else 0)
     with ThreadPoolExecutor() as pool:
         list(pool.map(work, kernels.started))
     kernels.close()

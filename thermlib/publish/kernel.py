@@ -4,6 +4,7 @@ import contextlib
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 from queue import Empty
@@ -67,13 +68,9 @@ class Kernel:
     """It works in `folder`, and starts as soon as it is made."""
 
     def __init__(self, folder: Path, scratch: Path) -> None:
-        self.folder, self.log = folder, scratch / f"kernel-{id(self)}.log"
-        self.variables = {
-            **os.environ,
-            **_ENVIRONMENT,
-            "IPYTHONDIR": str(scratch / ".ipython"),
-            PREPARED: str(scratch / PICKLE),
-        }
+        self.folder, self.own = folder, tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
+        self.log = Path(self.own.name, "kernel.log")
+        self.variables = {**os.environ, **_ENVIRONMENT, "IPYTHONDIR": self.own.name, PREPARED: str(scratch / PICKLE)}
         self.variables.pop("PYTEST_CURRENT_TEST", None)  # under which ipykernel would not capture subprocesses' output
         self.manager = self._launched()
 
@@ -91,15 +88,15 @@ class Kernel:
                 _wait_for(self.manager)
             except RuntimeError:
                 said = self.log.read_text(errors="replace").strip().rpartition("\n")[2]
-                self.close()
+                self.manager.shutdown_kernel(now=True)
                 self.manager = self._launched()
             else:
                 return self.manager
         raise ReportError(f"Python's Jupyter kernel did not start ({said}). It must be allowed to listen on 127.0.0.1.")
 
     def close(self) -> None:
-        if self.manager.has_kernel:
-            self.manager.shutdown_kernel(now=True)
+        self.manager.shutdown_kernel(now=True)
+        self.own.cleanup()
 
 
 class Kernels:

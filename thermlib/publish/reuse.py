@@ -26,10 +26,12 @@ def analysis_of(campaign: Campaign) -> dict[str, Any] | None:
     return {"keys": digest(described.encode()), "data": campaign.digests()}
 
 
-def reused(request: Request, campaign: Campaign, names: list[str]) -> dict[str, Path] | None:
-    """Copies in the scratch folder, by name; or None if the notebooks must run."""
-    if not request.may_reuse() or read_stamp(request.folder)["analysis"] != analysis_of(campaign):
-        return None
+def can_reuse(request: Request, campaign: Campaign) -> bool:
+    return request.may_reuse() and read_stamp(request.folder)["analysis"] == analysis_of(campaign)
+
+
+def reused(request: Request, campaign: Campaign, names: list[str]) -> dict[str, Path]:
+    """Copies in the scratch folder, by name."""
     front, given, files = front_matter(campaign), parameters_of(campaign), {}
     for name in names:
         notebook = nbformat.read(request.folder / f"{name}.ipynb", as_version=4)

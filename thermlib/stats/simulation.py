@@ -160,9 +160,9 @@ def simulate(truth: Truth, schedule: Sequence[Batch], size: int, rng: np.random.
     return Repeats(size, blocks)
 
 
-def fit_all(samples: Samples, distribution: Distribution) -> tuple[Maximum, np.ndarray]:
+def fit_all(samples: Samples, distribution: Distribution, tolerance: float = 1e-9) -> tuple[Maximum, np.ndarray]:
     """Each sample's maximum, and whether `regress` would have accepted the sample, had it been real."""
-    maximum = maximize(samples, distribution, _origin(samples), tolerance=1e-9)
+    maximum = maximize(samples, distribution, _origin(samples), tolerance=tolerance)
     return maximum, covariance(maximum, distribution)[1] & samples.failures_span_design()
 
 

@@ -149,6 +149,14 @@ class Ageing:
         x, offset = self.levels
         return float((np.log(self.batches.last) - x @ self.slopes - offset).max() + self.location(mission, self.slopes))
 
+    def horizon(self, mission: Mission) -> float:
+        return self.furthest(mission) + _FURTHEST
+
+    def drawn(self, kelvin: np.ndarray, fraction: float) -> np.ndarray:
+        """Lives at constant temperatures; NaN where the end point is not reached."""
+        lives = np.array([[self.log_life(at, fraction), self.horizon(at)] for at in map(Mission.at, kelvin)])
+        return np.where(lives[:, 0] == lives[:, 1], np.nan, np.exp(np.minimum(lives[:, 0], 700)))
+
     @cached_property
     def _had_ovens_erred(self) -> dict[bytes, Self]:
         return {}
@@ -175,7 +183,7 @@ class Ageing:
         self, mission: Mission, z: float, level: float | None = None, start: float | None = None
     ) -> float | None:
         """None if it lies too far off, on either side."""
-        horizon, past = self.furthest(mission) + _FURTHEST, partial(self._past, mission, z, level)
+        horizon, past = self.horizon(mission), partial(self._past, mission, z, level)
         start = min(self.log_scale(mission) if start is None else start, horizon)
         return first_zero(past, start, 0.5, start - 25 if past(start) > 0 else horizon)
 
@@ -184,7 +192,7 @@ class Ageing:
         z = -float(special.ndtri(fraction))
         if (found := self._log_time(mission, z)) is not None:
             return found
-        horizon = self.furthest(mission) + _FURTHEST
+        horizon = self.horizon(mission)
         return horizon if self._past(mission, z, None, horizon) < 0 else -math.inf
 
     def standard(self, mission: Mission, fraction: float = 0.5) -> tuple[float, float]:
@@ -196,7 +204,7 @@ class Ageing:
     def life_of(self, fraction: float, mission: Mission, confidence: float, sided: Sided) -> Estimate:
         """When that share has reached the end point. Beyond the horizon, it is infinite, and a lower bound stops
         there."""
-        life, horizon = self.log_life(mission, fraction), self.furthest(mission) + _FURTHEST
+        life, horizon = self.log_life(mission, fraction), self.horizon(mission)
         z, level, ends = -float(special.ndtri(fraction)), level_of(confidence, sided), {}
         for side in SIDES[sided]:
             own = level if side > 0 else 1 - level
@@ -227,7 +235,7 @@ class Ageing:
     def kelvin_for(self, hours: float) -> float | None:
         """The temperature at which the average specimen reaches the end point after `hours`."""
         hottest = Mission.at(self.batches.temperatures[-1])
-        if self.energy <= 0 or (life := self.log_life(hottest)) >= self.furthest(hottest) + _FURTHEST:
+        if self.energy <= 0 or (life := self.log_life(hottest)) >= self.horizon(hottest):
             return None
         kelvin = 1 / (BOLTZMANN_EV * (float(coldness(hottest.low)[0]) + (math.log(hours) - life) / self.energy))
         return kelvin if 100 < kelvin < 2000 else None

@@ -19,7 +19,7 @@ from thermlib.questions.endurance.material import Material
 from thermlib.questions.endurance.paths import PathFit, Paths
 from thermlib.questions.endurance.settings import EnduranceSettings
 from thermlib.questions.endurance.shapes import FREE, POWERS, Curve
-from thermlib.questions.endurance.threshold import Threshold, threshold_of
+from thermlib.questions.endurance.threshold import Threshold, one_way, threshold_of
 from thermlib.stats.regression import spans
 from thermlib.stats.results import PLAUSIBLE
 
@@ -29,6 +29,7 @@ _LIGHT = re.compile(r"flux|lumen|lumin|light|radian|\blm\b|lichtstrom|光", re.I
 
 def fit_material(data: DegradationData, model: LifeModel, settings: EnduranceSettings, confidence: float) -> Material:
     """`data` holds one material."""
+    data = one_way(data, settings)
     batches = Batches.of(data.hours, data.kelvin, data.value, {name: data.stresses[name] for name in model.relations})
     _refuse_unfit(batches, model)
     threshold = threshold_of(data, batches, settings)

@@ -18,8 +18,11 @@ from thermlib.questions.endurance.material import Material
 from thermlib.questions.endurance.paths import PathFit
 from thermlib.questions.endurance.projection import Projection, projection_of
 from thermlib.stats.bounds import Sided
+from thermlib.stats.mission import Mission
 from thermlib.stats.results import PLAUSIBLE, Estimate
 
+FURTHEST = 6
+"""Times the greatest age that the test reached, as is customary for light sources."""
 _CLEARLY = 3.0
 """In standard errors of the specimens' own preferences. Readings of one specimen are no independent witnesses."""
 
@@ -32,6 +35,13 @@ class Followed(Material):
     def _allows(self, other: PathFit) -> bool:
         gaps, worse = self.fit.log_likelihoods - other.log_likelihoods, other.aic - self.fit.aic
         return worse <= PLAUSIBLE or worse / 2 < _CLEARLY * math.sqrt(len(gaps)) * gaps.std()
+
+    def life_at(self, mission: Mission, sided: Sided, fraction: float | None = None) -> Estimate:
+        """A life that the curve never reaches is shown only as far as the test can vouch for."""
+        found = super().life_at(mission, sided, fraction)
+        if found.lower and math.isinf(found.estimate):
+            return replace(found, lower=min(found.lower, FURTHEST * math.exp(self.fit.furthest(mission))))
+        return found
 
     @cached_property
     def lives(self) -> dict[float, Estimate]:

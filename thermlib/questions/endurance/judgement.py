@@ -67,7 +67,12 @@ def _on_the_keys(result: EnduranceResult) -> list[Finding]:
         else "the projection needs a falling output of the same specimens, read twice or more from 1,000 h on"
     )
     no_temperature = None if model.thermal else "life has no term for temperature"
-    unused = {"distribution": fresh, "light_source": fresh or no_projection, "temperature_uncertainty": no_temperature}
+    unused = {
+        "distribution": fresh,
+        "dropouts": fresh,
+        "light_source": fresh or no_projection,
+        "temperature_uncertainty": no_temperature,
+    }
     return findings + unused_keys(
         result.settings, unused | {"degree": "the specimens' own paths are fitted" if result.followed else None}
     )

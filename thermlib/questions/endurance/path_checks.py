@@ -6,29 +6,89 @@ import numpy as np
 from scipy import special
 
 from thermlib.errors import Finding, Level
-from thermlib.questions.endurance.followed import Followed
+from thermlib.inputs.degradation import SUDDEN
+from thermlib.questions.endurance.batches import condition_name
+from thermlib.questions.endurance.followed import FURTHEST, Followed
 from thermlib.questions.endurance.mixed import LEVEL
 from thermlib.questions.endurance.shapes import FREE
 from thermlib.stats.mission import Mission
 from thermlib.wording import about, amount, life_name, number, series
 
-FURTHEST = 6
-"""Times the greatest age that the test reached, as is customary for light sources."""
-
 
 def path_findings(material: Followed) -> list[Finding]:
-    found = [
-        _reach(material),
-        _shapes(material),
-        _form(material),
-        _outlier(material),
-        _few(material),
-        _routes(material),
-    ]
+    checks = (_dropouts, _too_near, _knee, _reach, _level, _shapes, _form, _outlier, _few, _routes)
+    found = [check(material) for check in checks]
     return [Finding(level, code, about(material.name, message)) for level, code, message in filter(None, found)]
 
 
 Found = tuple[Level, str, str] | None
+
+
+def _dropouts(material: Followed) -> Found:
+    """One that was taken out once it was past the end point has told all."""
+    paths, last = material.fit.paths, material.last_readings
+    early = (last < 0.92 * material.batches.last[paths.level]) & ~(material.crossing_times <= 1.05 * last)
+    if not early.any() or material.settings.dropouts:
+        return None
+    names = series([f"“{paths.names[number]}”" for number in np.flatnonzero(early)], 6)
+    message = (
+        f"The readings of {names} stop early, short of the end point. If they failed outright, the lives here leave"
+        " that out."
+    )
+    return (
+        "critical",
+        "dropouts",
+        f"{message} {SUDDEN} If they were taken out for another reason, set `dropouts: withdrawn` beside 'file'.",
+    )
+
+
+def _too_near(material: Followed) -> Found:
+    if any(time.state == "not reached" or (time.hours or 0) >= 0.2 * time.first_reading for time in material.times):
+        return None
+    return (
+        "critical",
+        "end_point_too_near",
+        "The end point was passed long before the first reading at every condition. Check its value and its unit.",
+    )
+
+
+def _knee(material: Followed) -> Found:
+    """Whether the most aged specimens end steeper than the curve."""
+    fit, batches = material.fit, material.batches
+    oldest = np.argmax(
+        [math.log(last) - fit.log_scale(each) for last, each in zip(batches.last, batches.conditions, strict=True)]
+    )
+    residuals, own = fit.mixed.pulls()[0], np.flatnonzero(fit.paths.level == oldest)
+    rows = [np.flatnonzero(fit.paths.specimen == number) for number in own]
+    tails = [each[-max(3, len(each) // 4) :] for each in rows if len(each) > 4]
+    if len(tails) < 3:
+        return None
+    excess, seen = (
+        np.array([np.polyfit(fit.paths.hours[tail], values[tail], 1)[0] for tail in tails])
+        for values in (residuals, fit.mixed.problem.value)
+    )
+    excess, fitted = excess * np.sign(seen.mean()), abs((seen - excess).mean())
+    t = excess.mean() / max(excess.std(ddof=1) / math.sqrt(len(tails)), 1e-300)
+    if excess.mean() < 0.1 * fitted or special.stdtr(len(tails) - 1, -t) > 0.002:
+        return None
+    crossed = np.mean(material.crossing_times[own] <= material.last_readings[own]) > 0.5
+    message = (
+        f"The last readings at {condition_name(batches.conditions[oldest])} change faster than the curve does, as at"
+        " a knee. Lives beyond them may be much shorter than their bounds."
+    )
+    return "warning" if crossed else "critical", "knee", f"{message} Test to the end point."
+
+
+def _level(material: Followed) -> Found:
+    fit, condition = material.fit, material.batches.conditions[-1]
+    if fit.curve.shape != "plateau" or fit.log_life(condition) < fit.horizon(condition):
+        return None
+    level = fit.mean(condition, np.exp([fit.log_scale(condition) + 5]))[0]
+    message = (
+        f"The median path levels off at about {number(level)}, short of the end point of"
+        f" {number(material.threshold.value)}. No life is shown beyond {FURTHEST} times the greatest age of the test."
+    )
+    return "warning", "levels_off", message
 
 
 def _reach(material: Followed) -> Found:

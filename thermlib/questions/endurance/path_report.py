@@ -12,6 +12,7 @@ from thermlib.questions.endurance.analysis import EnduranceResult
 from thermlib.questions.endurance.followed import Followed
 from thermlib.questions.endurance.paths import PathFit
 from thermlib.questions.endurance.report import also_allowed, condition_cells, condition_header, estimates
+from thermlib.questions.endurance.shapes import FREE
 from thermlib.wording import DOWN, about, capital, fixed, life_name, number, percent, plain, stated_percent
 
 
@@ -21,11 +22,9 @@ def _time(hours: float) -> str:
 
 def _curve(each: Followed) -> Text:
     found = each.fit.numbers()
+    power = f", with a power of {number(each.fit.power)}" if each.fit.curve.shape in FREE else ""
     noise = percent(found["sigma"] or 0, 2) if each.fit.in_logs else number(found["sigma"] or 0, 2)
-    text = (
-        f"The curve is {each.fit.name}, with a power of {number(each.fit.power)}. Readings scatter about each"
-        f" specimen’s own path by {noise}."
-    )
+    text = f"The curve is {each.fit.name}{power}. Readings scatter about each specimen’s own path by {noise}."
     if (scatter := found["sigma_of_ln_life"]) is not None:
         text += f" Between specimens, ln life has a standard deviation of {number(scatter, 2)}."
     text += also_allowed(each)

@@ -104,6 +104,12 @@ def _paths_plot(result: EnduranceResult, material: Followed, ax: Axes | None) ->
     return Figure(ax, about(material.name, caption), "The measured property against ageing time for each specimen")
 
 
+def _has_line(material: Material) -> bool:
+    return material.fit.model.thermal and bool(
+        np.isfinite(material.fit.drawn(material.batches.temperatures, 0.5)).any()
+    )
+
+
 def _crossings(ax: Axes, material: Material, index: int = 0, label: str | None = None) -> None:
     """Each carried to the levels of the further stresses in use."""
     fit, conditions = material.fit, material.batches.conditions
@@ -123,7 +129,7 @@ def _crossings(ax: Axes, material: Material, index: int = 0, label: str | None =
 @per_material("materials")
 def endurance_plot(result: EnduranceResult, material: Material, ax: Axes | None) -> Figure | None:
     """Time to the end point against temperature, by both routes."""
-    if not material.fit.model.thermal:
+    if not _has_line(material):
         return None
     followed = isinstance(material, Followed)
     fit, confidence, settings = material.fit, result.confidence, result.settings
@@ -156,7 +162,7 @@ def endurance_plot(result: EnduranceResult, material: Material, ax: Axes | None)
         if material.has_index and not followed:
             ax.axhline(settings.index_time, color=GREY, linestyle=":", label="Index time")
         if fraction := material.key_fraction or (0.1 if followed else None):
-            early = np.exp([fit.log_life(Mission.at(kelvin), fraction) for kelvin in grid[::6]])
+            early = fit.drawn(grid[::6], fraction)
             ax.plot(
                 grid[::6] - ZERO_CELSIUS,
                 early,
@@ -216,14 +222,14 @@ def judged_name(result: EnduranceResult) -> str:
 def shown_plot(result: EnduranceResult, ax: Axes | None = None) -> Figure | list[Figure]:
     """Each candidate's judged life against temperature, with what is shown in use. It is quick to draw."""
     assert result.use
-    if not result.materials[0].fit.model.thermal:
+    if not _has_line(result.materials[0]):
         return ageing_plot(result, result.materials[0].name, ax)
     in_use = [result.use.mission.equivalent_temperature(each.fit.energy) for each in result.candidates]
     grid, stated = padded([*in_use, *result.data.kelvin[result.data.hours > 0]], 12), result.settings.requirement
     required = stated.life.amount if stated and stated.life else None
     with drawing(ax, 2.7) as ax:
         for index, (each, kelvin) in enumerate(zip(result.candidates, in_use, strict=True)):
-            hours = np.exp([each.fit.log_life(Mission.at(level), each.key_fraction or 0.5) for level in grid])
+            hours = each.fit.drawn(grid, each.key_fraction or 0.5)
             ax.plot(grid - ZERO_CELSIUS, hours, **stroke(index), label=named(each.name) if each.name else "Estimate")
             _crossings(ax, each, index)
             if each.life_shown and (bound := deciding(each.life_shown, required or 0)):

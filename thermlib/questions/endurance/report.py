@@ -241,7 +241,9 @@ def shifts(result: EnduranceResult) -> list[Block | None]:
 def facts(result: EnduranceResult) -> list[list[str]]:
     (amount, unit, kind), first = result.settings.end_point, result.materials[0]
     value, reference = f"{plain(amount)} {unit or result.data.unit}".strip().replace(" %", "%"), first.reference
-    if first.threshold.value != amount or first.threshold.share:
+    if kind == "either":
+        value = f"a change of ±{value}"
+    elif first.threshold.value != amount or first.threshold.share:
         value = (
             f"{value} of the unaged value"
             if kind == "plain" or (kind == "signed" and amount > 100)

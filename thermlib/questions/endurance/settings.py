@@ -1,5 +1,6 @@
 """The `endurance` section."""
 
+import re
 from functools import partial
 from typing import Annotated, Literal, NamedTuple, Self
 
@@ -15,15 +16,17 @@ from thermlib.life.settings import IndexChecks, Relations
 class EndPoint(NamedTuple):
     amount: float
     unit: str
-    kind: Literal["plain", "signed", "value", "change"]
-    """How it was written: 70%, -30%, {value: 70%} or {change: -30%}."""
+    kind: Literal["plain", "signed", "value", "change", "either"]
+    """How it was written: 70%, -30%, {value: 70%}, {change: -30%} or ±30%."""
 
 
 def _end_point(value: object) -> EndPoint:
     if isinstance(value, dict) and list(value) in (["value"], ["change"]):
         [(kind, text)] = value.items()
         return EndPoint(*units.split_quantity(text, "-30%"), kind)
-    amount, unit = units.split_quantity(value, "70%")
+    if either := re.match(r"\s*(?:±|\+/?[-−])(.+)", str(value)):
+        return EndPoint(*units.split_quantity(either[1], "±5%"), "either")
+    amount, unit = units.split_quantity(re.sub(r"^L(\d\d)$", r"\1%", str(value)), "70%")
     signed = amount < 0 or str(value).lstrip().startswith("+")
     if unit == "%" and (amount == 0 or (amount == 100 and not signed)):
         raise InputError(
@@ -63,6 +66,8 @@ class EnduranceSettings(Settings):
     """Fixes it, so that one temperature is enough."""
     distribution: Annotated[Literal["auto", "lognormal"], ANY_CASE] = "auto"
     """Of the lives of specimens that were measured repeatedly. Under `auto`, a verdict also allows for the others."""
+    dropouts: Annotated[Literal["withdrawn"], ANY_CASE] | None = None
+    """Says that the specimens whose readings stop early were taken out for reasons other than failure."""
     light_source: bool | None = None
     """Whether to add the customary projection for light sources. By default, if the property is named as light."""
     index_time: Hours = 20000.0

@@ -2,7 +2,11 @@
 
 import math
 import re
+from dataclasses import replace
 from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
 
 from thermlib.errors import Finding, FitError, SettingError
 from thermlib.inputs.degradation import DegradationData, is_a_change
@@ -23,13 +27,44 @@ class Threshold(NamedTuple):
     rising: bool
 
 
+def one_way(data: DegradationData, settings: EnduranceSettings) -> DegradationData:
+    """For an end point on either side, with the specimens that fall mirrored about their start if others rise."""
+    if data.specimen is None or (data.unaged is None and not (data.hours == 0).any()):
+        return data
+    frame = pd.DataFrame({"start": np.where(data.hours == 0, data.value, np.nan)})
+    start = (
+        frame.start.groupby(data.specimen)
+        .transform("mean")
+        .fillna(frame.start.mean() if data.unaged is None else data.unaged)
+        .to_numpy()
+    )
+    drift = pd.Series(data.value - start).groupby(data.specimen).transform("mean").to_numpy()
+    if min(drift.max(), -drift.min()) < 0.3 * np.abs(drift).max():
+        return data
+    if settings.end_point.kind == "either":
+        return replace(
+            data, value=start + np.where(drift < 0, -1, 1) * (data.value - start), name=f"{data.name}, either way"
+        )
+    if min((drift > 0).mean(), (drift < 0).mean()) > 0.3 and abs(drift.mean()) < 0.5 * np.abs(drift).mean():
+        raise FitError(
+            "Some specimens rise and others fall. If they drift either way, write the end point like ±5%. If"
+            " that is noise, age for longer."
+        )
+    return data
+
+
 def threshold_of(data: DegradationData, batches: Batches, settings: EnduranceSettings) -> Threshold:
     (amount, unit, kind), measured = settings.end_point, batches.unaged
     for key, own in (
         ("end_point", "" if unit == "%" else unit),
         ("unaged", settings.unaged[1] if settings.unaged else ""),
     ):
-        if own and data.unit and own != data.unit:
+        if (
+            own
+            and data.unit
+            and own.lstrip("°") != data.unit.lstrip("°")
+            and (key, own, data.unit[:2]) != ("end_point", "dB", "dB")
+        ):
             raise SettingError(key, f"This is in {own}, but the data is in {data.unit}. Use {data.unit}.")
     unaged = settings.unaged[0] if settings.unaged else data.unaged if measured is None else measured
     first = batches.hours == batches.hours.min()
@@ -37,6 +72,12 @@ def threshold_of(data: DegradationData, batches: Batches, settings: EnduranceSet
     rising = _rises(batches)
     from_zero = unaged == 0 or (is_a_change(data.name) and abs(unaged or 0) < 0.1 * batches.scale)
     share = change = None
+    if kind == "either":
+        amount, kind = abs(amount) if rising else -abs(amount), "change"
+    if unit == "dB" and data.unit not in ("", "dB") and kind != "value":  # the difference of two levels in dBm
+        kind = "change"
+    if unit == "%" and data.unit == "ppm":
+        amount, unit = 1e4 * amount, "ppm"
     if unit == "%" and kind != "value" and from_zero:
         _refuse_unless_percent(data, amount, rising or kind != "plain")
     elif unit == "%" and kind != "value":
@@ -47,7 +88,8 @@ def threshold_of(data: DegradationData, batches: Batches, settings: EnduranceSet
     if unaged is not None and (value > (start if measured is not None else unaged)) != rising:
         raise FitError(
             f"The property {'rises' if rising else 'falls'} from {number(unaged)}, so it moves away from the end point"
-            f" of {number(value)}. Correct 'end_point', or age for longer."
+            f" of {number(value)}. Correct 'end_point', or age for longer. A change needs its sign, like +5% or"
+            " -5%; or ±5% for either way."
         )
     if measured is None or settings.unaged:
         share = change = None
@@ -63,10 +105,12 @@ def _rises(batches: Batches) -> bool:
 
 
 def _refuse_unless_percent(data: DegradationData, amount: float, clear: bool) -> None:
+    sign = 1 if clear else -1
     if not (clear and ("%" in data.unit + data.name or re.search("pct|percent", data.name.lower()))):
         raise FitError(
             "The readings start from zero, so they have no shares. Give the value that ends life, with its sign and in"
-            f" the readings' own unit, like {{value: {plain(amount if clear else -amount).replace('−', '-')}}}."
+            f" the readings' own unit: {{value: {sign * amount:g}}} if they are in percent, or"
+            f" {{value: {sign * amount / 100:g}}} if they are fractions."
         )
 
 
@@ -97,7 +141,7 @@ def doubts_on(threshold: Threshold, batches: Batches, settings: EnduranceSetting
             f" {{change: +{amount:g}%}}."
         )
         found.append(Finding("warning", "end_point_bare", message))
-    if kind == "signed" and written != "%" and value == amount and abs(unaged or 0) > 0.2 * abs(amount):
+    if kind == "signed" and written != "%" and value == amount and (unaged or 0) > -0.2 * amount > 0:
         message = (
             f"The end point was read as the value {stated}, not as a change from {number(unaged or 0)}. Say which:"
             f" {{value: {amount:g}}}, or {{change: {amount:+g}}}."

@@ -20,16 +20,21 @@ class Design:
 
 
 def rejection_rates(
-    design: Design, truth: Truth, steps: Steps, size: int, rng: np.random.Generator
+    design: Design, truth: Truth, steps: Steps, size: int, rng: np.random.Generator, parallel_too: bool
 ) -> tuple[float, float]:
-    """The shares of repeats in which the parallel and the coincident step reject. Unusable repeats do not."""
+    """The shares of repeats in which the parallel and the coincident step reject. Unusable repeats do not.
+
+    The first is zero unless `parallel_too`, which spares the costliest fit.
+    """
     designs = Designs.of(design.material, design.temperature)
     mu = np.array([batch.x for batch in design.schedule]) @ truth.coefficients / truth.sigma
     shift = mu - designs.temperature @ np.linalg.lstsq(designs.temperature, mu)[0]  # keeps z near zero
     repeats = simulate(truth, design.schedule, size, rng)
-    fits = [fit_all(repeats.samples(x, shift=shift)[0], truth.distribution) for x in designs[:3]]
-    usable = np.all([fitted for _, fitted in fits], axis=0)
-    cells, additive, temperature = (maximum.value[usable] for maximum, _ in fits)
+    samples = [repeats.samples(x, shift=shift)[0] for x in designs[:3]]
+    needed = samples if parallel_too or steps.parallel.method == "F" else samples[1:]
+    fits = [fit_all(each, truth.distribution, 1e-5) for each in needed]
+    usable = np.all([samples[0].failures_span_design(), *(fitted for _, fitted in fits)], axis=0)
+    cells, additive, temperature = (maximum.value[usable] for maximum, _ in (fits[0], *fits[-2:]))
     statistics = [2 * (cells - additive), 2 * (additive - temperature)]
     if steps.parallel.method == "F":  # for normal lives, a sum of squares follows from the likelihood
         n = sum(batch.units for batch in design.schedule)

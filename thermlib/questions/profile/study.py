@@ -85,11 +85,13 @@ def study(data: LifeData, cell_fit: Regression, steps: Steps, size: int, seed: i
 
     sigma = cell_fit.sigma * (np.sqrt(data.units / steps.parallel.df[1]) if data.complete else 1)
 
-    def rates(mu: np.ndarray) -> tuple[float, float]:
-        return rejection_rates(design, Truth(distribution, mu.ravel(), sigma), steps, size, np.random.default_rng(seed))
+    def rates(mu: np.ndarray, parallel_too: bool = False) -> tuple[float, float]:
+        return rejection_rates(
+            design, Truth(distribution, mu.ravel(), sigma), steps, size, np.random.default_rng(seed), parallel_too
+        )
 
     common, last = np.tile(np.mean(lines, axis=0), (len(lines), 1)), np.eye(len(lines))[:, -1:]
     error = sigma * np.sqrt(1 / data.of(data.materials[-1]).failures + 1 / data.of(data.materials[0]).failures)
     ratios = np.exp(error * np.arange(7) * 0.8)
     power = {float(ratio): rates(common + np.log(ratio) * (last - 1 / len(lines)))[1] for ratio in ratios}
-    return Study(size, kelvin, spreads, rates(np.array(lines)), power)
+    return Study(size, kelvin, spreads, rates(np.array(lines), parallel_too=True), power)
