@@ -44,7 +44,7 @@ def _on_plane(fit: Regression, gradient: np.ndarray, level: float) -> tuple[floa
         shortfall = level - weights @ fit.coefficients - gradient[-1] * sigma
         coefficients = fit.coefficients + direction * shortfall / (weights @ direction)
     normal = np.append(weights @ scaling.rotation, (weights @ scaling.centre - level) / scaling.spread)
-    best = maximize(fit.samples, fit.distribution, scaling.theta(coefficients, sigma), normal, tolerance=1e-10)
+    best = maximize(fit.samples, fit.distribution, scaling.theta(coefficients, sigma), normal, tolerance=1e-7)
     return best.value[0] if best.converged[0] else math.nan, np.append(*scaling.parameters(best.theta[0]))
 
 

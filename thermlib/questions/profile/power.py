@@ -32,7 +32,7 @@ def rejection_rates(
     repeats = simulate(truth, design.schedule, size, rng)
     samples = [repeats.samples(x, shift=shift)[0] for x in designs[:3]]
     needed = samples if parallel_too or steps.parallel.method == "F" else samples[1:]
-    fits = [fit_all(each, truth.distribution, 1e-5) for each in needed]
+    fits = [fit_all(each, truth.distribution, 1e-3) for each in needed]
     usable = np.all([samples[0].failures_span_design(), *(fitted for _, fitted in fits)], axis=0)
     cells, additive, temperature = (maximum.value[usable] for maximum, _ in (fits[0], *fits[-2:]))
     statistics = [2 * (cells - additive), 2 * (additive - temperature)]

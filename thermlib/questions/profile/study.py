@@ -1,5 +1,7 @@
 """The profile's Monte Carlo study: repeats of the test, drawn from the fitted lines."""
 
+import os
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -93,5 +95,9 @@ def study(data: LifeData, cell_fit: Regression, steps: Steps, size: int, seed: i
     common, last = np.tile(np.mean(lines, axis=0), (len(lines), 1)), np.eye(len(lines))[:, -1:]
     error = sigma * np.sqrt(1 / data.of(data.materials[-1]).failures + 1 / data.of(data.materials[0]).failures)
     ratios = np.exp(error * np.arange(7) * 0.8)
-    power = {float(ratio): rates(common + np.log(ratio) * (last - 1 / len(lines)))[1] for ratio in ratios}
-    return Study(size, kelvin, spreads, rates(np.array(lines), parallel_too=True), power)
+    truths = [common + np.log(ratio) * (last - 1 / len(lines)) for ratio in ratios]
+    # Each study has a generator of its own, so no result depends on the number of cores.
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
+        as_fitted, shifted = pool.submit(rates, np.array(lines), parallel_too=True), pool.map(rates, truths)
+        power = {float(ratio): found[1] for ratio, found in zip(ratios, shifted, strict=True)}
+    return Study(size, kelvin, spreads, as_fitted.result(), power)
