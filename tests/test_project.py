@@ -47,7 +47,8 @@ def test_the_examples_in_docstrings(path, motorettes):
     module = import_module(".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"))
     frames = {"insulations": pd.read_csv(INSULATIONS), "seals": pd.read_csv(DATA / "synthetic_seals.csv", comment="#")}
     outcome = doctest.testmod(module, extraglobs={"motorettes": motorettes, **frames}, optionflags=doctest.ELLIPSIS)
-    assert (outcome.failed, outcome.attempted > 0) == (0, True)
+    assert outcome.failed == 0
+    assert outcome.attempted > 0
 
 
 def test_the_public_names_and_their_examples():

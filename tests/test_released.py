@@ -24,13 +24,16 @@ def test_copies_of_the_notebooks_still_run(example, tmp_path):
     path = tmp_path / "old.yaml"
     path.write_text(f"{thermlib.example(example).read_text('utf-8')}notebooks: {json.dumps(own)}\n", "utf-8")
     done = command("run", path, "--format", "html", cwd=tmp_path)
-    assert (done.returncode, done.stderr, "In cell" in done.stdout) == (0, "", False)
+    assert done.returncode == 0
+    assert done.stderr == ""
+    assert "In cell" not in done.stdout
     assert json.loads((tmp_path / "reports" / "old" / "results.json").read_bytes()) == thermlib.analyze(path)
 
 
 def test_a_pdf_still_verifies():
     done = command("verify", KEPT / "insulation.pdf")
-    assert (done.returncode, "results hold" in done.stdout) == (0, True)
+    assert done.returncode == 0
+    assert "results hold" in done.stdout
 
 
 def test_an_executed_notebook_still_exports(tmp_path):
@@ -70,7 +73,8 @@ def kept(name):
 def test_stored_results_agree_or_are_corrected(name, correction):
     """Also a guard on the format, and on unintended change."""
     found = verified(*kept(name))
-    assert (found.differences, found.compared > 50) == ([], True)
+    assert found.differences == []
+    assert found.compared > 50
     assert correction in found.corrections[0] if correction else found.holds
 
 

@@ -44,7 +44,7 @@ def commands() -> None:
 @click.option("--out", type=_FILE, default="reports", show_default=True, help="The folder for the reports.")
 @click.option("--only", default="", metavar="fit,compare", help="Build just these sections.")
 @click.option("--format", "formats", default="html,pdf", show_default=True, help="Any of html, pdf, docx and xlsx.")
-@click.option("--jobs", type=click.IntRange(min=1), help="Campaigns at a time.  [default: one for each core]")
+@click.option("--jobs", type=click.IntRange(min=1), help="Campaigns at a time.  [default: one a core, up to 8]")
 @click.option("--force", is_flag=True, help="Rebuild even if nothing has changed.")
 @click.option("--strict", is_flag=True, help="Exit with 3 when a requirement is not shown to be met.")
 def run(

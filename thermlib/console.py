@@ -218,7 +218,7 @@ class Progress:
                     "note",
                     "  ",
                 )
-            if outcome.get("attached"):
+            if "pdf" in request.formats and outcome.get("attached"):
                 _say(f"The PDF carries {series(outcome['attached'], 20)}.", indent="  ")
             show_findings(outcome["findings"])
             show_warnings(outcome["warnings"])

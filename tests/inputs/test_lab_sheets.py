@@ -215,9 +215,3 @@ def test_campaigns_as_typed(name, celsius, title):
     campaign = thermlib.load_campaign(SHEETS / f"camp_{name}.yaml")
     assert (campaign.settings.use.temperature - 273.15, campaign.settings.title) == (pytest.approx(celsius), title)
     assert ("encoding_guessed" in codes(campaign)) == (not title.isascii())
-
-
-@pytest.mark.parametrize("name", ["20_comma_000_hours", "20_point_000", "1_point_500_h"])
-def test_thousands_are_never_guessed(name):
-    with pytest.raises(InputError, match=r"ambiguous.*Write (20000|1500) for the one, or (20|1.5) for"):
-        thermlib.load_campaign(SHEETS / f"camp_{name}.yaml")

@@ -189,7 +189,8 @@ def test_the_looks_of_old_and_open_workbooks():
     book.save(old := io.BytesIO())
     data = read(Content("a.xls", old.getvalue()))
     assert specimens(data) == [("", 150, 48, INF), ("", 150, 72, 72), ("", 150, 96, 96)]
-    assert ["struck through" in data.findings[0].message, "hidden" in data.findings[1].message] == [True, True]
+    assert "struck through" in data.findings[0].message
+    assert "hidden" in data.findings[1].message
 
 
 def test_survivors_marked_by_colour():

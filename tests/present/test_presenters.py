@@ -126,7 +126,8 @@ def test_plots_draw_on_given_axes_and_results_show_as_tables(motorettes, tmp_pat
     result = thermlib.load_campaign(write_campaign(tmp_path, data=MOTORETTES, fit={"bounds": "wald"})).result("fit")
     ax = Figure().add_subplot()
     [figure] = fit_report.arrhenius_plot(result, ax=ax)
-    assert (figure.ax is ax, "°C" in ax.get_xlabel()) == (True, True)
+    assert figure.ax is ax
+    assert "°C" in ax.get_xlabel()
     assert result.to_frame().loc["groups[0].activation_energy_ev", "estimate"] == motorettes.activation_energy_ev
     assert fit_report.levels(result)[1].to_frame()["Failed"].tolist() == ["0", "7", "5", "5"]
     assert all(

@@ -17,6 +17,7 @@ from thermlib.publish.lab import working_copies
 
 NASTY = '<script>x()</script> #read("a") $x$ @ref *b* _i_ \\n {{7*7}} "q" é Ωμ'
 LOGO = '<svg xmlns="http://www.w3.org/2000/svg" width="90" height="30"><rect width="90" height="30"/></svg>'
+EXAMPLES = ("qualification", "sensor", "seals", "planning", "vibration", "htol")
 FIT = {"distribution": "weibull", "bounds": "wald"}
 
 
@@ -34,12 +35,7 @@ def squeezed(text):
 @pytest.fixture(scope="module")
 def examples(tmp_path_factory):
     out = tmp_path_factory.mktemp("examples")
-    done = command(
-        "run",
-        *(ROOT / "params" / f"{name}.yaml" for name in ("qualification", "sensor", "seals", "planning", "vibration")),
-        "--out",
-        out,
-    )
+    done = command("run", *(ROOT / "params" / f"{name}.yaml" for name in EXAMPLES), "--out", out)
     assert (done.returncode, done.stderr) == (0, "")
     return out
 
@@ -62,6 +58,7 @@ def examples(tmp_path_factory):
         ("sensor", ["697.4", "908.1", "708.2", "994.8", "0.205%", "0.347%"]),
         ("seals", ["synthetic", "master curve", "Relative thermal index"]),
         ("planning", ["Compromise", "data_sheet.csv"]),
+        ("htol", ["FIT", "MTTF"]),
         ("vibration", ["One stress at a time", "cannot test"]),
     ],
 )
@@ -110,11 +107,9 @@ def test_users_text_stays_text_and_the_house_style_is_applied(tmp_path):
     )
     assert (html.h1.text, html.footer.text, html.find("script")) == (NASTY, f"Own {NASTY}", None)
     assert set(names.values()) <= {text.text for text in html.select("svg text")}
-    assert (PdfReader(pdf).pages[0].mediabox.width, "#802000" in html.style.text, html.header.img["alt"]) == (
-        612,
-        True,
-        "Logo",
-    )
+    assert PdfReader(pdf).pages[0].mediabox.width == 612
+    assert "#802000" in html.style.text
+    assert html.header.img["alt"] == "Logo"
 
 
 def test_raw_data_can_be_withheld_and_a_critical_finding_is_on_page_one(tmp_path):
@@ -182,7 +177,9 @@ def test_a_character_without_a_font_earns_a_warning(tmp_path, monkeypatch):
     monkeypatch.setattr(fonts, "installed", list)
     document = plain("Insulation 絶縁 \x07", tmp_path)
     pdf, [warning] = to_pdf(document)
-    assert (pdf[:4], "U+7D76" in warning, "絶縁" in to_html(document)[0].decode()) == (b"%PDF", True, True)
+    assert pdf[:4] == b"%PDF"
+    assert "U+7D76" in warning
+    assert "絶縁" in to_html(document)[0].decode()
 
 
 def test_cjk_is_set_if_a_font_has_it(tmp_path):
@@ -190,7 +187,8 @@ def test_cjk_is_set_if_a_font_has_it(tmp_path):
         pytest.skip("no CJK font is installed")
     pdf, warnings = to_pdf(plain("Insulation 絶縁", tmp_path))
     (tmp_path / "a.pdf").write_bytes(pdf)
-    assert ("絶縁" in pdf_text(tmp_path / "a.pdf"), warnings) == (True, [])
+    assert "絶縁" in pdf_text(tmp_path / "a.pdf")
+    assert warnings == []
 
 
 def test_a_long_table_repeats_its_header(tmp_path):

@@ -36,7 +36,9 @@ def test_a_changed_step_reaches_the_verdict_and_is_declared(tmp_path):
         for words in ("was edited", "20 specimens", "lognormal, not weibull")
     )
     done = command("verify", folder / "report.pdf")
-    assert (done.returncode, "cannot recompute" in done.stdout, "do not hold" in done.stdout) == (1, True, False)
+    assert done.returncode == 1
+    assert "cannot recompute" in done.stdout
+    assert "do not hold" not in done.stdout
 
 
 def test_edits_that_run_does_not_use_are_named_with_their_cure(tmp_path):
@@ -46,16 +48,15 @@ def test_edits_that_run_does_not_use_are_named_with_their_cure(tmp_path):
     def said():
         return " ".join(unused_edits(thermlib.load_campaign(path), ["fit"]))
 
-    assert (said(), "not used" in command("run", path, "--format", "html", cwd=tmp_path).stdout) == ("", False)
+    assert said() == ""
+    assert "not used" not in command("run", path, "--format", "html", cwd=tmp_path).stdout
     edit(copy, "fit = None", 'fit = {"distribution": "lognormal"}')
     cure = json.loads(said().rpartition("campaign.yaml: fit: ")[2])
     assert cure == FIT | {"distribution": "lognormal"}
     edit(copy, "result = judge", "print('mine')\nresult = judge")
     done = command("run", path, "--format", "html", cwd=tmp_path)
-    assert ('notebooks: {fit: "campaign-notebooks/fit.ipynb"}' in done.stdout, "parameters cell" in done.stdout) == (
-        True,
-        True,
-    )
+    assert 'notebooks: {fit: "campaign-notebooks/fit.ipynb"}' in done.stdout
+    assert "parameters cell" in done.stdout
     write_campaign(tmp_path, **KEYS | {"fit": cure}, notebooks=OWN)
     assert said() == ""
 
@@ -96,10 +97,13 @@ def test_a_users_plot_gives_the_same_bytes_and_a_picture_added_later_is_noticed(
         return command("run", path, "--format", "html", *options, cwd=tmp_path).stdout, page.read_bytes()
 
     said, first = run()
-    assert ("In cell 2" in said, run("--force")[1]) == (True, first)
+    assert "In cell 2" in said
+    assert run("--force")[1] == first
     (tmp_path / "oven.svg").write_text('<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>')
     said, second = run()
-    assert ("up to date" in said, "warning" in said, b'alt="Oven"' in second) == (False, False, True)
+    assert "up to date" not in said
+    assert "warning" not in said
+    assert b'alt="Oven"' in second
 
 
 def test_two_results_for_one_section_cannot_pass(tmp_path):
@@ -111,11 +115,9 @@ def test_two_results_for_one_section_cannot_pass(tmp_path):
     )
     path = write_campaign(tmp_path, **KEYS | {"use": {"temperature": "160 C"}}, notebooks=OWN)
     done = command("run", path, "--strict", "--format", "html", cwd=tmp_path)
-    assert (done.returncode, "[several_results]" in done.stdout, "the verdict is “fail”" in done.stdout) == (
-        3,
-        True,
-        True,
-    )
+    assert done.returncode == 3
+    assert "[several_results]" in done.stdout
+    assert "the verdict is “fail”" in done.stdout
 
 
 def test_only_a_judged_result_can_be_recorded(motorettes):

@@ -85,7 +85,8 @@ def test_the_index_gives_no_verdict_that_may_be_out_of_date(tmp_path):
     assert passes([one, other], {one: PASSED, other: PASSED}) == 2
     assert passes([one, other], {one: PASSED}) == 1  # interrupted
     assert passes([other], {other: InputError("broken")}) == 1
-    assert (passes([one], {one: PASSED}), "broken" in (one.out / "index.html").read_text()) == (1, True)
+    assert passes([one], {one: PASSED}) == 1
+    assert "broken" in (one.out / "index.html").read_text()
     assert passes([other], {other: PASSED}) == 2
     other.campaign.write_text("title: changed")
     assert passes([one], {one: PASSED}) == 1

@@ -19,7 +19,8 @@ from pypdf import PdfReader
 
 from thermlib.errors import ReportError
 from thermlib.publish.document import document_of
-from thermlib.publish.exporters import HtmlExporter, PdfExporter
+from thermlib.publish.exporters import PdfExporter
+from thermlib.publish.formats import write
 
 
 def showing(item):
@@ -30,9 +31,7 @@ def showing(item):
 def exported(tmp_path, *cells):
     """The PDF's text, the page, and the warnings of each."""
     document = document_of(new_notebook(cells=[new_markdown_cell("First"), *cells]), "notes.ipynb", tmp_path)
-    (pdf, from_pdf), (html, from_html) = (
-        exporter().from_document(document) for exporter in (PdfExporter, HtmlExporter)
-    )
+    (pdf, from_pdf), (html, from_html) = write(document, "pdf"), write(document, "html")
     text = " ".join(" ".join(page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages).split())
     return text, BeautifulSoup(html, "html.parser"), from_pdf, from_html
 
@@ -58,7 +57,9 @@ def test_a_gif_is_shown_and_a_broken_picture_is_named(tmp_path):
         {"image/png": base64.b64encode(b"\x89PNG no").decode()},
     ]
     text, page, [warning], _ = exported(tmp_path, *map(showing, cells))
-    assert (page.img["src"][:14], "cannot be shown" in text, "cell 3" in warning) == ("data:image/png", True, True)
+    assert page.img["src"][:14] == "data:image/png"
+    assert "cannot be shown" in text
+    assert "cell 3" in warning
 
 
 @pytest.mark.parametrize(
@@ -85,7 +86,10 @@ def test_formulae(tmp_path):
     ]
     text, page, *warnings = exported(tmp_path, *map(new_markdown_cell, cells))
     assert all(symbol in text for symbol in "∩⊕⊗")
-    assert (warnings, page.main.find("ul"), "•" in text, page.pre.text) == ([[], []], None, False, "$$\n+ e\n$$")
+    assert warnings == [[], []]
+    assert page.main.find("ul") is None
+    assert "•" not in text
+    assert page.pre.text == "$$\n+ e\n$$"
     text, _, *warnings = exported(tmp_path, new_markdown_cell(r"$\nosuchmacro{x}$"))
     assert "nosuchmacro" in text
     assert all("cell 2" in warning for [warning] in warnings)
@@ -122,7 +126,9 @@ def test_warnings_stay_out_of_the_report_but_are_mentioned(tmp_path):
         for name, text in (("stdout", "one "), ("stderr", "Careful"), ("stdout", "line"))
     ]
     text, _, [warning], _ = exported(tmp_path, new_code_cell("mine()", outputs=outputs))
-    assert ("one line" in text, "Careful" in text, "Careful" in warning) == (True, False, True)
+    assert "one line" in text
+    assert "Careful" not in text
+    assert "Careful" in warning
 
 
 def test_an_export_inside_another_application_raises_an_ordinary_error(monkeypatch):
@@ -138,3 +144,15 @@ def test_an_export_inside_another_application_raises_an_ordinary_error(monkeypat
             )
     finally:
         ServerApp.clear_instance()
+
+
+def test_a_picture_in_prose_loses_what_the_camera_noted_and_a_broken_one_is_named(tmp_path):
+    exif = Image.Exif()
+    exif[270] = "SECRET place"
+    Image.new("RGB", (60, 40), "grey").save(tmp_path / "oven.jpg", exif=exif)
+    broken = showing({"image/png": base64.b64encode(b"\x89PNG and no more").decode()})
+    document = document_of(new_notebook(cells=[new_markdown_cell("![Oven](oven.jpg)"), broken]), "a.ipynb", tmp_path)
+    [figure] = [block for block in document.body if block["kind"] == "figure"]
+    assert b"SECRET" not in base64.b64decode(figure["data"])
+    assert "A picture cannot be typeset" in document.warnings[0]
+    assert write(document, "docx")[0].startswith(b"PK")

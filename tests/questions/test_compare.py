@@ -71,7 +71,8 @@ def test_unequal_scatter_gives_welch(analyzed):
         for _, own in frame.groupby("material")
     ]
     df = sum(variances) ** 2 / sum(variance**2 / 28 for variance in variances)
-    assert (ratio["method"], "scatter_differs" in codes(results)) == ("Welch t", True)
+    assert ratio["method"] == "Welch t"
+    assert "scatter_differs" in codes(results)
     assert math.log(ratio["upper"] / ratio["estimate"]) == pytest.approx(stats.t.ppf(0.975, df) * sum(variances) ** 0.5)
 
 
@@ -82,7 +83,8 @@ def test_censored_data_with_unequal_scatter_keeps_separate_fits(analyzed):
     [pair] = results["compare"]["pairs"]
     truth = math.exp(0.6 * stats.norm.ppf(0.1))
     ratio = pair["temperatures"][2]["life_ratio"]
-    assert (pair["pooled"], ratio["lower"] < truth < ratio["upper"]) == (False, True)
+    assert not pair["pooled"]
+    assert ratio["lower"] < truth < ratio["upper"]
 
 
 @pytest.mark.parametrize(("ratio", "verdict"), [(1.3, "pass"), (0.8, "inconclusive"), (0.5, "fail")])

@@ -85,7 +85,7 @@ def test_the_energy_and_its_uncertainty_come_from_the_fit(analyzed):
             {
                 "probabilistic_af": (
                     BENCH
-                    | {"activation_energy": {"mean": "1 eV", "sd": "0.29 eV"}, "bench": "300 C"}
+                    | {"activation_energy": {"mean": "1 eV", "sd": "0.29 eV"}}
                     | {"bench": {"temperature": "300 C", "fluctuation": "0.1 K"}}
                 )
             },

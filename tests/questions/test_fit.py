@@ -4,11 +4,13 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.formula.api as smf
 from helpers import DATA, INSULATIONS, MOTORETTES, REFERENCE, K, R, codes, lives, read
 
 import thermlib
 from thermlib import InputError
 from thermlib.life.thermal_index import class_needed, class_supported
+from thermlib.questions.fit import details, model_report
 
 QUICK = {"distribution": "weibull", "bounds": "likelihood"}
 USE = {"temperature": "180 C"}
@@ -173,3 +175,27 @@ def test_the_python_interface_refuses_what_it_would_have_to_guess(motorettes):
         motorettes.life(10, temperature="130 C")
     with pytest.raises(InputError, match="Did you mean 'weibull'"):
         thermlib.fit_life(motorettes.data, "wiebull")
+
+
+def test_each_level_alone_and_standard_errors():
+    """For complete lognormal data, both have closed forms."""
+    frame = lives(np.random.default_rng(0), law="lognormal", each=8)
+    result = thermlib.assess_life(frame, distribution="lognormal", bounds="wald")
+    logs = np.log(frame.hours).groupby(frame.temp_c)
+    own = details.own_fits(result).to_frame().replace(",", "", regex=True).astype(float)
+    assert own["Own median (h)"].tolist() == pytest.approx(np.exp(logs.mean()).tolist(), rel=0.005)
+    assert own["Own σ"].tolist() == pytest.approx(logs.std(ddof=0).tolist(), rel=0.005)
+    errors = model_report.parameters(result).to_frame().set_index("Parameter")["Standard error"]
+    x = 1 / (8.617333262e-5 * (frame.temp_c + 273.15))
+    assert float(errors["Activation energy (eV)"]) == pytest.approx(
+        result.fits[0].sigma / np.sqrt(len(x) * x.var(ddof=0)), rel=0.005
+    )
+
+
+def test_the_test_of_lots_is_the_analysis_of_covariance():
+    frame = lives(np.random.default_rng(1), law="lognormal", each=6).assign(Lot=list("abc") * 6)
+    frame["hours"] *= frame.Lot.map({"a": 1, "b": 1, "c": 1.8})
+    result = thermlib.assess_life(read(frame, columns={"lot": "Lot"}), distribution="lognormal", bounds="wald")
+    narrow, wide = (smf.ols(f"np.log(hours) ~ I(1 / (temp_c + 273.15)){more}", frame).fit() for more in ("", " + Lot"))
+    assert result.groups[0].lots.p_value == pytest.approx(wide.compare_f_test(narrow)[1])
+    assert "lots_differ" in {finding.code for finding in result.findings}

@@ -86,7 +86,8 @@ def test_a_mode_with_one_failure_stays_in_the_system():
     result = thermlib.assess_life(
         read(frame, columns=MODE), use="190 C", requirement={"life": "10 h", "reliability": 0.9}
     )
-    assert (result.verdict, codes(result, "critical") >= {"mode_too_few"}) == ("inconclusive", True)
+    assert result.verdict == "inconclusive"
+    assert codes(result, "critical") >= {"mode_too_few"}
     assert result.systems[0].shares["crack"] > 0
 
 

@@ -80,7 +80,8 @@ def test_the_weibayes_bound_and_the_fleet():
     assert (1 - found["reliability"]["lower"], found["fleet_failures"]["upper"]) == pytest.approx(
         (0.246058, 246.058), rel=1e-5
     )
-    assert (found["share_of_life_covered"], "wear_out_untested" in codes(found, "warning")) == (0.5, True)
+    assert found["share_of_life_covered"] == 0.5
+    assert "wear_out_untested" in codes(found, "warning")
 
 
 @pytest.mark.parametrize("failures", [0, 2])

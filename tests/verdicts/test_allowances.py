@@ -106,7 +106,8 @@ def test_an_accepted_finding_stands_on_page_one_and_changes_no_number(tmp_path):
     assert command("run", path, "--strict", "--format", "pdf", cwd=tmp_path).returncode == 0
     report = tmp_path / "reports" / "campaign" / "report.pdf"
     assert all(words in pdf_text(report, 0) for words in ("130 K below", "Ten years of returns agree", "overturned"))
-    assert ("was edited" in pdf_text(report), command("verify", report).returncode) == (False, 0)
+    assert "was edited" not in pdf_text(report)
+    assert command("verify", report).returncode == 0
     keys["fit"]["requirement"] = REQUIRED | {"life": "1e12 h"}
     assert thermlib.analyze(write_campaign(tmp_path, **keys, accept=accept))["verdict"] == "fail"
     misspelt = thermlib.analyze(write_campaign(tmp_path, **keys, accept=[{"finding": "extrapolaton", "reason": "x"}]))
@@ -126,7 +127,8 @@ def test_a_test_that_was_not_run_is_never_called_a_pass(tmp_path):
         for name in ("index.html", "long/report.html")
     ]
     for text in (done.stdout, pdf_text(tmp_path / "reports" / "long" / "report.pdf"), *pages):
-        assert ("plan adequate" in text.lower(), bool(re.search(r"\bpass\b", text, re.IGNORECASE))) == (True, False)
+        assert "plan adequate" in text.lower()
+        assert not bool(re.search(r"\bpass\b", text, re.IGNORECASE))
     assert "plan not adequate" in done.stdout
     assert [thermlib.analyze(paths[0])[key] for key in ("verdict", "basis")] == ["pass", "planned"]
 
@@ -207,7 +209,9 @@ def test_a_target_allows_for_the_missions_uncertainty_and_heeds_the_data():
         return found.verdict, found.basis, found.verdicts[0].shown
 
     known, doubted = verdict("9000 h"), verdict("9000 h", temperature_uncertainty="2 K")
-    assert (known[:2], doubted[:2], doubted[2] < known[2]) == (("pass", "tested"), ("pass", "tested"), True)
+    assert known[:2] == ("pass", "tested")
+    assert doubted[:2] == ("pass", "tested")
+    assert doubted[2] < known[2]
     assert verdict("9000 h", temperature_uncertainty="10 K")[1] == "planned"
     assert verdict("20000 h")[:2] == ("pass", "planned")  # B10 is estimated at 22,797 h
     assert verdict("25000 h")[:2] == ("inconclusive", "planned")

@@ -101,11 +101,9 @@ def test_ovens_that_may_be_off_withhold_the_pass():
 
 def test_an_endurance_verdict_speaks_of_the_average_specimen():
     [verdict] = case("endurance_average").result("endurance").verdicts
-    assert (verdict.outcome, "average specimen" in verdict.reason, "of specimens" in verdict.reason) == (
-        "pass",
-        True,
-        True,
-    )
+    assert verdict.outcome == "pass"
+    assert "average specimen" in verdict.reason
+    assert "of specimens" in verdict.reason
 
 
 def test_no_verdict_hangs_on_the_seed():

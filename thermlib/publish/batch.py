@@ -39,7 +39,7 @@ def _build(request: Request, cores: int, progress: Callable[[str], None]) -> dic
     with quick_imports():
         from thermlib.publish.kernel import Kernels
     with contextlib.closing(Kernels(request.campaign.parent, request.scratch, cores)) as kernels:
-        if request.campaign.is_file() and not request.may_reuse():
+        if request.campaign.is_file() and not request.notebooks_intact():
             kernels.start(1)
         with quick_imports():
             from thermlib.publish.build import build

@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import math
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -20,11 +21,11 @@ from thermlib.present.blocks import MIME
 from thermlib.publish import parameters
 from thermlib.publish.document import document_of
 from thermlib.publish.execution import execute
-from thermlib.publish.folder import FORMATS, Request, digest, file_digest
+from thermlib.publish.folder import FORMATS, Request, beside, digest, file_digest
 from thermlib.publish.formats import write
 from thermlib.publish.kernel import PICKLE, Kernel, Kernels
 from thermlib.publish.records import front_matter, result_record
-from thermlib.publish.reuse import analysis_of, can_reuse, reused
+from thermlib.publish.reuse import analysis_of, can_reuse, refreshed_copies
 from thermlib.publish.sources import notebook_of, numbered
 from thermlib.publish.unused import unused_edits, working_copy
 
@@ -41,15 +42,16 @@ def build(request: Request, kernels: Kernels, progress: Progress) -> dict[str, A
     records = [front_matter(campaign)]
     if not can_reuse(request, campaign):
         progress("analysing")
-        kernels.start((len(names) - len(campaign.settings.notebooks.keys() & names) + 1) // 2)
+        shipped = [name for name in names if name not in campaign.settings.notebooks]
+        kernels.start(math.ceil(len(shipped) / 2))
         results = {name: campaign.result(name) for name in names if name in SECTIONS}
         edited = (result for name, result in results.items() if name in campaign.settings.notebooks)
         records += [result_record(campaign, result) | {"campaigns_own": True} for result in edited]
     with request.locked():
         if outcome := request.up_to_date():  # another run built it meanwhile
             return outcome
-        if can_reuse(request, campaign):
-            files = reused(request, campaign, names)
+        if can_reuse(request, campaign):  # or replaced its notebooks
+            files = refreshed_copies(request, campaign, names)
         else:
             files = _execute(request, campaign, notebooks, kernels, progress)
         progress("writing the report")
@@ -71,13 +73,12 @@ def _publish(
     for name, content in contents.items():
         (request.scratch / name).write_bytes(content)
     assert document.whole_results
-    inputs: dict[str, str | None] = {
-        name: digest(data) for name, data in (campaign.files | {campaign.name: campaign.source.data}).items()
-    }
     watched = [*document.pictures, *(working_copy(campaign, name).resolve() for name in names)]
-    inputs |= {os.path.relpath(path, request.campaign.parent.resolve()): file_digest(path) for path in watched}
+    inputs = {os.path.relpath(path, request.campaign.parent.resolve()): file_digest(path) for path in watched}
+    # The bytes that were used come last, so that a file saved during the run makes the report stale.
+    inputs |= {name: digest(data) for name, data in (campaign.files | {campaign.name: campaign.source.data}).items()}
     outcome = {
-        "attached": list(document.attachments) if "pdf" in request.formats else [],
+        "attached": list(document.attachments),
         "title": document.title,
         "verdict": document.whole_results["verdict"],
         "basis": document.whole_results["basis"],
@@ -118,7 +119,7 @@ def _execute(
         list(pool.map(work, kernels.started))
     kernels.close()
     for name in (name for name in notebooks if name in own):
-        with contextlib.closing(Kernel((request.campaign.parent / own[name]).parent, request.scratch)) as kernel:
+        with contextlib.closing(Kernel(beside(request.campaign.parent, own[name]).parent, request.scratch)) as kernel:
             run(kernel, name)
     return files
 

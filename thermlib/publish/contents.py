@@ -1,12 +1,12 @@
 """What a document holds, whatever its format."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from thermlib.publish.first_page import unbroken
-
 Block = dict[str, Any]
+"""A heading, paragraph, table or figure, as JSON."""
 
 
 @dataclass
@@ -36,6 +36,12 @@ class Document:
     """For whoever builds the report."""
     cautions: list[str] = field(default_factory=list)
     """For page one."""
+
+
+def unbroken(text: str) -> str:
+    """A number stays with its unit, and a sign with its number."""
+    text = re.sub(r"(?<=\d) (?=(°[CF]|K|h|eV|kJ/mol|cycles|years?|FIT|[A-Z]{3})(?!\w)|× 10)", "\u00a0", text)
+    return re.sub(r"(?<=[≥≤<>×]) (?=[\d−])", "\u00a0", text)
 
 
 def with_units_kept(block: Block) -> Block:

@@ -16,7 +16,7 @@ from thermlib.publish.contents import Block, Document, with_units_kept
 from thermlib.publish.editions import for_the_reader
 from thermlib.publish.front import add_campaign, recorded
 from thermlib.publish.outputs import blocks_of
-from thermlib.publish.pictures import picture
+from thermlib.publish.pictures import photograph
 from thermlib.publish.sources import numbered
 
 _RECORDS = ("campaign", "result")
@@ -123,7 +123,7 @@ def _image(block: Block, document: Document, address: str, description: str) -> 
                 content = path.read_bytes() if path.is_file() else b""
     except (ValueError, OSError):
         content = b""
-    if found := picture(content):
+    if found := photograph(content):
         return {"kind": "figure", "caption": description, "alt": description or "A picture"} | found
     return {
         "kind": "callout",

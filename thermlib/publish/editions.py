@@ -103,15 +103,18 @@ def for_the_reader(blocks: list[Block], details: Mapping[str, Any], said: set[st
     """`said` has the findings that stand earlier, and grows. Prose goes if all that it led up to has gone."""
     shown = [_as_printed(block, details, said) for block in blocks]
     short = details.get("edition") == "customer"
-    gone = stays = part_gone = part_stays = False
+    # Going backwards: whether each block was kept, since the last prose and since the last main heading.
+    under_prose: list[bool] = []
+    in_section: list[bool] = []
     for index, block in reversed(list(enumerate(blocks))):
         if block["kind"] != "markdown" or "optional" not in block:
-            gone, stays = gone or not shown[index], stays or bool(shown[index] and block["kind"] != "aside")
+            if block["kind"] != "aside" or not shown[index]:
+                under_prose.append(bool(shown[index]))
+                in_section.append(bool(shown[index]))
             continue
         opens = bool(re.match(r"#\s", block["text"]))
-        part_gone, part_stays = part_gone or gone, part_stays or stays
-        if (short or block["optional"]) and (part_gone and not part_stays if opens else gone and not stays):
+        kept = in_section if opens else under_prose
+        if (short or block["optional"]) and kept and not any(kept):
             shown[index] = None
-        gone = stays = False
-        part_gone, part_stays = (False, False) if opens else (part_gone, part_stays)
+        under_prose, in_section = [], [] if opens else in_section
     return [block for block in shown if block]

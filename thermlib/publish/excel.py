@@ -21,6 +21,8 @@ _NUMBER = re.compile(
     r"(?:(?P<sign>[≥≤▸×]) )?(?P<digits>-?\d[\d,]*(?:\.(?P<decimals>\d+))?)(?: ×"
     r" 10(?P<power>[⁻⁰¹²³⁴-⁹]+))?(?P<unit>%| [^\d\"]{1,12})?"
 )
+_NAMES = ("Material", "Mode", "Profile", "Plan", "Candidate")
+"""In print, these stand only at the top of their run of rows."""
 
 
 def _number(text: str) -> tuple[float, str] | None:
@@ -56,13 +58,7 @@ def _write_row(sheet: Any, row: int, values: Sequence[object], align: str = "", 
 
 def _sheet(book: Workbook, name: str, block: Block) -> None:
     sheet, rows = book.create_sheet(name), [list(row) for row in block["rows"]]
-    if block["columns"][0] in (
-        "Material",
-        "Mode",
-        "Profile",
-        "Plan",
-        "Candidate",
-    ):  # in print, a name stands only at the top of its run
+    if block["columns"][0] in _NAMES:
         for above, row in pairwise(rows):
             row[0] = row[0] or above[0]
     _write_row(sheet, 1, [block["caption"] or name], bold=True)
@@ -98,17 +94,9 @@ def to_xlsx(document: Document) -> tuple[bytes, list[str]]:
     for block in (*document.first_page, *document.body, *document.appendices):
         heading = block["text"] if block["kind"] == "heading" else heading
         if block["kind"] == "table" and block["columns"]:
-            name = (
-                "Requirements"
-                if block.get("tones")
-                else "Key results"
-                if block["columns"][0] == "Key results"
-                else heading
-            )
-            name = (
-                re.sub(r"[\\/?*:\[\]']|" + CONTROLS.pattern, " ", f"{block.get('number') or ''} {name}").strip()[:27]
-                or "Table"
-            )
+            name = "Key results" if block["columns"][0] == "Key results" else heading
+            name = f"{block.get('number') or ''} {'Requirements' if block.get('tones') else name}"
+            name = re.sub(r"[\\/?*:\[\]']|" + CONTROLS.pattern, " ", name).strip()[:27] or "Table"
             taken = sum(other.casefold().startswith(name.casefold()) for other in tables)
             tables[f"{name} {taken + 1}" if taken else name] = block
     columns = ["quantity", "estimate", "lower", "upper", "method"]

@@ -4,16 +4,13 @@ Jupyter loads them to fill its export menu, so the rest of thermlib is imported 
 """
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from nbconvert.exporters import Exporter
 from nbformat import NotebookNode
 from traitlets.config import Application
 
 from thermlib.errors import ThermlibError
-
-if TYPE_CHECKING:
-    from thermlib.publish.contents import Document
 
 
 class _ReportExporter(Exporter):
@@ -24,13 +21,14 @@ class _ReportExporter(Exporter):
 
     def from_notebook_node(self, nb: NotebookNode, resources: Any = None, **options: Any) -> tuple[Any, dict[str, Any]]:
         from thermlib.publish.document import document_of
+        from thermlib.publish.formats import write
 
         nb, resources = super().from_notebook_node(nb, resources, **options)
         about = resources["metadata"]
         folder = Path(about.get("path") or ".").resolve()
         root = folder.parent if folder.name.endswith("-notebooks") else folder  # a working copy's campaign is there
         try:
-            content, warnings = self.from_document(document_of(nb, about["name"], folder, root))
+            content, warnings = write(document_of(nb, about["name"], folder, root), self.kind)
         except ThermlibError as error:
             if _from_command_line():
                 raise SystemExit(f"Error: {error}") from None
@@ -38,12 +36,6 @@ class _ReportExporter(Exporter):
         for warning in warnings:
             self.log.warning(warning)
         return content.decode() if self.kind == "html" else content, resources
-
-    def from_document(self, document: "Document") -> tuple[bytes, list[str]]:
-        """The file and any warnings, from notebooks that were parsed once for both formats."""
-        from thermlib.publish.formats import write
-
-        return write(document, self.kind)
 
 
 def _from_command_line() -> bool:

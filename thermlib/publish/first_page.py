@@ -1,12 +1,12 @@
 """Page one: the verdict, a row for each requirement, and the findings that bear on them."""
 
-import re
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
 from thermlib.present.blocks import Callout, Table
 from thermlib.present.cells import finding_callout, verdict_callout
+from thermlib.publish.contents import Block
 from thermlib.units import ZERO_CELSIUS
 from thermlib.wording import (
     DOWN,
@@ -23,20 +23,17 @@ from thermlib.wording import (
     stated_percent,
 )
 
-Block = dict[str, Any]
 Verdict = Mapping[str, Any]
 _MOST_ROWS = 10
+_ADEQUATE = "A test is yet to be run. If it goes as planned, each requirement below will be shown to be met."
+_NOT_ADEQUATE = "A test is yet to be run. Even if it goes as planned, not every requirement will be shown to be met."
 _LINES = {
     ("pass", "tested"): "Each requirement below is shown to be met.",
-    (
-        "pass",
-        "planned",
-    ): "A test is yet to be run. If it goes as planned, each requirement below will be shown to be met.",
+    ("pass", "planned"): _ADEQUATE,
     ("fail", "tested"): "A requirement is shown not to be met.",
     ("inconclusive", "tested"): "The evidence does not show every requirement to be met.",
     ("none", None): "This report gives results, and judges no requirement.",
 }
-_NOT_ADEQUATE = "A test is yet to be run. Even if it goes as planned, not every requirement will be shown to be met."
 _MARGINS = ("oven_error_k", "activation_energy_fall_ev", "use_temperature_rise_k")
 
 
@@ -60,9 +57,13 @@ def _required_and_shown(verdict: Verdict) -> list[str]:
         stated, shown = celsius(required + ZERO_CELSIUS), celsius((bound or 0) + ZERO_CELSIUS, 1, way)
     else:
         stated, shown = given(required, unit).strip(), amount(bound or 0, unit, way).strip()
-    if verdict["basis"] == "planned" and bound is not None:
-        return [f"{wanted} {stated}", f"{shown} by plan"]
-    return [f"{wanted} {stated}", "none" if bound is None else f"{'≤' if at_most else '≥'} {shown}" if bound else shown]
+    if bound is None:
+        shown = "none"
+    elif verdict["basis"] == "planned":
+        shown = f"{shown} by plan"
+    elif bound:
+        shown = f"{'≤' if at_most else '≥'} {shown}"
+    return [f"{wanted} {stated}", shown]
 
 
 def _margins(verdicts: Sequence[Verdict]) -> list[str]:
@@ -79,9 +80,8 @@ def _row(verdict: Verdict) -> list[str]:
 
 def _slack(verdict: Verdict) -> tuple[int, float]:
     ratio = (verdict["shown"] or 0) / (verdict["required"] or 1)
-    return ["fail", "inconclusive", "pass"].index(verdict["outcome"]), -ratio if verdict.get(
-        "form"
-    ) == "most" else ratio
+    rank = ["fail", "inconclusive", "pass"].index(verdict["outcome"])
+    return rank, -ratio if verdict.get("form") == "most" else ratio
 
 
 def requirements(verdicts: Sequence[Verdict], confidence: str, most: int = _MOST_ROWS) -> Table | None:
@@ -135,9 +135,3 @@ def findings(found: Sequence[Mapping[str, Any]], materials: set[str]) -> tuple[l
             )
             callouts[-1] = Callout(callouts[-1].tone, f"{callouts[-1].text} {more}", callouts[-1].label)
     return callouts, said
-
-
-def unbroken(text: str) -> str:
-    """A number stays with its unit, and a sign with its number."""
-    text = re.sub(r"(?<=\d) (?=(°[CF]|K|h|eV|kJ/mol|cycles|years?|FIT|[A-Z]{3})(?!\w)|× 10)", "\u00a0", text)
-    return re.sub(r"(?<=[≥≤<>×]) (?=[\d−])", "\u00a0", text)

@@ -10,7 +10,7 @@ import json
 import os
 import shutil
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -36,6 +36,15 @@ def file_digest(path: Path) -> str | None:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError:
         return None
+
+
+def beside(folder: Path, name: str) -> Path:
+    """A file as a campaign in that folder names it."""
+    return folder / os.path.expanduser(name)  # noqa: PTH111, since Path's own raises for an unknown user
+
+
+def unchanged(folder: Path, digests: Mapping[str, str | None]) -> bool:
+    return all(file_digest(beside(folder, name)) == value for name, value in digests.items())
 
 
 @cache
@@ -79,6 +88,11 @@ def replace_own(new: Path | None, target: Path, out: Path) -> list[str]:
         ledger.write_text(f"{file_digest(new)} {file_digest(target)}")
         new.replace(target)
     return told
+
+
+def _blank_names(name: str) -> Iterator[str]:
+    yield f"{Path(name).stem}-blank.csv"
+    yield from (f"{Path(name).stem}-blank-{number}.csv" for number in itertools.count(2))
 
 
 def _relative(path: Path, start: Path) -> str:
@@ -133,42 +147,29 @@ class Request:
         """Beside the report, so that files move into it by renaming. Campaigns of one stem share it and its lock."""
         return self.out / ".thermlib" / digest(self.campaign.stem.casefold().encode())[:12]
 
+    def _same_setup(self, stamp: dict[str, Any]) -> bool:
+        stamped = [stamp.get(key) for key in ("campaign", "software", "only")]
+        return not self.force and stamped == [self.owner, software(), sorted(self.only)]
+
     def _current(self, stamp: dict[str, Any]) -> bool:
         """Whether a stamped report came from today's inputs and software."""
-        same = (stamp.get("campaign"), stamp.get("software"), stamp.get("only")) == (
-            self.owner,
-            software(),
-            sorted(self.only),
-        )
-        return same and all(
-            file_digest(self.campaign.parent / name) == value for name, value in stamp["inputs"].items()
-        )
+        return self._same_setup(stamp) and unchanged(self.campaign.parent, stamp["inputs"])
 
-    def may_reuse(self) -> bool:
-        """Whether the last report's notebooks are intact, and came from the same software and data files."""
+    def notebooks_intact(self) -> bool:
+        """Whether the last report's notebooks are as written, and came from the same software and data files."""
         stamp = read_stamp(self.folder)
-        analysis, names = stamp.get("analysis"), [name for name in stamp.get("outputs", ()) if name.endswith(".ipynb")]
-        return (
-            bool(analysis and not self.force)
-            and (stamp["campaign"], stamp.get("software"), stamp.get("only"))
-            == (self.owner, software(), sorted(self.only))
-            and all(file_digest(self.folder / name) == stamp["outputs"][name] for name in names)
-            and all(
-                file_digest(self.campaign.parent / name) == value for name, value in stamp["analysis"]["data"].items()
-            )
-        )
+        if not (self._same_setup(stamp) and stamp.get("analysis")):
+            return False
+        notebooks = {name: value for name, value in stamp["outputs"].items() if name.endswith(".ipynb")}
+        return unchanged(self.folder, notebooks) and unchanged(self.campaign.parent, stamp["analysis"]["data"])
 
     def up_to_date(self) -> dict[str, Any] | None:
         """The outcome of the last run, if running again could change nothing."""
         folder = self.folder
         stamp = read_stamp(folder)
-        if (
-            self.force
-            or not self._current(stamp)
-            or not all(FORMATS[kind] in stamp["outputs"] for kind in self.formats)
-        ):
+        if not self._current(stamp) or any(FORMATS[kind] not in stamp["outputs"] for kind in self.formats):
             return None
-        intact = all(file_digest(folder / name) == value for name, value in stamp["outputs"].items())
+        intact = unchanged(folder, stamp["outputs"])
         return stamp["outcome"] | {"folder": folder.name, "unchanged": True} if intact else None
 
     def publish(
@@ -181,28 +182,24 @@ class Request:
         """Move new files into the folder: all of them or none. The answer tells of other files that were in the way."""
         folder, new = self.folder, {path.name: path for path in files}
         before = read_stamp(folder)
-        foreign = [
-            name
-            for name, path in new.items()
-            if (folder / name).is_file()
-            and file_digest(folder / name) not in filter(None, (before.get("outputs", {}).get(name), file_digest(path)))
-        ]
+        written = before.get("outputs", {})
+
+        def replaceable(name: str, by: Path) -> bool:
+            own = {written.get(name), file_digest(by)} - {None}
+            return not (folder / name).is_file() or file_digest(folder / name) in own
+
         told = []
-        for name in [name for name in foreign if name.endswith(".csv")]:  # a campaign may be reading it where it is
-            names = (f"{Path(name).stem}-blank{f'-{n}' if n > 1 else ''}.csv" for n in itertools.count(1))
-            blank = next(
-                n
-                for n in names
-                if file_digest(folder / n) in (None, before.get("outputs", {}).get(n), file_digest(new[name]))
-            )
+        for name in [name for name, path in new.items() if name.endswith(".csv") and not replaceable(name, path)]:
+            # A campaign may be reading it where it is.
+            blank = next(each for each in _blank_names(name) if replaceable(each, new[name]))
             new[blank] = new.pop(name)
-            foreign.remove(name)
             told.append(f"{folder / name} has been filled in, and was left as it is. The new blank one is {blank}.")
+        foreign = [name for name, path in new.items() if not replaceable(name, path)]
         outputs = {name: file_digest(path) for name, path in new.items()}
         leftovers = {
-            n: d
-            for n, d in before.get("outputs", {}).items()
-            if n not in new and n == Path(n).name and file_digest(folder / n) == d
+            name: value
+            for name, value in written.items()
+            if name not in new and name == Path(name).name and file_digest(folder / name) == value
         }
         if self._current(before):  # another format of this same report
             outputs, leftovers = outputs | leftovers, {}
@@ -225,7 +222,15 @@ class Request:
         kept = {name: place_to_keep(folder / name) for name in foreign}
         told += [kept_message(folder / name, path) for name, path in kept.items()]
         moves = [(folder / n, kept.get(n, aside / n)) for n in (*new, *leftovers) if (folder / n).is_file()]
-        moves += [(path, folder / name) for name, path in new.items()]
+        self._move(moves + [(path, folder / name) for name, path in new.items()])
+        with contextlib.suppress(OSError):
+            for name in new:
+                if (folder / FAILED / name).exists():
+                    told += replace_own(None, folder / FAILED / name, self.out)
+            (folder / FAILED).rmdir()
+        return told
+
+    def _move(self, moves: list[tuple[Path, Path]]) -> None:
         journal = self.scratch / "moves.json"
         journal.write_text(json.dumps([list(map(str, move)) for move in moves]))
         try:
@@ -234,12 +239,6 @@ class Request:
             journal.unlink()
         finally:
             self.recover()
-        with contextlib.suppress(OSError):
-            for name in new:
-                if (folder / FAILED / name).exists():
-                    told += replace_own(None, folder / FAILED / name, self.out)
-            (folder / FAILED).rmdir()
-        return told
 
     def recover(self) -> None:
         """Undo a replacement that was cut short, whether by an error or by the end of its process."""
@@ -270,7 +269,7 @@ class Request:
                 clear()
 
     def keep_failed(self, notebook: Path) -> str:
-        """Says where."""
+        """Move the notebook to failed/, and return a sentence that says so."""
         target = self.folder / FAILED / notebook.name
         target.parent.mkdir(parents=True, exist_ok=True)
         return " ".join([f"It is kept as {target}.", *replace_own(notebook, target, self.out)])

@@ -15,8 +15,8 @@ from markupsafe import Markup
 from thermlib.errors import ReportError
 from thermlib.present.templates import html_environment, typst_environment
 from thermlib.publish import markup, mending
-from thermlib.publish.contents import Document
-from thermlib.publish.first_page import headline, unbroken
+from thermlib.publish.contents import Document, unbroken
+from thermlib.publish.first_page import headline
 from thermlib.publish.fonts import CONTROLS, REPLACEMENT, fonts_for
 from thermlib.wording import series
 
@@ -52,7 +52,7 @@ def _context(document: Document, target: str) -> dict[str, Any]:
         "title": document.title,
         "document": dict(document.details),
         "results": document.results,
-        "verdicts": document.verdicts,
+        "verdicts": document.verdicts,  # this and the next serve users' own templates
         "key_numbers": document.key_numbers,
         "headline": document.results and headline_of(document),
         "record": document.record | {"signatories": signatories(document)},
@@ -91,9 +91,8 @@ def _as_typed(block: dict[str, Any]) -> bool:
 def to_html(document: Document) -> tuple[bytes, list[str]]:
     """The page and any warnings."""
     context = _context(document, "html")
-    return _render(html_environment, "report.html.j2", document.templates.get("html"), context).encode(), _unconverted(
-        context
-    )
+    page = _render(html_environment, "report.html.j2", document.templates.get("html"), context)
+    return page.encode(), _unconverted(context)
 
 
 class _RefusedError(ReportError):

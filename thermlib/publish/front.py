@@ -7,9 +7,9 @@ from thermlib.campaign.results import combine
 from thermlib.present.audience import printed
 from thermlib.present.blocks import Callout, Table
 from thermlib.present.cells import verdict_callout
-from thermlib.publish.contents import Block, Document, with_units_kept
+from thermlib.publish.contents import Block, Document, unbroken, with_units_kept
 from thermlib.publish.editions import attached_results
-from thermlib.publish.first_page import findings, requirements, unbroken
+from thermlib.publish.first_page import findings, requirements
 from thermlib.publish.records import unpack
 from thermlib.wording import series, stated_percent, verdict_word
 
@@ -19,8 +19,8 @@ def recorded(blocks: list[Block], document: Document) -> dict[str, Block]:
     records: dict[str, Block] = {}
     for block in (block for block in blocks if block["kind"] == "result"):
         before = records.get(block["section"])
-        if before and not before.get("campaigns_own") and before["results"] != block["results"]:
-            block = block | {"rival": True}
+        if before and not before.get("campaigns_own"):
+            block = block | {"rival": before.get("rival") or before["results"] != block["results"]}
         records[block["section"]] = block
     for name in (name for name, record in records.items() if record.get("campaigns_own")):
         caution = f"The notebook of the “{name}” section records no result, so the verdict is the campaign's own."
@@ -57,7 +57,7 @@ def add_campaign(document: Document, front: Block, records: dict[str, Block]) ->
     )
     for name, record in records.items():
         document.verdicts += shown[name]["verdicts"]
-        document.files |= {name: text.encode() for name, text in record["files"].items()}
+        document.files |= {file: text.encode() for file, text in record["files"].items()}
     document.record, document.templates = front.get("record", {}), front["templates"]
     document.word_styles = unpack(front["word_styles"]) if front.get("word_styles") else None
     for appendix in front["appendices"]:
@@ -110,11 +110,8 @@ def _summarise(document: Document, records: list[Block]) -> set[str]:
     worded = [each | {"message": text} for each in results["findings"] if (text := printed(each))]
     callouts, said = findings(worded, names | {each.get("material", "") for each in document.verdicts})
     table = requirements(document.verdicts, confidence)
-    rest = (
-        [table.to_json()]
-        if table
-        else [verdict_callout(each).to_json() for each in document.verdicts[len(document.verdicts) < 2 :]]
-    )
+    several = document.verdicts if len(document.verdicts) > 1 else []  # a lone verdict is the headline
+    rest = [table.to_json()] if table else [verdict_callout(each).to_json() for each in several]
     crowded = bool(document.key_numbers) and len(rows) > 12
     if document.key_numbers and not (table or crowded):
         rest.append(document.key_numbers)

@@ -9,7 +9,7 @@ from typing import Any
 
 from thermlib.errors import ThermlibError
 from thermlib.publish.batch import Outcome
-from thermlib.publish.folder import FORMATS, Request, file_digest, read_stamp, replace_own, software
+from thermlib.publish.folder import FORMATS, Request, read_stamp, replace_own, software, unchanged
 from thermlib.wording import series, verdict_word
 
 _MARK = '<meta name="generator" content="thermlib">'
@@ -32,8 +32,8 @@ def _failures(out: Path, requests: Sequence[Request], outcomes: Mapping[Request,
 
 
 def _entry(folder: Path, stamp: dict[str, Any], unsettled: set[str]) -> dict[str, Any]:
-    outcome, beside = stamp["outcome"], (folder.parent / stamp["campaign"]).parent
-    changed = any(file_digest(beside / name) != value for name, value in stamp["inputs"].items())
+    outcome, home = stamp["outcome"], (folder.parent / stamp["campaign"]).parent
+    changed = not unchanged(home, stamp["inputs"])
     word = verdict_word(outcome["verdict"], outcome.get("basis")).lower()
     tone = "planned" if (outcome["verdict"], outcome.get("basis")) == ("pass", "planned") else outcome["verdict"]
     if changed or stamp["campaign"] in unsettled or stamp.get("software") != software():

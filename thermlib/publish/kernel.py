@@ -40,8 +40,7 @@ class _ThisInterpreter(KernelSpecManager):
 
 class Client(AsyncKernelClient):
     async def wait_for_ready(self, timeout: float | None = None) -> None:
-        """As its parent's, less a pause of a fifth of a second. It then empties the namespace, but keeps the
-        imports."""
+        """Wait without the parent's pause of 0.2 s, then empty the namespace but keep the imports."""
         deadline = time.monotonic() + _START_SECONDS
         while time.monotonic() < deadline and await ensure_async(self.is_alive()):
             self.kernel_info()
@@ -81,8 +80,7 @@ class Kernel:
         return manager
 
     def ready(self) -> KernelManager:
-        """Another program may take its ports before it binds them, so it tries
-        again."""
+        """The running kernel. It is started again if another program took its ports."""
         for _ in range(_ATTEMPTS):
             try:
                 _wait_for(self.manager)

@@ -14,6 +14,7 @@ import nbformat
 
 from thermlib.campaign.loading import load_campaign
 from thermlib.campaign.results import chosen_notebooks
+from thermlib.publish.folder import beside
 from thermlib.publish.kernel import COMMAND
 from thermlib.publish.sources import notebook_of
 from thermlib.publish.unused import fingerprint, working_copy
@@ -24,9 +25,8 @@ def working_copies(path: Path) -> list[Path]:
     campaign, copies = load_campaign(path), []
     for name in chosen_notebooks(campaign):
         notebook = notebook_of(campaign, name)
-        copy = path.parent / campaign.settings.notebooks.get(
-            name, working_copy(campaign, name).relative_to(path.absolute().parent)
-        )
+        own = campaign.settings.notebooks.get(name)
+        copy = beside(path.parent, own or str(working_copy(campaign, name).relative_to(path.absolute().parent)))
         if not copy.exists():
             notebook.metadata.thermlib.copied = fingerprint(notebook)
             cell = next(cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", ()))

@@ -3,15 +3,14 @@
 import copy
 import re
 from collections.abc import Callable
-from typing import Any
 
 import typst
 
 from thermlib.publish import markup
+from thermlib.publish.contents import Block
 from thermlib.publish.document import warning
 from thermlib.publish.outputs import placeholder
 
-Block = dict[str, Any]
 _TEXT_OR_NAME = re.compile(r'"(?:\\.|[^"\\])*"|(?<![#\w.])([a-zA-Z]{2,}(?:\.[a-zA-Z]+)*)')
 
 

@@ -10,10 +10,10 @@ from typing import Any
 from bs4 import BeautifulSoup, Tag
 
 from thermlib.present.blocks import MIME
+from thermlib.publish.contents import Block
 from thermlib.publish.html_tables import tables_of
 from thermlib.publish.pictures import picture
 
-Block = dict[str, Any]
 _ANSI = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 _OBJECT = re.compile(r"[\[({]*('\w+': \[?)?(<[\w.]+[ :].*>|Text\(.*|array\(\[+<Axes.*)[\])}]*", re.DOTALL)
 _NOT_TEXT = ["script", "iframe", "video", "audio", "canvas", "svg", "object", "embed"]
@@ -59,9 +59,12 @@ def _displayed(output: Mapping[str, Any], caption: str, drawn: bool) -> list[Blo
     data = output.get("data", {})
     if MIME in data:
         return [] if data[MIME]["kind"] == "progress" else [dict(data[MIME])]
-    for kind in sorted((kind for kind in data if kind.startswith("image/")), key=lambda kind: "svg" not in kind):
+    images = sorted((kind for kind in data if kind.startswith("image/")), key=lambda kind: "svg" not in kind)
+    for kind in images:
         if found := picture(data[kind].encode() if "svg" in kind else base64.b64decode(data[kind])):
             return [{"kind": "figure", "caption": caption, "alt": caption or "A figure from the notebook"} | found]
+    if images:
+        return [placeholder("A picture", "Save it again as a PNG.")]
     html, latex = data.get("text/html"), data.get("text/latex")
     if "text/markdown" in data:
         return [{"kind": "markdown", "text": data["text/markdown"]}]

@@ -26,8 +26,7 @@ KEYS = tuple(CampaignSettings.model_fields)
 
 
 def prepare(campaign: Campaign, first: str, path: Path) -> None:
-    """Spare the kernels from reading the files and running the simulations again. `first` is the report's first
-    notebook."""
+    """Spare the kernels from reading and simulating again. `first` is the report's first notebook."""
     path.write_bytes(pickle.dumps((campaign, first, memory.outcomes)))
 
 

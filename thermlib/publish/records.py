@@ -1,7 +1,6 @@
 """What a report needs from its campaign and results, as JSON, so that an executed notebook is complete in itself."""
 
 import base64
-import hashlib
 import io
 import json
 import re
@@ -18,6 +17,7 @@ from thermlib.life.outcome import Result
 from thermlib.present.cells import use_facts
 from thermlib.publish.appendix import data_blocks, provenance_blocks
 from thermlib.publish.attachments import attachments
+from thermlib.publish.folder import digest
 from thermlib.publish.pictures import photograph
 from thermlib.publish.record_pages import record_json, references
 
@@ -45,7 +45,7 @@ def _front_matter(campaign: Campaign) -> dict[str, Any]:
         raise campaign.error("document.logo", f"{document.logo} is not a PNG, JPEG or SVG picture. Save it as one.")
     attached = attachments(campaign)
     notebooks = [
-        {"file": Path(name).name, "sha256": hashlib.sha256(campaign.read(name, f"notebooks.{key}").data).hexdigest()}
+        {"file": Path(name).name, "sha256": digest(campaign.read(name, f"notebooks.{key}").data)}
         for key, name in campaign.settings.notebooks.items()
     ]
     details = {key: value for key, value in document if key != "template"}

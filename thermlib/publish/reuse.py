@@ -22,17 +22,18 @@ def analysis_of(campaign: Campaign) -> dict[str, Any] | None:
     if campaign.settings.notebooks:
         return None
     keys = {key: value for key, value in campaign.values.items() if key not in _PRINTED_ONLY}
-    described = json.dumps([plain(keys), campaign.settings.document.attach_data], default=str)
+    described = json.dumps([plain(keys, as_typed=True), campaign.settings.document.attach_data], default=str)
     return {"keys": digest(described.encode()), "data": campaign.digests()}
 
 
 def can_reuse(request: Request, campaign: Campaign) -> bool:
-    return request.may_reuse() and read_stamp(request.folder)["analysis"] == analysis_of(campaign)
+    return request.notebooks_intact() and read_stamp(request.folder)["analysis"] == analysis_of(campaign)
 
 
-def reused(request: Request, campaign: Campaign, names: list[str]) -> dict[str, Path]:
+def refreshed_copies(request: Request, campaign: Campaign, names: list[str]) -> dict[str, Path]:
     """Copies in the scratch folder, by name."""
-    front, given, files = front_matter(campaign), parameters_of(campaign), {}
+    front, given = front_matter(campaign), parameters_of(campaign)
+    files = {}
     for name in names:
         notebook = nbformat.read(request.folder / f"{name}.ipynb", as_version=4)
         notebook.metadata.papermill["parameters"] = given

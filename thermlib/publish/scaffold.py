@@ -24,7 +24,7 @@ from thermlib.resources import TEMPLATES, example
 from thermlib.units import ZERO_CELSIUS
 from thermlib.wording import series
 
-_EXAMPLES = {
+_PLACEHOLDERS = {
     "use": "130 C",
     "stress": "volts",
     "life": "20000 h",
@@ -70,7 +70,7 @@ def for_data(folder: Path, path: Path) -> Scaffold:
     name = path.resolve().relative_to(folder.resolve()).as_posix() if inside else f"data/{path.name}"
     kind, problem = kind_of(content), None
     fill, words, to_set = _KINDS[kind.name]
-    fields = _EXAMPLES | {"file": quoted(name), "property": quoted((kind.properties or [""])[0])}
+    fields = _PLACEHOLDERS | {"file": quoted(name), "property": quoted((kind.properties or [""])[0])}
     fields["others"] = f"    # or {series(map(quoted, kind.properties[1:]), word='or')}" if kind.properties[1:] else ""
     try:
         reading, found = fill(content, kind)

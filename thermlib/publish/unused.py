@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from thermlib.campaign.loading import Campaign
 from thermlib.campaign.values import merged, plain
 from thermlib.errors import InputError
-from thermlib.publish.folder import digest
+from thermlib.publish.folder import beside, digest
 from thermlib.publish.parameters import KEYS, same
 from thermlib.wording import series
 
@@ -39,7 +39,7 @@ def unused_edits(campaign: Campaign, names: Iterable[str]) -> Iterator[str]:
     assert campaign.folder
     for name in names:
         own = campaign.settings.notebooks.get(name)
-        path = campaign.folder / own if own else working_copy(campaign, name)
+        path = beside(campaign.folder, own) if own else working_copy(campaign, name)
         if not (own or path.exists()):
             continue
         import nbformat  # slow to import, and seldom needed

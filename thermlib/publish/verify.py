@@ -7,7 +7,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pandas.errors import ParserError
 from pypdf import PdfReader
 
 from thermlib.campaign.loading import Campaign, parse_campaign
@@ -92,7 +91,9 @@ def verify(path: Path, data: Sequence[Path] = ()) -> Verification:
             return Verification("", "", 0, inputs.differences, [f"The campaign is now refused. {error}"])
         extracted = _supply(campaign, inputs, recorded[1:], manifest)
         found = recomputed(stored, campaign, versions)
-    except (KeyError, TypeError, AttributeError, IndexError, UnicodeError, ParserError):
+    except InputError:
+        raise
+    except (KeyError, TypeError, AttributeError, IndexError, ValueError):
         raise InputError(f"The results attached to {path.name} are damaged. Ask for the original.") from None
     return found._replace(differences=inputs.differences + found.differences, extracted=extracted)
 

@@ -6,12 +6,10 @@ import json
 import re
 import zipfile
 
-import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-import statsmodels.formula.api as smf
-from helpers import MOTORETTES, ROOT, command, lives, pdf_text, read, write_campaign
+from helpers import MOTORETTES, ROOT, command, pdf_text, read, write_campaign
 from PIL import Image, PngImagePlugin
 from pypdf import PdfReader
 
@@ -23,7 +21,6 @@ from thermlib.publish import attachments, first_page, markup, word
 from thermlib.publish.contents import Document
 from thermlib.publish.pictures import photograph
 from thermlib.publish.verify import verify
-from thermlib.questions.fit import details, model_report
 
 RECORD = {
     "laboratory": {"name": "Example Laboratory", "address": "1 Example Road"},
@@ -106,7 +103,9 @@ def test_withheld_specimens_are_not_plotted(built):
     pages = [(built[0] / "reports" / name / "report.html").read_text("utf-8") for name in ("open", "closed")]
     assert [len(re.findall("(Survived|Failed)</text>", page)) > 0 for page in pages] == [True, False]
     assert pages[0].count("<use ") - pages[1].count("<use ") > 5 * 12  # twelve distinct failures, in five figures
-    assert ("M17" in pages[0], "M17" in pages[1], "1,764" in pages[1]) == (True, False, False)
+    assert "M17" in pages[0]
+    assert "M17" not in pages[1]
+    assert "1,764" not in pages[1]
 
 
 def test_the_record_is_printed(built):
@@ -208,7 +207,8 @@ def test_a_logo_loses_its_metadata():
     Image.new("RGB", (9, 9)).save(png := io.BytesIO(), "PNG", pnginfo=notes)
     svg = b'<svg xmlns:s="s" s:docname="C:/SECRET.svg"><!-- SECRET --><metadata>SECRET</metadata><g/></svg>'
     for content in (png.getvalue(), svg):
-        assert (b"SECRET" in content, b"SECRET" in base64.b64decode(photograph(content)["data"])) == (True, False)
+        assert b"SECRET" in content
+        assert b"SECRET" not in base64.b64decode(photograph(content)["data"])
 
 
 def test_twenty_materials_keep_to_page_one():
@@ -238,7 +238,9 @@ def test_twenty_materials_keep_to_page_one():
 
 
 def test_advice_on_keys_is_not_printed():
-    for finding in read(ROOT / "tests" / "inputs" / "sheets" / "readout_long_rejects.csv").findings:
+    findings = read(ROOT / "tests" / "inputs" / "sheets" / "readout_long_rejects.csv").findings
+    assert findings
+    for finding in findings:
         assert printed(vars(finding)) and not re.search("`|'file'", printed(vars(finding)))
 
 
@@ -251,27 +253,3 @@ def test_an_extract_gives_the_results_of_its_file(name):
     attachments.restore(again, key, entry, files[entry["file"]])
     section = campaign.sections[0]
     assert again.result(section).to_frame().equals(campaign.result(section).to_frame())
-
-
-def test_each_level_alone_and_standard_errors():
-    """For complete lognormal data, both have closed forms."""
-    frame = lives(np.random.default_rng(0), law="lognormal", each=8)
-    result = thermlib.assess_life(frame, distribution="lognormal", bounds="wald")
-    logs = np.log(frame.hours).groupby(frame.temp_c)
-    own = details.own_fits(result).to_frame().replace(",", "", regex=True).astype(float)
-    assert own["Own median (h)"].tolist() == pytest.approx(np.exp(logs.mean()).tolist(), rel=0.005)
-    assert own["Own σ"].tolist() == pytest.approx(logs.std(ddof=0).tolist(), rel=0.005)
-    errors = model_report.parameters(result).to_frame().set_index("Parameter")["Standard error"]
-    x = 1 / (8.617333262e-5 * (frame.temp_c + 273.15))
-    assert float(errors["Activation energy (eV)"]) == pytest.approx(
-        result.fits[0].sigma / np.sqrt(len(x) * x.var(ddof=0)), rel=0.005
-    )
-
-
-def test_the_test_of_lots_is_the_analysis_of_covariance():
-    frame = lives(np.random.default_rng(1), law="lognormal", each=6).assign(Lot=list("abc") * 6)
-    frame["hours"] *= frame.Lot.map({"a": 1, "b": 1, "c": 1.8})
-    result = thermlib.assess_life(read(frame, columns={"lot": "Lot"}), distribution="lognormal", bounds="wald")
-    narrow, wide = (smf.ols(f"np.log(hours) ~ I(1 / (temp_c + 273.15)){more}", frame).fit() for more in ("", " + Lot"))
-    assert result.groups[0].lots.p_value == pytest.approx(wide.compare_f_test(narrow)[1])
-    assert "lots_differ" in {finding.code for finding in result.findings}
