@@ -35,7 +35,7 @@ _HOMES = {
     "load_campaign": "campaign.loading",
     "plan_test": "questions.test_plan",
     "profile_materials": "questions.profile",
-    "read_degradation": "inputs.degradation",
+    "read_degradation": "inputs.degradation_reader",
     "read_life_data": "inputs.life_reader",
     "size_test": "questions.probabilistic_af",
 }

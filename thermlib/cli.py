@@ -113,10 +113,15 @@ def check(campaigns: tuple[Path, ...]) -> None:
             front_matter(campaign)
             names = chosen_notebooks(campaign)
             console.show_findings(map(vars, first_findings(campaign)))
-            console.show_warnings([*unused_edits(campaign, names), *doubtful_dates(campaign.settings.record)])
+            console.show_warnings(
+                [
+                    *unused_edits(campaign, names),
+                    *doubtful_dates(campaign.settings.record, campaign.settings.document.date),
+                ]
+            )
             console.show_lacking(lacking(campaign.settings))
             click.echo(f"{path} is ready to run: {', '.join(names)}.")
-            click.echo("`thermlib run` has the rest: the bounds, the verdict, and the findings that need a simulation.")
+            click.echo("`thermlib run` has the rest: the bounds, the verdict, and such findings as a bend in the line.")
         except InputError as error:
             console.show_error(error)
             code = error.exit_code

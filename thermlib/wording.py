@@ -27,7 +27,7 @@ def number(value: float, digits: int = 3, rounding: str = NEAREST) -> str:
     ('22,800', '0.838', '14,000', '1.59 × 10⁻⁶')
     """
     if not math.isfinite(value):
-        return "∞" if value > 0 else "−∞" if value < 0 else "–"
+        return {math.inf: "∞", -math.inf: "−∞"}.get(value, "–")
     if value == 0:
         return "0"
     exact = Decimal(f"{value:.12g}")
@@ -43,22 +43,34 @@ def plain(value: float) -> str:
     return f"{float(f'{value:.7g}'):,.15g}".replace("-", "−")
 
 
+def _with_unit(text: str, unit: str) -> str:
+    """Currency signs lead: $15,000, but 15,000 EUR."""
+    return f"{unit}{text}" if re.fullmatch(r"[A-Z]{0,2}[$£€¥₹₩]", unit) else f"{text}\u00a0{unit}"
+
+
 def given(value: float, unit: str) -> str:
-    return f"{plain(value)}\u00a0{unit}"
+    return _with_unit(plain(value), unit)
 
 
 def amount(value: float, unit: str = "h", rounding: str = NEAREST) -> str:
-    return f"{number(value, 3, rounding)}\u00a0{unit}"
+    return _with_unit(number(value, 3, rounding), unit)
 
 
-def duration(length: float, unit: str = "h") -> str:
-    """A test's length, which is set and not estimated, so it keeps a fourth digit."""
-    return f"{number(length, 4) if unit == 'h' else fixed(length, 0, UP)}\u00a0{unit}"
+def bench_length(length: float, unit: str = "h", rounding: str = UP) -> str:
+    """It is set and not estimated, so it keeps a fourth digit; and it is rounded up, so that it is long enough."""
+    whole = unit != "h" or 1000 <= length < 1e7
+    return fixed(length, 0, rounding) if whole else number(length, 4, rounding)
+
+
+def duration(length: float, unit: str = "h", rounding: str = UP) -> str:
+    return f"{bench_length(length, unit, rounding)}\u00a0{unit}"
 
 
 def calendar_time(hours: float, rounding: str | None = None) -> str:
     """In years, months or days. With `rounding`, for a time that was computed."""
-    unit = "year" if hours >= 0.9999 * HOURS_PER_YEAR else "month" if hours % HOURS_PER_UNIT["months"] == 0 else "day"
+    unit = "month" if hours % HOURS_PER_UNIT["months"] == 0 else "day"
+    if hours >= 0.9999 * HOURS_PER_YEAR:
+        unit = "year"
     count = hours / HOURS_PER_UNIT[f"{unit}s"]
     text = plain(round(count, 4)) if rounding is None else number(count, 3, rounding)
     return f"{text}\u00a0{unit}{'' if text == '1' else 's'}"
@@ -77,7 +89,6 @@ def celsius(kelvin: float, decimals: int | None = None, rounding: str = NEAREST)
     return f"{degrees(kelvin) if decimals is None else fixed(kelvin - ZERO_CELSIUS, decimals, rounding)}\u00a0°C"
 
 
-NO_BREAK = "\u00a0"
 _STRESSES = {
     "grms|g rms": ("vibration", "g\u00a0RMS"),
     "volts|v|vdc|vac": ("voltage", "V"),
@@ -108,8 +119,12 @@ def stress_heading(header: str) -> str:
 
 
 def stress_levels(stresses: Mapping[str, float]) -> list[str]:
-    parts = ((*stress_parts(header), plain(level)) for header, level in stresses.items())
-    return [f"{name} {level}{unit if unit[:1] in ('', '%', '/') else NO_BREAK + unit}" for name, unit, level in parts]
+    said = []
+    for header, level in stresses.items():
+        name, unit = stress_parts(header)
+        gap = "" if unit[:1] in ("", "%", "/") else "\u00a0"
+        said.append(f"{name} {plain(level)}{gap}{unit}")
+    return said
 
 
 def conditions(kelvin: float, stresses: Mapping[str, float]) -> str:
@@ -145,15 +160,29 @@ def percent(share: float, digits: int = 3, rounding: str = NEAREST) -> str:
         return "> 99.999%"
     if share < 1e-5:
         return "< 0.001%"
-    if share > 0.99:
-        text = fixed(100 * share, -math.floor(math.log10(round(100 - 100 * share, 9))), rounding)
-        return f"{text}%" if float(text) < 100 else "> 99.9%"
-    return f"{number(100 * share, digits, rounding)}%"
+    return share_bound(share, rounding) if share > 0.99 else f"{number(100 * share, digits, rounding)}%"
+
+
+def share_bound(share: float, rounding: str) -> str:
+    """A bound on a share, to follow 'at least' or 'at most'. It keeps as many nines as it has, up to ten.
+
+    >>> share_bound(0.99999993, DOWN), share_bound(1e-30, DOWN), share_bound(1e-30, UP)
+    ('99.999993%', '0%', '0.001%')
+    """
+    if share < 1e-5:
+        return "0%" if rounding == DOWN else "0.001%"
+    if share <= 0.99:
+        return f"{number(100 * share, 3, rounding)}%"
+    if share > 1 - 1e-10:
+        return "99.99999999%" if rounding == DOWN else "100%"
+    return f"{fixed(100 * share, -math.floor(math.log10(round(100 - 100 * share, 9))), rounding)}%"
 
 
 def chance(share: float) -> str:
     """A probability that comes from a simulation or from assumptions, to the nearest percent."""
-    return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{100 * share:.0f}%"
+    if 0.01 <= share <= 0.99:
+        return f"{100 * share:.0f}%"
+    return "over 99%" if share > 0.99 else "under 1%"
 
 
 def p_value(p: float) -> str:

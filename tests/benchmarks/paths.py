@@ -3,8 +3,7 @@
 python tests/benchmarks/paths.py [--tests 400] [--only NAME]
 
 Each test has 8 specimens at each of 55, 85 and 105 °C, read ten times over 10,000 h. Use is at 45 °C, the activation
-energy
-0.4 eV, and the end point 70%. A false pass is that of a B10 life that just misses its requirement.
+energy 0.4 eV, and the end point 70%. A false pass is that of a B10 life that just misses its requirement.
 """
 
 import argparse

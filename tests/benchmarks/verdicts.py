@@ -197,8 +197,7 @@ def modes(cell, rng):
 
 
 def steps(cell, rng):
-    """Two profiles through 200, 225 and 250 °C. One uses up 0.7, 0.3 and 0.3 of a median life, the other 0.2, 0.5,
-    0.6."""
+    """Two profiles through 200, 225 and 250 °C. Each step uses up a stated share of a median life."""
     frames, profiles, celsius = [], {}, np.array([200, 225, 250])
     for name, used in (("A", np.array([0.7, 0.3, 0.3])), ("B", np.array([0.2, 0.5, 0.6]))):
         used[-1] += 0 if cell.data == "censored" else 1000

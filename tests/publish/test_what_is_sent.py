@@ -1,6 +1,7 @@
 """What a customer is sent: the record, page one, the editions, and nothing that the analysis did not use."""
 
 import base64
+import datetime
 import io
 import json
 import re
@@ -147,8 +148,10 @@ def test_dates_that_cannot_both_be_right():
         "tested": {"from": "1 March 2025", "to": "2025-01-02"},
         "equipment": [{"id": "7", "calibration_due": "2024-12-31"}],
     }
-    counts = [len(doubtful_dates(thermlib.load_campaign({"record": each}).settings.record)) for each in (RECORD, late)]
-    assert counts == [0, 2]
+    sound, wrong = (thermlib.load_campaign({"record": each}).settings.record for each in (RECORD, late))
+    assert doubtful_dates(sound, datetime.date(2025, 12, 12)) == []
+    assert len(doubtful_dates(wrong, None)) == 2
+    assert "report was issued" in doubtful_dates(sound, datetime.date(2025, 12, 11))[0]
 
 
 def test_excel_has_numbers_and_no_formula(built):

@@ -15,7 +15,8 @@ from thermlib.campaign.settings import CampaignSettings
 from thermlib.campaign.values import plain_values
 from thermlib.campaign.yaml_file import parse_yaml
 from thermlib.errors import Finding, InputError, SettingError, suggest
-from thermlib.inputs.degradation import DegradationData, degradation_data
+from thermlib.inputs.degradation import DegradationData
+from thermlib.inputs.degradation_reader import degradation_data
 from thermlib.inputs.files import decode, read_bytes
 from thermlib.inputs.life_data import LifeData
 from thermlib.inputs.life_reader import life_data
@@ -243,18 +244,13 @@ class Campaign:
 
     def _unused(self) -> list[Finding]:
         sections, use = set(self.sections), self.settings.use
-        if not sections or self.settings.notebooks.keys() - set(
-            SECTIONS
-        ):  # a notebook of the user's own may take any key
+        own_notebooks = self.settings.notebooks.keys() - set(SECTIONS)  # they may take any key
+        if not sections or own_notebooks:
             return []
         on_lives = sections - {"endurance"}
         findings = unused_keys(
             self.settings, {"data": None if on_lives else "no section works on life data"}, "warning"
         )
-        warranty = self.settings.warranty_risk
-        if self.settings.data and warranty and (warranty.failure_rate or self.finished_test):
-            message = "The warranty starts from a failure rate, and leaves out the wear-out that the life data shows."
-            findings.append(Finding("critical", "data_not_used", message))
         if sections <= {"profile"}:
             return findings + unused_keys(self.settings, {"use": "a profile makes no prediction"})
         required = any(

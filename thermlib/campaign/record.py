@@ -1,5 +1,6 @@
 """The `record` section: what was tested, for whom and how. It is printed as given, and changes no number."""
 
+import datetime
 from typing import Annotated, Any
 
 from pydantic import Field
@@ -95,10 +96,14 @@ def lacking(settings: Any) -> list[str]:
     return [key for key, value in given.items() if not value] if settings.data or settings.endurance else []
 
 
-def doubtful_dates(record: RecordSettings) -> list[str]:
+def doubtful_dates(record: RecordSettings, issued: datetime.date | None) -> list[str]:
     """Dates that cannot both be right. Text that is no date is passed over."""
     start, end = ("The test began", record.tested.start), ("The test ended", record.tested.to)
-    pairs = [(start, end), (("The item was received", record.item.received), start)]
+    pairs = [
+        (start, end),
+        (("The item was received", record.item.received), start),
+        (end, ("The report was issued", issued and str(issued))),
+    ]
     pairs += [
         (end, (f"The calibration of {each.id or each.name} fell due", each.calibration_due))
         for each in record.equipment

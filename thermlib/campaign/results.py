@@ -19,10 +19,9 @@ from thermlib.wording import series
 
 FORMAT = 1
 _FROM_SIMULATIONS = {
-    "bounds_fallback", "crossover", "distribution_matters", "energy_contradicted", "forecast_in_tail",
-    "indices_conflict",
-    "material_chosen", "no_simulation", "plan_sizes_differ", "published_refused", "published_short", "routes_differ",
-    "shape_contradicted", "shape_from_fit", "target_not_demonstrated", "thermal_index_checks", "unlikely_to_pass",
+    "bounds_fallback", "crossover", "distribution_matters", "forecast_in_tail", "indices_conflict", "material_chosen",
+    "no_simulation", "published_refused", "published_short", "routes_differ", "shape_contradicted", "shape_from_fit",
+    "target_not_demonstrated", "thermal_index_checks", "unlikely_to_pass",
 }  # fmt: skip
 """The findings that rest on calibrated bounds or on a study."""
 

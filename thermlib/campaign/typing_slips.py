@@ -10,8 +10,10 @@ _CURLY = re.compile(r"(^\s*- |: +|[\[{,] *)(?:[“„”]([^“”„]*)[”“]
 _FREE_TEXT = (
     "title|reason|number|revision|author|approver|organisation|confidentiality|notes|name|address|customer|item"
     "|description|part_number|lots|sampling|purpose|specification|method|failure_criterion|id|caption|change"
+    "|laboratory|equipment|deviations|role|source"
 )
-_NUMBER_SIGN = re.compile(rf"^(\s*(?:- )?(?:{_FREE_TEXT}): +)([^\s'\"#\[{{|>&*][^#]*(?: #\d[^#]*?)+)(\s+#(?!\d).*)?$")
+_BEFORE_TEXT = rf"\s*(?:- )?(?:{_FREE_TEXT}): +|\s*- (?![^#]*: )"
+_NUMBER_SIGN = re.compile(rf"^({_BEFORE_TEXT})([^\s'\"#\[{{|>&*][^#]*(?: #\d[^#]*?)+)(\s+#(?!\d).*)?$")
 
 
 def _in_quotes(text: str) -> str:

@@ -38,6 +38,8 @@ def plain(value: Any, key: str = "", files: dict[str, bytes] | None = None, as_t
         return name if key.endswith(".file") else {"file": name}
     if isinstance(value, Mapping):
         return {str(k): plain(item, f"{key}.{k}".lstrip("."), files, as_typed) for k, item in value.items()}
+    if isinstance(value, list | tuple) and key == "data":
+        return {"file": plain(value, "data.file", files, as_typed)}
     if isinstance(value, list | tuple | range | np.ndarray | pd.Series):
         return [plain(item, key, files, as_typed) for item in value]
     if isinstance(value, os.PathLike):

@@ -53,7 +53,10 @@ def parse_yaml(content: bytes, name: str) -> tuple[dict[str, Any], dict[KeyPath,
     try:
         depth = 0
         for event in YAML(typ="safe", pure=True).parse(text):
-            depth += isinstance(event, events.CollectionStartEvent) - isinstance(event, events.CollectionEndEvent)
+            if isinstance(event, events.CollectionStartEvent):
+                depth += 1
+            elif isinstance(event, events.CollectionEndEvent):
+                depth -= 1
             limits.enforce(depth, limits.CAMPAIGN_DEPTH, name, "levels of nesting", "Check its brackets.")
         root = YAML(typ="safe", pure=True).compose(text)
     except YAMLError as error:
@@ -99,8 +102,8 @@ class _Builder:
                 raise InputError(f"{where}: text that starts with {{ or [ must be in quotes.")
             if key in values and key in _ADDING_UP:
                 old, new = values[key], self.build(value_node, (*path, key))
-                if isinstance(old, list) and isinstance(new, list):
-                    values[key] = old + new
+                if key not in ("columns", "status_codes"):
+                    values[key] = [item for each in (old, new) for item in (each if isinstance(each, list) else [each])]
                     continue
                 if isinstance(old, dict) and isinstance(new, dict) and not old.keys() & new.keys():
                     values[key] = old | new

@@ -1,1 +1,1 @@
-"""The campaign schema, and files turned into validated data."""
+"""Files turned into validated data, and the keys that say how to read them."""

@@ -13,7 +13,7 @@ _CODES = [127, 255, 327.67, 327.68, 655.35, 888, 888.8, 999, 999.9, 999.99, 3276
 """What loggers write for an open or overloaded sensor, with either sign."""
 
 
-def blank_codes(table: Table, column: Column, keep_rows: Sequence[int]) -> None:
+def drop_lost_readings(table: Table, column: Column, keep_rows: Sequence[int]) -> None:
     """Blank the words and numbers that stand for a lost reading, and tell of them."""
     codes, cells = column.distinct()
     values = rough_numbers(column)
@@ -37,7 +37,6 @@ def blank_codes(table: Table, column: Column, keep_rows: Sequence[int]) -> None:
             )
         else:
             table.tell("warning", "logger_dropouts", message)
-        column.cells = np.where(lost, "", column.cells)
         table.keep(~lost)
 
 

@@ -13,7 +13,7 @@ from thermlib.inputs.settings.data import DataSettings
 from thermlib.inputs.settings.steps import StepFile
 from thermlib.inputs.step_files import read_profile, typed_profile
 from thermlib.inputs.tables.headers import key, read_header
-from thermlib.inputs.tables.numbers import is_blank, read_numbers
+from thermlib.inputs.tables.numbers import is_blank, plain_numbers
 from thermlib.inputs.tables.quantities import read_temperatures, temperature_columns
 from thermlib.inputs.tables.sources import Source
 from thermlib.inputs.tables.table import Column, Table, quoted
@@ -37,7 +37,7 @@ def stated_conditions(table: Table, settings: DataSettings, stresses: Sequence[s
     for name in stresses:
         levels[name] = blank
         for own in (column for column in table.columns if column.header.is_named(name)):
-            levels[name], own.meaning = read_numbers(table, own, settings.decimal)[0], "further stress"
+            levels[name], own.meaning = plain_numbers(table, own, settings.decimal, blanks=True), "further stress"
     column = _profile_column(table, list(settings.steps))
     kelvin = read_temperatures(table, settings, blanks=True) if temperature_columns(table) else blank
     return Stated(
@@ -202,10 +202,9 @@ def _check_levels(
             table.tell(
                 "critical",
                 "steps_disagree",
-                f"The level that is written in {where} is not that of the steps at that time, and the steps were"
-                " used. Times must count from the start of the test, not of a step. Correct one of them, or give"
-                " those rows a profile of their own; or set `ignore:"
-                f" [{', '.join(columns)}]`.",
+                f"The level that is written in {where} is not that of the steps at that time, and the steps were used."
+                " Times must count from the start of the test, not of a step. Correct one of them, or give those rows"
+                f" a profile of their own; or set `ignore: [{', '.join(columns)}]`.",
             )
 
 

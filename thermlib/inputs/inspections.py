@@ -44,7 +44,7 @@ def inspected(table: Table, lives: Lifetimes, inspection: Inspection, kelvin: np
         table.tell(
             "note", "midpoints", "Each failure was placed midway between the check that found it and the one before."
         )
-    else:
+    elif spans:
         table.tell(
             "note", "inspected", "Each failure is known only to lie between the check that found it and the one before."
         )

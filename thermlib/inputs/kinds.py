@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from thermlib.errors import InputError
-from thermlib.inputs.degradation import degradation_data
+from thermlib.inputs.degradation_reader import degradation_data
 from thermlib.inputs.life_reader import life_data
 from thermlib.inputs.log_clock import read_clock
 from thermlib.inputs.settings.data import DataSettings, DegradationSettings
@@ -110,11 +110,12 @@ def _degrades(content: Content, name: str) -> bool:
     """Whether the values move one way with time, at times that were planned and not observed."""
     for keys in _TRIALS:
         with suppress(InputError):
-            frame = degradation_data(content, DegradationSettings(file="", property=name, **keys)).to_frame()
+            data = degradation_data(content, DegradationSettings(file="", property=name, **keys))
+            frame = pd.DataFrame({"hours": data.hours, "kelvin": data.kelvin, "value": data.value})
             times = np.unique(frame.hours)
             planned = times[0] == 0 or len(times) <= 0.7 * len(frame)
             aged = frame[frame.hours > 0]
-            ranks = pd.DataFrame({"time": aged.hours, "value": aged.iloc[:, -1]}).groupby(aged.temp_c).rank(pct=True)
-            moving = len(aged) > 3 and ranks.std().min() > 0 and abs(ranks.time.corr(ranks.value)) > 0.4
+            ranks = aged.groupby("kelvin").rank(pct=True)
+            moving = len(aged) > 3 and ranks.std().min() > 0 and abs(ranks.hours.corr(ranks.value)) > 0.4
             return bool(planned and moving and not np.array_equal(times, np.arange(1, len(times) + 1)))
     return False

@@ -68,6 +68,11 @@ class LifeData:
         """When each row was last seen."""
         return np.where(self.failed, self.upper, self.lower)
 
+    @property
+    def stepped(self) -> bool:
+        """Whether any specimen's conditions were changed on purpose."""
+        return any(not (profile.steady or profile.logged) for profile in self.profiles)
+
     def met(self, failed_only: bool = False) -> tuple[np.ndarray, dict[str, np.ndarray]]:
         """The temperatures and stresses under which specimens failed; or all that any went through."""
         if self.history is None:

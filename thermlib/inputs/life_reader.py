@@ -101,7 +101,7 @@ def life_data(
         references = [reference_of(profile) for profile in profiles]
         kelvin = np.array([each for each, _ in references])[history]
         further = {name: np.array([each[name] for _, each in references])[history] for name in references[0][1]}
-    elif "profile" in table.chosen:
+    elif "profile" in table.chosen and table.candidates("profile"):
         raise table.error("'columns' names the profiles, but 'steps' does not say what they are. Add it beside 'file'.")
     _account(table, settings, groups, conditions, material)
     named = identities(table)
@@ -223,8 +223,8 @@ def _counts(table: Table, settings: DataSettings) -> np.ndarray:
     numbered = np.all(steps > 0) or np.all((steps == 1) | ((steps < 0) & (counts[1:] == 1)))
     if numbered and len(counts) > 2 and not plainly and "count" not in table.chosen:
         raise table.error(
-            "this could count specimens or merely number them. "
-            f"Beside 'file', set {choices('count', [column])} or `ignore: [{quoted(column.name)}]`.",
+            f"this could count specimens or merely number them. Beside 'file', set {choices('count', [column])} or"
+            f" `ignore: [{quoted(column.name)}]`.",
             column,
         )
     column.meaning = "number of specimens in the row"

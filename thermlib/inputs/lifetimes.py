@@ -209,17 +209,19 @@ def _from_ends(
             f"every start is zero, so no failure has a time. If the end is the life, set {choices('time', [end])}.",
             start,
         )
-    return Lifetimes(lower, np.where(survived, np.inf, upper), first.unit, end)
+    unit = first.unit if np.isfinite(first.values).any() else last.unit
+    return Lifetimes(lower, np.where(survived, np.inf, upper), unit, end)
 
 
 def _warn_of_hidden_survivors(table: Table, times: np.ndarray, kelvin: np.ndarray) -> None:
     for level in np.unique(kelvin)[:50]:
         here = times[kelvin == level]
         if (ties := int((here == here.max()).sum())) >= 3:
+            where = f" at {level - ZERO_CELSIUS:g} °C" if level else ""
             table.tell(
                 "warning",
                 "possible_survivors",
-                f"The data has no status, so every specimen was read as failed. But {ties} at "
-                f"{level - ZERO_CELSIUS:g} °C share the longest time, as survivors would. If they survived, mark them.",
+                f"The data has no status, so every specimen was read as failed. But {ties}{where}"
+                " share the longest time, as survivors would. If they survived, mark them.",
             )
             return

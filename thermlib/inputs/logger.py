@@ -1,12 +1,13 @@
 """A temperature logger's file as a mission."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from thermlib.inputs.channels import band_ends, doubt_shared_times, keep_one_sensor, temperature_channel
-from thermlib.inputs.dropouts import blank_codes, spikes
+from thermlib.inputs.dropouts import drop_lost_readings, spikes
 from thermlib.inputs.log_clock import histogram_of, read_clock
 from thermlib.inputs.reading import Reading
 from thermlib.inputs.settings.files import Logger
@@ -30,13 +31,13 @@ def read_logger(source: Source, settings: Logger) -> tuple[Mission, Reading]:
         settings = settings.model_copy(update={"layout": "histogram"})
     else:
         channel = temperature_channel(table)
-        blank_codes(table, channel, settings.keep_rows)
+        drop_lost_readings(table, channel, settings.keep_rows)
         low = high = read_kelvin(table, channel, settings, blanks=True)
-    if (shares := histogram_of(table, settings, kelvin := low)) is not None:
+    if (shares := histogram_of(table, settings, low)) is not None:
         order = [i for i in np.argsort(low) if shares[i] > 0]
         return Mission(low[order], high[order], shares[order] / shares.sum()), table.reading()
-    hours, kelvin, numbers, gaps = readings_in_time(table, settings, kelvin)
-    steps = np.diff(hours)
+    hours, kelvin, index, gaps = readings_in_time(table, settings, low)
+    steps, numbers = np.diff(hours), table.rows[index]
     if gaps.any():
         table.tell(
             "warning",
@@ -57,23 +58,30 @@ def read_logger(source: Source, settings: Logger) -> tuple[Mission, Reading]:
     return Mission(middle, middle, share[share > 0]), reading
 
 
-def readings_in_time(
-    table: Table, settings: Logger, kelvin: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """The real readings in order: their hours, temperatures and rows; and which steps between them are gaps."""
+class Log(NamedTuple):
+    hours: np.ndarray
+    kelvin: np.ndarray
+    places: np.ndarray
+    """Of the readings in the table."""
+    gaps: np.ndarray
+    """Which steps between them are gaps."""
+
+
+def readings_in_time(table: Table, settings: Logger, kelvin: np.ndarray) -> Log:
+    """The real readings, in order."""
     real = ~spikes(table, kelvin, settings.keep_rows)
     table.keep(real)
     kelvin, hours = kelvin[real], read_clock(table, settings)
     if (blank := np.isnan(kelvin)).any():
         rows = series(table.rows[blank].tolist())
         table.tell("warning", "logger_blanks", f"{blank.sum():,} logger rows have no temperature: {rows}.")
-    kelvin, hours, numbers = kelvin[~blank], hours[~blank], table.rows[~blank]
+    kelvin, hours, places = kelvin[~blank], hours[~blank], np.flatnonzero(~blank)
     if len(hours) < 2 or np.ptp(hours) == 0:
         raise table.error("a log needs readings at two times or more. Add readings.")
     if hours[0] > hours[-1] and np.all(np.diff(hours) <= 0):
-        kelvin, hours, numbers = kelvin[::-1], hours[::-1], numbers[::-1]
+        kelvin, hours, places = kelvin[::-1], hours[::-1], places[::-1]
     doubt_shared_times(table, hours, kelvin)
-    steps = np.diff(hours)
+    steps, numbers = np.diff(hours), table.rows[places]
     if (back := steps < 0).any():
         if steps.min() < -1.001:
             raise table.error(f"time runs backwards at row {numbers[steps.argmin() + 1]}. Sort the rows by time.")
@@ -81,7 +89,7 @@ def readings_in_time(
         table.tell(
             "warning", "logger_clock", f"The logger's clock steps back, as at a change to winter time: rows {rows}."
         )
-    return hours, kelvin, numbers, steps > settings.max_gap if settings.max_gap else _gaps(steps)
+    return Log(hours, kelvin, places, steps > settings.max_gap if settings.max_gap else _gaps(steps))
 
 
 def _gaps(steps: np.ndarray) -> np.ndarray:

@@ -49,7 +49,7 @@ def _split(table: Table, texts: list[str]) -> list[list[str]]:
 
 def read_modes(table: Table, texts: np.ndarray, groups: Groups) -> tuple[np.ndarray, Groups]:
     """Each row's modes, joined by +, in one spelling. Without a status, a word like 'survived' makes a survivor."""
-    [column] = [column for column in table.columns if column.meaning == "failure mode"]
+    [column] = table.candidates("mode")
     failed, empty = np.isfinite(groups.upper), np.array([_names_no_mode(text) for text in texts], bool)
     if failed.all() and empty.any() and not any((each.meaning or "").startswith("status") for each in table.columns):
         blank = np.array([is_blank(text) and text.casefold() != "none" for text in texts], bool)

@@ -8,7 +8,7 @@ import numpy as np
 from thermlib import units
 from thermlib.errors import Finding, InputError
 from thermlib.inputs.channels import keep_one_sensor, temperature_channel
-from thermlib.inputs.dropouts import blank_codes
+from thermlib.inputs.dropouts import drop_lost_readings
 from thermlib.inputs.logger import readings_in_time
 from thermlib.inputs.settings.steps import Step, StepFile
 from thermlib.inputs.tables.dates import moment_of, mostly_dates
@@ -119,9 +119,8 @@ def _logged(name: str, table: Table, settings: StepFile, stresses: Sequence[str]
     """Each reading stands for half of the step on either side of it. A gap ages nothing."""
     keep_one_sensor(table, settings)
     channel = temperature_channel(table)
-    blank_codes(table, channel, settings.keep_rows)
-    hours, kelvin, rows, gaps = readings_in_time(table, settings, read_kelvin(table, channel, settings, blanks=True))
-    at = np.searchsorted(table.rows, rows) if np.all(np.diff(table.rows) > 0) else np.arange(len(rows))
+    drop_lost_readings(table, channel, settings.keep_rows)
+    hours, kelvin, at, gaps = readings_in_time(table, settings, read_kelvin(table, channel, settings, blanks=True))
     levels = {stress: row[at] for stress, row in _levels(table, settings, stresses).items()}
     hours = np.append(0, np.cumsum(np.maximum(np.diff(hours), 0))) - _start(table, settings, hours[0])
     whose, steps = f"The log of “{name}”" if name else "The oven's log", np.diff(np.maximum(hours, 0))
@@ -129,11 +128,10 @@ def _logged(name: str, table: Table, settings: StepFile, stresses: Sequence[str]
         table.tell(
             "critical" if lost > 0.005 * hours[-1] else "warning",
             "logger_gaps",
-            f"{whose} has {plural(gaps.sum(), 'gap')}, {plain(round(lost, 1))} h in all, in which the specimens"
-            " are taken"
-            f" not to have aged. If the oven ran on, set `max_gap: {math.ceil(np.diff(hours)[gaps].max())} h`"
-            " beside the log's 'file'."
-            " If it was off, add a reading of the room at each end of the gap, and set the same.",
+            f"{whose} has {plural(gaps.sum(), 'gap')}, {plain(round(lost, 1))} h in all, in which the specimens are"
+            f" taken not to have aged. If the oven ran on, set `max_gap: {math.ceil(np.diff(hours)[gaps].max())} h`"
+            " beside the log's 'file'. If it was off, add a reading of the room at each end of the gap, and set the"
+            " same.",
         )
     if cold := steps[(kelvin[1:] < np.median(kelvin) - 20) & ~gaps].sum():
         table.tell(

@@ -216,7 +216,8 @@ def from_counts(
         falls = size is not None and np.ptp(size[rows]) > 0
         for place, (row, before) in enumerate(zip(rows, np.append(0, hours[rows]), strict=False)):
             if falls and size is not None:
-                checked = size[row] - (failed[row] - new[place]) * (kind == "cumulative")
+                earlier = failed[row] - new[place] if kind == "cumulative" else 0
+                checked = size[row] - earlier
                 yield rows[place - 1], before, np.inf, alive - checked
                 alive = checked if checked <= alive else -1
             alive -= new[place] + taken_out[row]

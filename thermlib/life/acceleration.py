@@ -13,11 +13,12 @@ from thermlib.inputs.service import Service, UseLike, refuse_mixed_units, servic
 from thermlib.inputs.settings.stresses import Conditions, StressLevel
 from thermlib.inputs.settings.validation import validate
 from thermlib.life import law_checks
+from thermlib.life.borrowing import borrowed_fits, concerns_of, least_favourable
 from thermlib.life.fitted import LifeFit
 from thermlib.life.fitted_laws import contradictions, fitted_terms
 from thermlib.life.law_settings import LawSettings
 from thermlib.life.margins import Extrapolation, Standard
-from thermlib.life.materials import MaterialFits, borrowed_fits, concerns_of, least_favourable
+from thermlib.life.materials import MaterialFits
 from thermlib.life.outcome import Terms
 from thermlib.life.use import names_in_service
 from thermlib.stats.acceleration import Factors
@@ -110,7 +111,9 @@ def accelerations(
     borrowed = borrowed_fits(needed(fits, "data", "to fit the law", "data: {file: results.csv}"), material)
     if borrowed[0].data.unit != unit:
         raise SettingError("", "The test and the life data must both be in time, or both in cycles.")
-    concerns, found = concerns_of(borrowed, terms.service), []
+    stated_too = Law(tuple(stated_terms(settings)))
+    concerns = [*concerns_of(borrowed, terms.service), *contradictions(stated_too, fits, material, terms.confidence)]
+    found = []
     for fit in borrowed:
         each = fitted_acceleration(settings, fit, terms, unit, tests)
         found.append(replace(each, findings=(*least_favourable(borrowed, fit), *concerns, *each.findings)))

@@ -15,7 +15,7 @@ from thermlib.errors import DataWarning, InputError, suggest
 from thermlib.inputs.life_data import LifeData
 from thermlib.inputs.service import Service, UseLike, service_of
 from thermlib.inputs.settings.fields import Span
-from thermlib.life.extrapolation import distance_of_extrapolation
+from thermlib.life.extrapolation import distance_from
 from thermlib.life.grid import for_each
 from thermlib.life.model import LifeModel
 from thermlib.life.settings import ModelSettings
@@ -78,7 +78,7 @@ class Answers:
         raise NotImplementedError
 
     def target_at(self, condition: targets.Condition, fraction_failed: float) -> targets.Target:
-        """ln life. The next three are the logs of the mean, the failure rate and the hazard of `time` more."""
+        """ln life. Each other target is a log too."""
         raise NotImplementedError
 
     def _mean_target(self, condition: targets.Condition) -> targets.Target:
@@ -135,8 +135,7 @@ class Answers:
         return self.model.condition(use.mission, stresses or use.stresses)
 
     def _warn_of(self, mission: Mission, service: Service) -> None:
-        tested, failed, energy = self.data.met()[0], self.data.met(failed_only=True)[0], self.activation_energy_ev
-        state, message = distance_of_extrapolation(mission, energy, tested, failed.min(), "with failures")
+        state, message = distance_from(self.data, mission, self.activation_energy_ev)
         if state == "critical":
             warnings.warn(message, DataWarning, stacklevel=2)
         if service.settings.idle_hours:

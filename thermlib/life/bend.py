@@ -17,7 +17,7 @@ from thermlib.life.model import LifeModel
 from thermlib.life.system import SystemFit
 from thermlib.life.use import Use
 from thermlib.stats import targets
-from thermlib.stats.bounds import Method
+from thermlib.stats.bounds import Method, Sided
 from thermlib.stats.exposures import Steady
 from thermlib.stats.lives import Lives
 from thermlib.stats.mission import Mission, coldness
@@ -37,8 +37,7 @@ def _failed_ovens(fit: LifeFit) -> np.ndarray:
 
 
 def bends(fit: LifeFit) -> bool:
-    steady = all(profile.steady or profile.logged for profile in fit.data.profiles)
-    in_temperature = steady and fit.model.thermal and not fit.borrows and len(_failed_ovens(fit)) > 2
+    in_temperature = not fit.data.stepped and fit.model.thermal and not fit.borrows and len(_failed_ovens(fit)) > 2
     return in_temperature and lack_of_fit(fit).state in ("warning", "critical")
 
 
@@ -125,7 +124,7 @@ def _two_processes(fit: LifeFit, kelvin: np.ndarray) -> Part | None:
             np.array([life - 0.5 * energy * knee, 0.5 * energy, life - 1.6 * energy * knee, 1.6 * energy, fit.sigma])
         )
     block = np.array([[1, -cold.mean() / np.ptp(cold)], [0, 1 / np.ptp(cold)]])
-    axes = linalg.block_diag(block, block, 0.2)[:, : 5 - fit.paper.fixed_sigma]
+    axes = linalg.block_diag(block, block, 0.2)[:, : fit.paper.free_parameters(5)]
     try:
         part = climb(_lives(fit, fit.data.kelvin), starts, axes)
     except FitError:
@@ -139,6 +138,8 @@ def _two_processes(fit: LifeFit, kelvin: np.ndarray) -> Part | None:
 def other_routes(fit: Answers) -> dict[str, Answers]:
     """By name. Empty unless the line bends; with modes, those that bend go by their coolest levels."""
     if isinstance(fit, SystemFit):
+        if fit.model.fixed_energy is not None:  # the modes of a system share one model
+            return {}
         cool = {name: found for name, mode in fit.modes.items() if bends(mode) and (found := coolest_levels(mode))}
         return {f"the coolest levels of {series(cool)}": replace(fit, modes={**fit.modes, **cool})} if cool else {}
     if not (isinstance(fit, LifeFit) and bends(fit)):
@@ -147,18 +148,16 @@ def other_routes(fit: Answers) -> dict[str, Answers]:
     return {name: found for name, found in routes.items() if found}
 
 
-def not_carried(fit: LifeFit, use: Use | None) -> list[Finding]:
-    """For a question that goes by the straight line."""
+def not_carried(fit: LifeFit, use: Use | None, is_reference: bool = False) -> list[Finding]:
+    """For a question that goes by the straight line. For a reference, it is a short life that flatters."""
     if not (use and bends(fit) and (cool := coolest_levels(fit))):
         return []
-    own, other = (
-        each.life(0.5, use.mission, stresses=use.stresses, sided="lower", method="wald") for each in (fit, cool)
-    )
-    if other.estimate >= (own.lower or 0):
-        return []
+    side: Sided = "upper" if is_reference else "lower"
+    own, other = (each.life(0.5, use.mission, stresses=use.stresses, sided=side, method="wald") for each in (fit, cool))
+    flatters = other.estimate > (own.upper or math.inf) if is_reference else other.estimate < (own.lower or 0)
     message = (
-        "The line bends, and the coolest levels give a life below the straight line's bounds. This section goes by the"
-        f" straight line. To go by those levels, give each one above {celsius(cool.data.kelvin.max())} an entry"
-        " under 'exclude'."
+        f"The line bends, and the coolest levels give a life {'above' if is_reference else 'below'} the straight line's"
+        " bounds. This section goes by the straight line. To go by those levels, give each one above"
+        f" {celsius(cool.data.kelvin.max())} an entry under 'exclude'."
     )
-    return [Finding("critical", "bend_not_carried", about(fit.name, message))]
+    return [Finding("critical", "bend_not_carried", about(fit.name, message))] if flatters else []

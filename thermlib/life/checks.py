@@ -10,13 +10,16 @@ from scipy import special
 from thermlib.errors import Finding, FitError
 from thermlib.life.check import Check
 from thermlib.life.curved_checks import prior_check, step_checks, unstated_steps
-from thermlib.life.extrapolation import State, distance_of_extrapolation
+from thermlib.life.extrapolation import State, distance_from
 from thermlib.life.fitted import LifeFit
+from thermlib.life.law_checks import IMPLAUSIBLE_ENERGY, USUAL_ENERGY
 from thermlib.life.model import RELATIONS, LifeModel
 from thermlib.life.use import Use
+from thermlib.stats.calibration import FEW_ESSENTIAL
 from thermlib.stats.hypotheses import indicators, likelihood_ratio
+from thermlib.stats.mission import coldness
 from thermlib.stats.ovens import misfit
-from thermlib.stats.regression import Observations, regress
+from thermlib.stats.regression import Observations, regress, spans
 from thermlib.stats.results import Significance
 from thermlib.stats.schedule import level_index
 from thermlib.wording import about, amount, conditions, number, p_is, plain, plural, series, stress_levels, stress_parts
@@ -49,10 +52,7 @@ class Checks:
 def checks_of(fit: LifeFit, use: Use | None) -> Checks:
     if fit.borrows:
         return Checks(fit.name, (_too_few_for_a_law(fit),))
-    in_steps = any(not (profile.steady or profile.logged) for profile in fit.data.profiles) or (
-        bool(fit.data.profiles) and len(np.unique(fit.data.kelvin)) == 1
-    )
-    if in_steps:
+    if fit.data.stepped or (fit.data.profiles and len(np.unique(fit.data.kelvin)) == 1):
         checks = [*step_checks(fit), *([_constant_hazard(fit)] if fit.paper.fixed_sigma else [])]
     else:
         checks = [lack_of_fit(fit), common_shape(fit), *_missing_failures(fit)]
@@ -60,19 +60,15 @@ def checks_of(fit: LifeFit, use: Use | None) -> Checks:
         checks = [check for check in checks if check.code not in ("lack_of_fit", "common_shape")]
     checks += [*unstated_steps(fit.data, fit.model), _outliers(fit), _failures(fit)]
     if fit.model.thermal:
-        checks += [_energy(fit), *([_extrapolation(fit, use)] if use else [])]
-    checks += [prior_check(fit)] if fit.model.prior else []
-    return Checks(
-        fit.name,
-        (
-            *checks,
-            *(
-                stress_range(fit.model, fit.data.met(failed_only=True)[1], use, "at which specimens failed")
-                if use
-                else []
-            ),
-        ),
-    )
+        checks.append(energy_check(fit.activation_energy_ev, fixed=fit.model.fixed_energy is not None))
+    if fit.model.thermal and use:
+        state, message = distance_from(fit.data, use.mission, fit.activation_energy_ev)
+        checks.append(Check("extrapolation", "Distance of extrapolation", state, message))
+    if fit.model.prior:
+        checks.append(prior_check(fit))
+    if use:
+        checks += stress_range(fit.model, fit.data.met(failed_only=True)[1], use, "at which specimens failed")
+    return Checks(fit.name, tuple(checks))
 
 
 def _too_few_for_a_law(fit: LifeFit) -> Check:
@@ -93,8 +89,10 @@ def lack_of_fit(fit: LifeFit) -> Check:
     if len(np.unique(level)) <= _MOST_LEVELS:
         richer = indicators(level)
     else:
-        bent = 1000 / kelvin if np.ptp(kelvin) else rows.x[:, -1]
-        richer = np.column_stack([rows.x, (bent - bent.mean()) ** 2])
+        richer = rows.x
+        for column in (coldness(kelvin), *rows.x[:, 1:].T):
+            if np.ptp(column) and spans(bent := np.column_stack([richer, (column - column.mean()) ** 2])):
+                richer = bent
     if richer.shape[1] <= rows.x.shape[1]:
         message = "There are no more test conditions with failures than the model has terms, so a bend cannot be seen."
         return Check(code, title, "note", f"{message} The extrapolation rests on the {fit.model.name} model alone.")
@@ -113,16 +111,14 @@ def lack_of_fit(fit: LifeFit) -> Check:
         )
     if _ovens_explain(fit, rows, level, kelvin):
         message = (
-            f"The test conditions depart from the {fit.model.name} model ({p_is(test.p_value, test.method)}), but"
-            " by no more than"
-            " the stated uncertainty of the ovens explains. The bounds allow for that."
+            f"The test conditions depart from the {fit.model.name} model ({p_is(test.p_value, test.method)}), but by no"
+            " more than the stated uncertainty of the ovens explains. The bounds allow for that."
         )
         return Check(code, title, "note", message, test)
     message = (
-        f"The test conditions depart from the {fit.model.name} model ({p_is(test.p_value, test.method)}). The"
-        " line may bend, "
-        "as when the failure mechanism changes with temperature, and extrapolation is then unsafe. "
-        "Examine the failed specimens and check the ovens."
+        f"The test conditions depart from the {fit.model.name} model ({p_is(test.p_value, test.method)}). The line may"
+        " bend, as when the failure mechanism changes with temperature, and extrapolation is then unsafe. Examine the"
+        " failed specimens and check the ovens."
     )
     return Check(code, title, "critical" if test.p_value < 0.01 else "warning", message, test)
 
@@ -144,8 +140,10 @@ def common_shape(fit: LifeFit) -> Check:
     if distribution.fixed_sigma:
         return _constant_hazard(fit)
     level, ones = level_index(rows), np.ones((len(rows.lower), 1))
+    if level.max() >= _MOST_LEVELS:
+        return Check(code, title, "untested", "The levels are too many to compare their scatter.")
     usable = []
-    for candidate in np.unique(level) if level.max() < _MOST_LEVELS else ():
+    for candidate in np.unique(level):
         part = rows.with_design(ones).where(level == candidate)
         try:
             if part.failures >= 2 and regress(part, distribution):
@@ -167,9 +165,8 @@ def common_shape(fit: LifeFit) -> Check:
             test,
         )
     message = (
-        f"The scatter differs between the levels ({p_is(test.p_value, test.method)}), though the model assumes"
-        " that it does not. "
-        "Early lives such as B1 and B10 are less certain than their bounds suggest."
+        f"The scatter differs between the levels ({p_is(test.p_value, test.method)}), though the model assumes that it"
+        " does not. Early lives such as B1 and B10 are less certain than their bounds suggest."
     )
     return Check(code, title, "critical" if test.p_value < 0.001 else "warning", message, test)
 
@@ -237,6 +234,13 @@ def _outliers(fit: LifeFit) -> Check:
 
 def _failures(fit: LifeFit) -> Check:
     code, title, count = "few_failures", "Enough failures", fit.data.failures
+    essential = fit.regression.observations.essential_failures if fit.plain else count
+    if essential < min(count, FEW_ESSENTIAL) and count >= max(5, fit.regression.parameter_count + 2):
+        message = (
+            f"Of {plural(count, 'failure')}, the acceleration rests on only {essential} at one condition. Test longer"
+            " there, or at a further condition."
+        )
+        return Check(code, title, "critical" if essential < 3 else "warning", message)
     if count >= max(10, 2 * fit.regression.parameter_count):
         return Check(code, title, "ok", f"{plural(count, 'failure')} among {plural(fit.data.units, 'specimen')}.")
     critical = count < max(5, fit.regression.parameter_count + 2)
@@ -245,10 +249,10 @@ def _failures(fit: LifeFit) -> Check:
     return Check(code, title, "critical" if critical else "warning", f"{message} Test longer, or more specimens.")
 
 
-def _energy(fit: LifeFit) -> Check:
-    code, title, energy = "activation_energy", "Plausible activation energy", fit.activation_energy_ev
-    stated = amount(energy, "eV")
-    if fit.model.fixed_energy is not None:
+def energy_check(energy: float, fixed: bool) -> Check:
+    code, title, stated = "activation_energy", "Plausible activation energy", amount(energy, "eV")
+    least, most = USUAL_ENERGY
+    if fixed and energy <= most:
         message = f"The activation energy was fixed at {stated}, not measured. The bounds leave out any error in it."
         return Check("activation_energy_fixed", title, "warning", message)
     if energy <= 0:
@@ -257,22 +261,19 @@ def _energy(fit: LifeFit) -> Check:
             " and whether this was a step test."
         )
         return Check("negative_activation_energy", title, "warning", message)
-    if 0.2 <= energy <= 2:
-        return Check(code, title, "ok", f"{stated} is within the usual range of 0.2 to 2 eV.")
-    message = f"The activation energy of {stated} is outside the usual range of 0.2 to 2 eV."
-    return Check(
-        code, title, "critical" if energy > 3 else "warning", f"{message} Check the units and the failure mechanism."
-    )
+    usual = f"the usual range of {plain(least)} to {plain(most)} eV"
+    if least <= energy <= most:
+        return Check(code, title, "ok", f"{stated} is within {usual}.")
+    message = f"The {'fixed ' if fixed else ''}activation energy of {stated} is outside {usual}."
+    state: State = "critical" if energy > IMPLAUSIBLE_ENERGY else "warning"
+    return Check(code, title, state, f"{message} Check the units and the failure mechanism.")
 
 
-def _extrapolation(fit: LifeFit, use: Use) -> Check:
-    kelvin, failed = fit.data.met()[0], fit.data.met(failed_only=True)[0]
-    if fit.data.profiles:  # a cool step vouches for nothing unless specimens failed in it, or stayed in it
-        kelvin = np.append(failed, fit.data.kelvin)
-    state, message = distance_of_extrapolation(
-        use.mission, fit.activation_energy_ev, kelvin, failed.min(), "with failures"
-    )
-    return Check("extrapolation", "Distance of extrapolation", state, message)
+def uncalibrated(fit: LifeFit) -> list[Finding]:
+    if fit.settings.bounds == "calibrated" or fit.settings.prior or fit.data.failures >= 100:
+        return []
+    message = "Uncalibrated bounds were asked for. With so few failures they hold less often than they state."
+    return [Finding("warning", "bounds_uncalibrated", message)]
 
 
 def stress_range(model: LifeModel, met: Mapping[str, np.ndarray], use: Use, which: str) -> list[Check]:

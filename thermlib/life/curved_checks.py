@@ -71,9 +71,8 @@ def _law(fit: LifeFit) -> Check:
             code, title, "ok", f"No departure from the {model.name} model was found ({p_is(test.p_value)}).", test
         )
     message = (
-        f"The steps depart from the {model.name} model ({p_is(test.p_value)}). The line may bend, or a change of"
-        " step may"
-        " do damage of its own, and extrapolation is then unsafe."
+        f"The steps depart from the {model.name} model ({p_is(test.p_value)}). The line may bend, or a change of step"
+        " may do damage of its own, and extrapolation is then unsafe."
     )
     flatters = bent.parameters[-2] < 0
     return Check(code, title, "critical" if test.p_value < 0.01 or flatters else "warning", message, test)
@@ -99,9 +98,8 @@ def _separation(fit: LifeFit) -> list[Check]:
         ]
     message = (
         f"This design can hardly separate the shape of the life distribution from the {what}: their estimates have a"
-        f" correlation of {fixed(correlation, 2)}. The bounds allow for that, but lean on the assumed"
-        " distribution. A second"
-        " profile, or specimens at constant stress, would settle it."
+        f" correlation of {fixed(correlation, 2)}. The bounds allow for that, but lean on the assumed distribution. A"
+        " second profile, or specimens at constant stress, would settle it."
     )
     return [Check(code, title, "warning", message)]
 
@@ -117,7 +115,7 @@ def unstated_steps(data: LifeData, model: LifeModel) -> list[Check]:
     )
     order = np.argsort(first)
     rises = np.diff(levels[order], axis=0)
-    follow_on = np.all(first[order][1:] >= last[order][:-1]) and np.all(rises >= 0)
+    follow_on = np.all(first[order][1:] >= last[order][:-1]) and np.all(np.diff(last[order]) > 0) and np.all(rises >= 0)
     headers = (use.header.lower() for use in data.reading.columns if use.meaning.startswith(("temperature", "further")))
     if named := next((header for header in headers if re.search(r"\bfail|\bstep|\bfinal\b|\blast\b", header)), None):
         message = f"This looks like a step test, since a column is headed “{named}”."

@@ -1,5 +1,4 @@
-"""One life model under one distribution: by the concave fit where that serves, and else by a search from several
-starts."""
+"""One life model under one distribution: by the concave fit where that serves, and else by a search."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -45,7 +44,7 @@ def lives_of(data: LifeData, model: LifeModel, distribution: Distribution) -> Li
 
 def estimate(data: LifeData, model: LifeModel, distribution: Distribution, near: Part | None = None) -> Estimated:
     """With a prior, the posterior's peak. `near` is the fit of nearly the same data."""
-    if data.history is None and not model.prior:
+    if data.history is None and not model.prior and near is None:
         return regress(model.observations(data), distribution)
     lives = lives_of(data, model, distribution)
     try:
@@ -82,7 +81,7 @@ def _axes(data: LifeData, model: LifeModel, distribution: Distribution) -> np.nd
         axes[column, column] = model.prior.sd if model.prior and column == 1 else 1 / max(spans[column], 1e-9)
         axes[0, column] = -x[:, column].mean() * axes[column, column]
     axes[0, 0] = 1
-    return axes[:, : len(axes) - distribution.fixed_sigma]
+    return axes[:, : distribution.free_parameters(len(axes))]
 
 
 def _starts(data: LifeData, model: LifeModel, lives: Lives) -> Iterator[np.ndarray]:
@@ -92,13 +91,13 @@ def _starts(data: LifeData, model: LifeModel, lives: Lives) -> Iterator[np.ndarr
         1.0 if kind == "reciprocal" else -1.0 for kind in model.relations.values()
     ]
     failed = np.isfinite(lives.upper)
-    for strength in (0.5, 2, 5) if len(spans) > bool(model.prior) else (0,):
+    unknown_slopes = len(spans) - 1 if model.prior else len(spans)
+    exposure = lives.exposure.ages(lives.which, np.where(failed, lives.upper, lives.lower))
+    for strength in (0.5, 2, 5) if unknown_slopes else (0,):
         slopes = strength * np.array(signs) / spans
         if model.prior:
             slopes[0] = model.prior.mean
-        ages = lives.exposure.ages(lives.which, np.where(failed, lives.upper, lives.lower))(np.append(0, slopes)[None])[
-            0
-        ]
+        [ages] = exposure(np.append(0, slopes)[None])
         middle = max(float(np.median(ages[failed])), ages.max() - 3)
         sigma = 1 if lives.distribution.fixed_sigma else float(np.clip(ages[failed].std(), 0.4, 3))
         yield np.array([middle, *slopes, sigma])

@@ -57,7 +57,7 @@ class LifeFit(Answers):
 
     @property
     def activation_energy_ev(self) -> float:
-        """Zero if life has no term for temperature."""
+        """Zero if life has no term for temperature. With a prior, this and `sigma` are the posterior's peak."""
         fixed = self.model.fixed_energy
         return float(self.regression.coefficients[1]) if fixed is None else fixed
 

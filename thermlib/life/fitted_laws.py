@@ -2,27 +2,31 @@
 
 import math
 from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from thermlib.errors import Finding, FitError, SettingError, suggest
-from thermlib.inputs.settings.stresses import StressLevel
+from thermlib.inputs.settings.stresses import SWING, StressLevel
+from thermlib.inputs.tables.quantities import names_a_swing
+from thermlib.life.borrowing import borrowed_fits
 from thermlib.life.fitted import LifeFit
 from thermlib.life.law_checks import constant_name
 from thermlib.life.law_settings import LawSettings
-from thermlib.life.materials import MaterialFits, borrowed_fits
+from thermlib.life.materials import MaterialFits
 from thermlib.life.outcome import Terms
 from thermlib.life.use import names_in_service, needed_use, to_column
 from thermlib.stats import targets
 from thermlib.stats.laws import SCORES, Belief, Law, Term
 from thermlib.stats.mission import Mission
+from thermlib.stats.results import Estimate
 from thermlib.units import BOLTZMANN_EV
 from thermlib.wording import about, number, series, stress_levels, stress_parts
 
 
-class _Part(NamedTuple):
+class _FittedTerm(NamedTuple):
     term: Term
     """At its estimate."""
     column: int
@@ -31,8 +35,7 @@ class _Part(NamedTuple):
 
 
 def _multiplier(relation: str, scale: float) -> float:
-    """From a coefficient of ln life to the constant of a rate of damage, whose levels are `scale` times the
-    column's."""
+    """From a coefficient of ln life to that of a rate of damage. The column's levels are `scale` times the stated."""
     return {"power": -1.0, "exponential": -scale, "reciprocal": 1 / scale}[relation]
 
 
@@ -45,31 +48,32 @@ def fitted_terms(
     for name in (name for name, law in settings.laws.items() if law.fit and name not in names.values()):
         hint = suggest(name, names.values()) if names else f"Add 'stresses: {{{name}: power}}' under 'fit'."
         raise SettingError(f"laws.{name}", f"'{name}' is not a stress of the life model. {hint}")
-    parts: list[_Part] = []
-    steady = {}
+    parts: list[_FittedTerm] = []
+    steady, tested = {}, {}
     if settings.fits_energy and model.thermal:
         energy = Belief.normal(fit.activation_energy_ev + _for_eyring(fit, use.mission, test))
         parts.append(
-            _Part(Term("temperature", "arrhenius", energy, fitted=True), 1 if model.fixed_energy is None else 0, 1.0)
+            _FittedTerm(
+                Term("temperature", "arrhenius", energy, fitted=True), 1 if model.fixed_energy is None else 0, 1.0
+            )
         )
     for column, relation in model.relations.items():
         name, law = names[column], settings.laws.get(names[column])
-        if law.fit if law else settings.fits_energy and name in test.levels:
+        from_fit = law.fit if law else (settings.fits_energy and name in test.levels)
+        if from_fit:
             levels = [level for each, level in (*service.stated_levels, *stated) if each == name]
-            multiplier = _multiplier(relation, to_column(fit.data, column, levels))
+            scale = to_column(fit.data, column, levels)
+            multiplier, tested[name] = _multiplier(relation, scale), fit.data.stresses[column].max() / scale
             belief = Belief.normal(multiplier * fit.regression.coefficients[model.column(column)])
-            parts.append(_Part(Term(name, relation, belief, fitted=True), model.column(column), multiplier))
+            parts.append(_FittedTerm(Term(name, relation, belief, fitted=True), model.column(column), multiplier))
         elif not law and settings.fits_energy:
             steady[column] = float(np.max(use.mission.levels.get(column, use.stresses[column])))
-    findings = _beyond_the_data(
-        fit, test, {name: column for column, name in names.items()}, [part.term for part in parts]
-    )
+    findings = _beyond_the_data(fit, test, tested)
     if steady and (strays := test.levels.keys() - names.values() - settings.laws.keys()):
         raise SettingError(
             "",
-            f"The test has a level of '{min(strays)}', but none of '{names[min(steady)]}', which the fit has. If"
-            " they are"
-            " one stress, give the test's the fit's name. Else give both levels.",
+            f"The test has a level of '{min(strays)}', but none of '{names[min(steady)]}', which the fit has. If they"
+            " are one stress, give the test's the fit's name. Else give both levels.",
         )
     if steady:
         message = f"The result holds only if the test is at {series(stress_levels(steady))}, as service is, or harsher."
@@ -88,17 +92,17 @@ def _for_eyring(fit: LifeFit, use: Mission, test: Mission) -> float:
     return BOLTZMANN_EV * (math.log(hot / cool) / (1 / cool - 1 / hot) if hot != cool else hot)
 
 
-def _beyond_the_data(fit: LifeFit, test: Mission, columns: dict[str, str], terms: list[Term]) -> list[Finding]:
+def _beyond_the_data(fit: LifeFit, test: Mission, tested: dict[str, float]) -> list[Finding]:
+    """`tested` has the highest level of each fitted stress, in the unit of the test's."""
     beyond = ["temperature"] if test.middle.max() > fit.data.kelvin.max() + 0.01 and fit.model.thermal else []
-    for name in (term.stress for term in terms if term.stress in test.levels):
-        tested = fit.data.stresses[columns[name]]
-        percent = 100 if tested.max() <= 1 < test.levels[name].min() else 1
-        beyond += [stress_parts(name)[0]] if test.levels[name].max() > percent * tested.max() else []
+    for name, highest in tested.items():
+        if name in test.levels and test.levels[name].max() > highest * (1 + 1e-9):
+            beyond.append(stress_parts(name)[0])
     message = f"The test goes beyond the life data in {series(beyond)}, where the fitted law may not hold."
     return [Finding("warning", "bench_beyond_data", message)] if beyond else []
 
 
-def _with_errors(fit: LifeFit, parts: list[_Part], use: Mission, test: Mission, confidence: float) -> list[Term]:
+def _with_errors(fit: LifeFit, parts: list[_FittedTerm], use: Mission, test: Mission, confidence: float) -> list[Term]:
     """The constants err together, along the direction that matters to the factor, as far as the fit's bounds say."""
     law, weights = Law(tuple(part.term for part in parts)), np.zeros(len(fit.regression.parameters))
     estimated = [part for part in parts if part.column]
@@ -147,34 +151,39 @@ def contradictions(law: Law, fits: MaterialFits | None, material: str | None, co
     if fits is None:
         message = "“material” had no effect, since there is no life data."
         return [Finding("note", "unused_key", message)] if material is not None else []
-    try:
-        borrowed = borrowed_fits(fits, material)
-    except FitError:
-        return [
-            Finding("note", "data_not_fitted", "The life data gives no fit, so the law was not checked against it.")
-        ]
     findings = []
-    for fit in borrowed:
-        for term in law.terms:
-            if (found := _fitted_constant(fit, term)) and found[1] < (assumed := term.belief.quantile(1 - confidence)):
+    for name in fits.data.materials if material is None else [material]:
+        try:
+            borrowed = borrowed_fits(fits, name)
+        except FitError:
+            message = "The life data gives no fit, so the law was not checked against it."
+            findings.append(Finding("note", "data_not_fitted", about(name, message)))
+            continue
+        for fit, term in product(borrowed, law.terms):
+            found, assumed = _fitted_constant(fit, term), term.belief.quantile(1 - confidence)
+            if found and found.upper is not None and found.upper < assumed:
                 message = (
                     f"The result rests on a value of {number(assumed)} for the {constant_name(term)}, but the life data"
-                    f" gives {number(found[0])} and rules that out. The test is credited with too much."
+                    f" gives {number(found.estimate)} and rules that out. The test is credited with too much."
                 )
                 findings.append(Finding("critical", "energy_contradicted", about(fit.name, message)))
     return findings
 
 
-def _fitted_constant(fit: LifeFit, term: Term) -> tuple[float, float] | None:
-    """The estimate, and a bound that the truth as good as never exceeds."""
+def _fitted_constant(fit: LifeFit, term: Term) -> Estimate | None:
+    """With a bound that the truth as good as never exceeds."""
+    columns = (
+        each for each in fit.model.relations if term.stress == each or (term.stress == SWING and names_a_swing(each))
+    )
+    column = next(columns, "")
     if term.form in ("arrhenius", "q10") and fit.model.fixed_energy is None:
         found = fit.parameter("activation_energy_ev", confidence=0.999, sided="upper", method="likelihood")
         coolest = float(fit.data.kelvin.min()) - 100  # a Q10 is larger where it is cooler
         if term.form == "q10":
             found = found.map(lambda energy: math.exp(10 * energy / (BOLTZMANN_EV * max(coolest, 273.0) ** 2)))
-    elif term.form == fit.model.relations.get(term.stress) == "power":
-        found = fit.parameter(term.stress, confidence=0.999, sided="lower", method="likelihood")
+    elif term.form == fit.model.relations.get(column) == "power":
+        found = fit.parameter(column, confidence=0.999, sided="lower", method="likelihood")
         found = found.map(lambda coefficient: -coefficient, decreasing=True)
     else:
         return None
-    return None if found.upper is None else (found.estimate, found.upper)
+    return found

@@ -12,6 +12,8 @@ from thermlib.stats.laws import THERMAL, WIDE, Law, Term
 from thermlib.stats.mission import Mission
 from thermlib.wording import amount, celsius, number, plain, series, stress_levels, stress_parts
 
+USUAL_ENERGY = (0.2, 2.0)
+IMPLAUSIBLE_ENERGY = 3.0
 _MOST_FOR_SOLDER = 0.3
 """In eV. The term for the peak temperature in Norris and Landzberg's law is customarily 0.12 to 0.19 eV."""
 
@@ -83,21 +85,21 @@ def on_constants(law: Law) -> list[Finding]:
                 findings.append(Finding("critical", "law_reversed", message))
         elif belief.mean < 0:
             message = (
-                f"The {name} is negative, so more of that stress is taken to do less damage. Under 'laws', a"
-                " constant is"
-                " positive if the stress shortens life."
+                f"The {name} is negative, so more of that stress is taken to do less damage. Under 'laws', a constant"
+                " is positive if the stress shortens life."
             )
             findings.append(Finding("critical", "law_reversed", message))
-        if term.form == "arrhenius" and belief.mean > 2:
+        if term.form == "arrhenius" and belief.mean > USUAL_ENERGY[1]:
             message = (
                 f"The activation energy of {amount(belief.mean, 'eV')} is above the usual 2 eV. Check it and its unit."
             )
-            findings.append(Finding("critical" if belief.mean > 3 else "warning", "activation_energy", message))
+            findings.append(
+                Finding("critical" if belief.mean > IMPLAUSIBLE_ENERGY else "warning", "activation_energy", message)
+            )
         if term.form == "arrhenius" and SWING in law.stresses and belief.mean > _MOST_FOR_SOLDER:
             message = (
                 f"An activation energy of {amount(belief.mean, 'eV')} was applied to the peak of each cycle. For"
-                " solder,"
-                " 0.12 to 0.19 eV is customary, and a higher one flatters the test."
+                " solder, 0.12 to 0.19 eV is customary, and a higher one flatters the test."
             )
             findings.append(Finding("warning", "energy_of_cycles", message))
     return findings
@@ -132,10 +134,11 @@ def on_the_factor(factors: Factors, subject: str) -> list[Finding]:
     """`subject` is 'bench' or 'test'."""
     law, use, test, findings = factors.law, factors.use, factors.bench, []
     if factors.central < 1 - 1e-9:
-        message = f"The {subject} is milder than the use: the test slows ageing down. Check both."
+        milder = " is milder than the use"
         if law.thermal and not law.stresses:
             on_test, in_use = celsius(test.middle.max()), celsius(law.equivalent_temperature(use), 0)
-            message = message.replace(" is milder than the use", f", at {on_test}, is cooler than the use, at {in_use}")
+            milder = f", at {on_test}, is cooler than the use, at {in_use}"
+        message = f"The {subject}{milder}: the test slows ageing down. Check both."
         findings.append(Finding("warning", "bench_cooler_than_use", message))
     else:
         beyond = [celsius(use.high.max())] if test.thermal and use.high.max() > test.middle.max() + 1e-6 else []

@@ -93,7 +93,7 @@ class StressLaw(Settings):
 
     @model_validator(mode="after")
     def _one(self) -> Self:
-        if sum(isinstance(value, Constant) for _, value in self) + self.fit != 1:
+        if [self.fit, *(isinstance(value, Constant) for _, value in self)].count(True) != 1:
             raise InputError("Give one of 'power', 'exponential' and 'lawson', like {power: 2.7}; or fit.")
         return self
 

@@ -1,14 +1,14 @@
 """A life fit for each material, which several questions start from."""
 
 import html
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeAlias
 
 import pandas as pd
 
-from thermlib.errors import Finding, InputError, SettingError
+from thermlib.errors import InputError
 from thermlib.inputs import selection
 from thermlib.inputs.life_data import LifeData
 from thermlib.inputs.life_reader import as_life_data
@@ -16,8 +16,6 @@ from thermlib.inputs.modes import mode_names
 from thermlib.inputs.service import Service
 from thermlib.inputs.settings.validation import validate
 from thermlib.inputs.tables.sources import Source
-from thermlib.life.bend import not_carried
-from thermlib.life.checks import checks_of
 from thermlib.life.fitted import LifeFit
 from thermlib.life.fitting import fit_with
 from thermlib.life.model import LifeModel, with_stresses
@@ -62,16 +60,18 @@ class MaterialFits:
     @cached_property
     def products(self) -> list[LifeFit] | list[SystemFit]:
         """A fit for each material, as it will be made."""
-        gone = {name.strip().casefold() for name in self.settings.designed_out}
-        return [
-            each.without(*(name for name in each.modes if name.casefold() in gone)) for each in self.systems
-        ] or self.each
+        return self._designed if self.has_modes else self.each
+
+    @cached_property
+    def _designed(self) -> list[SystemFit]:
+        gone = self.settings.modes_gone
+        return [each.without(*(name for name in each.modes if name.casefold() in gone)) for each in self.systems]
 
     @cached_property
     def each(self) -> list[LifeFit]:
         """A fit for each material; with modes, for each of those that is left."""
         if self.systems:
-            fits = [fit for each in self.products if isinstance(each, SystemFit) for fit in each.modes.values()]
+            fits = [fit for each in self._designed for fit in each.modes.values()]
         else:
             fits = [fit_with(self.data.of(name), self.model, self.settings, self.seed) for name in self.data.materials]
         return [fit.settled_throughout() for fit in fits] if self.settled else fits
@@ -177,59 +177,3 @@ def optional_fits(data: Lives | None, model: Mapping[str, Any], seed: int | None
     if data is None and model:
         raise InputError(f"There is no life data for {series(model)} to apply to. Pass the data first.")
     return None if data is None else fits_of(data, model, seed)
-
-
-def several_materials(data: LifeData) -> list[str]:
-    if len(data.materials) < 2:
-        raise SettingError(
-            "",
-            "This needs two materials or more, but the data has only one material. Add the others with a "
-            "'material' column, name that column under data.columns.material, or leave this question out.",
-        )
-    return data.materials
-
-
-def material_named(data: LifeData, name: str, key: str) -> str:
-    """A material that is named under `key`, as the data spells it."""
-    try:
-        return selection.material_named(name, data.materials)
-    except InputError as error:
-        raise SettingError(key, str(error)) from None
-
-
-def borrowed_fits(fits: MaterialFits, material: str | None) -> list[LifeFit]:
-    """The fits that another question builds on: the one named, or else all, each of which it must judge.
-
-    With failure modes, there is one for each mode.
-    """
-    chosen = list(fits) if material is None else [fits[material_named(fits.data, material, "material")]]
-    if not fits.has_modes:
-        return fits.each if material is None else [fits.each[fits.data.materials.index(chosen[0].name)]]
-    modes = [fit for system in chosen for fit in system.modes.values()]
-    return [fit.settled_throughout() for fit in modes] if fits.settled else modes
-
-
-def refuse_modes(data: LifeData, settings: ModelSettings, question: str) -> None:
-    """For a question that takes one life distribution for each material."""
-    if len(mode_names(data)) - len(settings.designed_out) > 1:
-        raise SettingError(
-            "",
-            f"{question} takes one life distribution for each material, but the data has several failure modes."
-            " Put it in"
-            " a campaign of its own, with 'mode' removed from 'columns', to take the first failures whatever"
-            " their mode.",
-        )
-
-
-def concerns_of(fits: Iterable[LifeFit], service: Service) -> list[Finding]:
-    """The findings that go with borrowed fits."""
-    return [
-        each
-        for fit in fits
-        for each in (*checks_of(fit, fit.use(service)).concerns, *not_carried(fit, fit.use(service)))
-    ]
-
-
-def least_favourable(fits: Sequence[LifeFit], shown: LifeFit) -> list[Finding]:
-    message = f"Each material and failure mode was judged. The tables are for the least favourable, {shown.name}."
-    return [Finding("note", "material_chosen", message)] if len(fits) > 1 else []

@@ -132,9 +132,8 @@ class LifeModel:
                 about(
                     material,
                     f"All failures are at one temperature, {celsius(float(np.median(kelvin)))}, so the activation"
-                    " energy "
-                    "cannot be estimated. Under 'fit', say what is known of it, like activation_energy: {mean: 0.8 eV,"
-                    " sd: 0.1 eV}; or fix it, like activation_energy: 0.8 eV. Or test longer.",
+                    " energy cannot be estimated. Under 'fit', say what is known of it, like activation_energy:"
+                    " {mean: 0.8 eV, sd: 0.1 eV}; or fix it, like activation_energy: 0.8 eV. Or test longer.",
                 )
             )
         for name in self.relations:

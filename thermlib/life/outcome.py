@@ -93,7 +93,7 @@ class Result:
         return replace(
             self,
             findings=tuple(dict.fromkeys([*doubts, *findings])),
-            verdicts=tuple(verdict.despite(doubts) for verdict in verdicts),
+            verdicts=tuple(verdict.subject_to(doubts) for verdict in verdicts),
             judged=True,
         ).accepting(self.terms.accepted)
 

@@ -54,7 +54,10 @@ class Prior(Settings):
 
 
 def _prior_apart(values: Any) -> Any:
-    """`activation_energy` holds a value or a block; giving each its own field keeps the messages plain."""
+    """`activation_energy` holds a value or a block; giving each its own field keeps the messages plain.
+
+    The block's key gets a trailing space, which a message does not show.
+    """
     if not (isinstance(values, dict) and isinstance(values.get("activation_energy"), dict)):
         return values
     return {f"{key} " if key == "activation_energy" else key: value for key, value in values.items()}
@@ -72,6 +75,10 @@ class ModelSettings(Settings):
     bounds: BoundsMethod = "calibrated"
     designed_out: Annotated[list[Text], one_or_more(Text)] = []
     """Failure modes that the product will no longer have."""
+
+    @property
+    def modes_gone(self) -> set[str]:
+        return {name.strip().casefold() for name in self.designed_out}
 
     _sort_out = model_validator(mode="before")(_prior_apart)
 

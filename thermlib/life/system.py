@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from thermlib import units
 from thermlib.errors import FitError, InputError, suggest
 from thermlib.inputs.life_data import LifeData
 from thermlib.inputs.modes import mode_names, of_mode
@@ -126,6 +127,7 @@ class SystemFit(Answers):
         self, temperature: Temperature = None, *, stresses: Stresses = None, up_to: float = 1.0
     ) -> dict[str, float]:
         """Each mode's share of the failures; with `up_to=0.1`, of those by the B10 life."""
+        up_to = up_to if up_to == 1 else units.probability(up_to)
         found = systems.causes(self.condition(temperature, stresses), self.laws, self.bounds.fit.parameters, up_to)
         return dict(zip(self.modes, found.tolist(), strict=True))
 

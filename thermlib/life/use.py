@@ -1,5 +1,6 @@
 """The conditions at which life is wanted."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -10,8 +11,9 @@ from thermlib.inputs.degradation import DegradationData
 from thermlib.inputs.life_data import LifeData
 from thermlib.inputs.service import Service
 from thermlib.inputs.settings.stresses import FREQUENCY, PER_DAY, SWING, PerhapsThousands, StressLevel
-from thermlib.inputs.tables.headers import key, read_header
+from thermlib.inputs.tables.headers import Header, key, read_header
 from thermlib.inputs.tables.quantities import names_a_swing
+from thermlib.life.law_checks import is_humidity
 from thermlib.life.model import LifeModel
 from thermlib.stats.mission import Mission
 from thermlib.units import temperature_unit
@@ -93,6 +95,11 @@ def _as_tested(mission: Mission, kelvin: float, cycling: bool) -> Mission:
 def to_column(data: Data, name: str, levels: Sequence[StressLevel]) -> float:
     """The factor that puts stated levels in the unit of the stress's column."""
     column, scale, where = data.stresses[name], 1.0, f"use.stresses.{name}"
+    headers = [read_header(each.header) for each in data.reading.columns]
+    header = next((each for each in headers if each.text == name or each.is_named(name)), read_header(name))
+    says_percent = bool(re.search("%|pct|percent", header.text, re.IGNORECASE))
+    may_be_share = says_percent or (not header.bracket and column.max() <= 100)
+    holds_fractions = column.max() <= 1 and (not says_percent or is_humidity(name))
     for amount, unit in levels:
         if isinstance(amount, PerhapsThousands) and abs(column).max() > 30 * amount:
             raise SettingError(
@@ -100,9 +107,9 @@ def to_column(data: Data, name: str, levels: Sequence[StressLevel]) -> float:
                 f"'{amount:.3f}' is ambiguous: the point could mark thousands or decimals. Write {amount * 1000:.0f}"
                 f" for the one, or {amount:.4f} for the other.",
             )
-        if unit == "%" and column.max() <= 1:  # the column holds fractions
-            scale = 0.01
-        elif unit and unit[0] != "%" and not _is_unit_of(data, name, unit):
+        if unit.startswith("%") and (may_be_share or is_humidity(name)):
+            scale = 0.01 if holds_fractions else 1.0
+        elif unit and not _is_unit_of(header, name, unit):
             raise SettingError(
                 where,
                 f"'{unit}' cannot be checked against the column's header. Give a plain number in the column's own"
@@ -111,9 +118,7 @@ def to_column(data: Data, name: str, levels: Sequence[StressLevel]) -> float:
     return scale
 
 
-def _is_unit_of(data: Data, name: str, unit: str) -> bool:
-    headers = [read_header(column.header) for column in data.reading.columns]
-    header = next((each for each in headers if each.text == name or each.is_named(name)), read_header(name))
+def _is_unit_of(header: Header, name: str, unit: str) -> bool:
     if names_a_swing(name) and temperature_unit(unit) in ("K", "C"):
         return header.temperature_unit != "F"
     if unit == PER_DAY:

@@ -91,7 +91,7 @@ class Verdict:
         kept = margins if with_use else replace(margins, use_temperature_rise_k=None)
         return replace(self, margins=kept, bearing=f"{margins.sentence(oven, with_use)} {aside}".strip())
 
-    def despite(self, findings: Iterable[Finding]) -> "Verdict":
+    def subject_to(self, findings: Iterable[Finding]) -> "Verdict":
         return replace(
             self, withheld_by=self.withheld_by | {each.code for each in findings if each.level == "critical"}
         )

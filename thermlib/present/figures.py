@@ -24,7 +24,7 @@ from thermlib.wording import number, plain
 
 COLOURS = ["#0173b2", "#d55e00", "#029e73", "#cc78bc", "#de8f05", "#56b4e9", "#ca9161", "#949494"]
 """From seaborn's palette for the colour-blind."""
-BLUE, RED, GREEN = COLOURS[:3]
+BLUE, RED = COLOURS[:2]
 INK, GREY = "#222222", "#777777"
 MOST_SERIES = 8
 _MARKERS = "osD^vPX<"

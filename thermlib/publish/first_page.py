@@ -17,9 +17,9 @@ from thermlib.wording import (
     duration,
     given,
     number,
-    percent,
     plain,
     series,
+    share_bound,
     stated_percent,
 )
 
@@ -52,7 +52,7 @@ def _required_and_shown(verdict: Verdict) -> list[str]:
     if unit in ("h", "cycles") and verdict["basis"] == "planned":
         return [f"{wanted} {duration(required, unit)}", f"{plain(bound)} {unit} planned"]
     if form == "share":
-        stated, shown = stated_percent(required), percent(bound or 0, 3, way).lstrip("<> ")
+        stated, shown = stated_percent(required), share_bound(bound or 0, way)
     elif unit == "°C":
         stated, shown = celsius(required + ZERO_CELSIUS), celsius((bound or 0) + ZERO_CELSIUS, 1, way)
     else:

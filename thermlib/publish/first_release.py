@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from thermlib.campaign.loading import Campaign
+from thermlib.life.borrowing import borrowed_fits
 from thermlib.life.fitted import LifeFit
-from thermlib.life.materials import MaterialFits, borrowed_fits, fits_of
+from thermlib.life.materials import MaterialFits, fits_of
 from thermlib.life.outcome import Result
 from thermlib.life.verdicts import Verdict, overall
 from thermlib.publish.differences import OTHER_DRAWS, compare_results

@@ -101,7 +101,7 @@ def record_json(campaign: Campaign) -> dict[str, Any]:
             ]
         ),
         "blocks": blocks,
-        "doubts": doubtful_dates(record),
+        "doubts": doubtful_dates(record, campaign.settings.document.date),
         "signatories": [[each.role or "", each.name or ""] for each in record.signatories],
         "of_a_test": bool(campaign.settings.data or campaign.settings.endurance or campaign.settings.qualification),
     }

@@ -10,7 +10,7 @@ import numpy as np
 
 from thermlib.campaign.loading import load_campaign
 from thermlib.errors import Finding, InputError
-from thermlib.inputs.degradation import degradation_data
+from thermlib.inputs.degradation_reader import degradation_data
 from thermlib.inputs.files import read_bytes
 from thermlib.inputs.kinds import Kind, kind_of
 from thermlib.inputs.life_reader import life_data

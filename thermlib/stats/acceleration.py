@@ -24,7 +24,8 @@ class Factors:
     def _table(self) -> tuple[np.ndarray, np.ndarray]:
         """Sorted ln factors, and their probabilities."""
         constants, weight = self.law.draws
-        count = 1 if not self.offset else 41 if self.law.errors else 401
+        points = 41 if self.law.errors else 401
+        count = points if self.offset else 1
         offsets = self.offset * (2 * even_points(count, 1)[:, 0] - 1)
         logs = -np.tile(self.law.log_rate(self.use, constants), (count, 1))
         if self.offset:  # A rate is so smooth in the offset that a few of them fix it.

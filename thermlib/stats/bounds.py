@@ -21,7 +21,7 @@ from thermlib.stats.calibration import (
 )
 from thermlib.stats.effort import effort
 from thermlib.stats.ovens import oven_error, widened
-from thermlib.stats.profile_likelihood import Fitted, constrain, estimate_of, first_zero, value_at_root
+from thermlib.stats.profile_likelihood import Fitted, constrain, estimate_of, first_zero, is_sigma, value_at_root
 from thermlib.stats.results import Estimate
 from thermlib.stats.targets import Target
 
@@ -31,6 +31,8 @@ OPPOSITE: dict[Sided, Sided] = {"two": "two", "lower": "upper", "upper": "lower"
 SEED_SWAY = 0.45
 """Five times the simulation error of a limit."""
 SIDES = {"two": (1, -1), "lower": (1,), "upper": (-1,)}
+_MOST_SHIFT = 1.3
+"""Calibration brings no limit further in than this from its normal quantile."""
 
 
 def level_of(confidence: float, sided: Sided) -> float:
@@ -107,9 +109,8 @@ class Bounds:
         if not self.calibration.simulates or not estimate_of(self.fit, target)[1] > 1e-12:
             return False
         root = self._root(target, value, confidence, "calibrated")
-        if (
-            not abs(root) > special.ndtri(confidence) - 1.3
-        ):  # far from either bound; or so far out that there is no root
+        # Far from either bound; or so far out that there is no root.
+        if not abs(root) > special.ndtri(confidence) - _MOST_SHIFT:
             return False
         limit = self._limit(target, confidence, 1 if root > 0 else -1, "calibrated")
         if limit.method in (EXACT, NORMAL_THEORY):
@@ -121,18 +122,17 @@ class Bounds:
         if not error > 1e-12:  # nothing about it was estimated, or it does not exist
             exact = estimate if math.isfinite(estimate) else None
             return Estimate(estimate, exact, exact, "fixed")
-        is_sigma = not target(self.fit.parameters)[1][:-1].any()
         ends: dict[int, tuple[float | None, str]] = {}
         for side in SIDES[sided]:
             limit = self._limit(target, level_of(confidence, sided), side, method)
             if method != "wald":
                 solve = partial(value_at_root, self.fit, target, limit.root)
                 ends[side] = memory.remembered(self._key(target, limit.root), solve), limit.method
-            elif is_sigma:
+            elif is_sigma(self.fit, target):
                 ends[side] = estimate * math.exp(-limit.root * error / estimate), limit.method
             else:
                 ends[side] = estimate - limit.root * error, limit.method
-            if not is_sigma:
+            if not is_sigma(self.fit, target):
                 reach = self._oven_reach(target, level_of(confidence, sided))
                 ends[side] = widened(estimate, ends[side][0], reach), limit.method
         return assemble(estimate, ends)

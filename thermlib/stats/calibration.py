@@ -13,7 +13,7 @@ from scipy import special
 
 from thermlib.stats.effort import effort
 from thermlib.stats.lives import Lives
-from thermlib.stats.profile_likelihood import Fitted, constrain, estimate_of, value_at_root
+from thermlib.stats.profile_likelihood import Fitted, constrain, estimate_of, is_sigma, value_at_root
 from thermlib.stats.regression import Regression
 from thermlib.stats.schedule import Batch
 from thermlib.stats.simulation import Refits, Truth, affordable_schedule, refit, upper_quantile
@@ -31,6 +31,9 @@ SETTLED = -1
 LONGER = 5
 MANY_SPARE_FAILURES = 20
 """From so many on, the higher-order correction is nearer the truth than a simulation of practical length."""
+FEW_ESSENTIAL = 5
+"""With fewer failures at a level that the fit cannot do without, many repeats of the test would give no fit. Only a
+simulation allows for that."""
 FEW_SPARE_FAILURES = 6
 """With fewer, limits are erratic: they jump between one percentile or seed and the next."""
 _LEAST_USABLE_SHARE = 0.2
@@ -68,8 +71,10 @@ class Calibration:
 
     @property
     def simulates(self) -> bool:
-        wanted = self.fit.spare_failures < MANY_SPARE_FAILURES or effort.get() == "wherever affordable"
-        return wanted and self.schedule is not None
+        if not isinstance(self.fit, Regression):
+            return False
+        few = self.fit.spare_failures < MANY_SPARE_FAILURES or self.fit.observations.essential_failures < FEW_ESSENTIAL
+        return (few or effort.get() == "wherever affordable") and self.schedule is not None
 
     @cached_property
     def _smooth(self) -> Smooth:
@@ -104,10 +109,10 @@ class Calibration:
         fit, df, normal = self.fit, max(self.fit.spare_failures, 1), float(special.ndtri(level))
         (estimate, error), root, correction = estimate_of(fit, target), side * normal, math.nan
         distance = side * max(normal, 1) * error
-        is_sigma = not target(fit.parameters)[1][:-1].any()
+        of_sigma = is_sigma(fit, target)
         for _ in range(6):
             found = constrain(
-                fit, target, estimate * math.exp(-distance / estimate) if is_sigma else estimate - distance
+                fit, target, estimate * math.exp(-distance / estimate) if of_sigma else estimate - distance
             )
             if not abs(found.root) > 0.1:
                 break

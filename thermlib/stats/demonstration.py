@@ -1,5 +1,6 @@
 """Reliability demonstration tests for a Weibull life of known shape. Durations are in lives."""
 
+import bisect
 import math
 
 from scipy import special
@@ -26,16 +27,11 @@ def specimens_needed(
     reliability: float, lives: float, confidence: float, shape: float, failures: int = 0
 ) -> int | None:
     """None if it would take more than a billion."""
-    enough, too_few = 10**9, failures
-    if confidence_reached(reliability, lives, enough, shape, failures) < confidence:
-        return None
-    while enough - too_few > 1:
-        middle = (enough + too_few) // 2
-        if confidence_reached(reliability, lives, middle, shape, failures) >= confidence - 1e-12:
-            enough = middle
-        else:
-            too_few = middle
-    return enough
+
+    def enough(specimens: int) -> bool:
+        return bool(confidence_reached(reliability, lives, specimens, shape, failures) >= confidence - 1e-12)
+
+    return bisect.bisect_left(range(10**9), True, failures + 1, key=enough) if enough(10**9) else None
 
 
 def rescaled(reliability: float, times: float, shape: float) -> float:
@@ -44,7 +40,9 @@ def rescaled(reliability: float, times: float, shape: float) -> float:
 
 
 def characteristic_life(reliability: float, age: float, shape: float) -> float:
-    return 0.0 if reliability <= 0 else math.inf if reliability >= 1 else age / (-math.log(reliability)) ** (1 / shape)
+    if reliability <= 0:
+        return 0.0
+    return math.inf if reliability >= 1 else age / (-math.log(reliability)) ** (1 / shape)
 
 
 def failures_in_time(unit_hours: float, confidence: float, failures: int = 0) -> float:

@@ -31,6 +31,10 @@ class Distribution:
     def mean_z(self) -> float:
         return 0.0 if self.symmetric else -np.euler_gamma
 
+    def free_parameters(self, size: int) -> int:
+        """Of so many parameters, the last of which is sigma."""
+        return size - 1 if self.fixed_sigma else size
+
     def cdf(self, z: Any) -> Any:
         with np.errstate(over="ignore"):
             return -np.expm1(self.log_sf(z))

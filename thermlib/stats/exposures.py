@@ -100,8 +100,7 @@ class Profile:
 
 @dataclass(frozen=True, eq=False)
 class Stepped:
-    """Cumulative exposure. `ages_at` says of some conditions whether they do any damage, and `design` gives their
-    rows."""
+    """Cumulative exposure. `ages_at` says whether conditions do any damage, and `design` gives their rows."""
 
     profiles: Sequence[Profile]
     design: Design

@@ -19,6 +19,13 @@ _ROUNDING = 1e-12
 _LONGEST_STEP = 10  # times the size of theta; on a plateau, a Newton step is huge and mostly rounding error
 _FLAT_VARIANCE = 1e6  # a standard error of 1000 sigmas: the surface has no peak, only a plateau
 
+EXACT, SURVIVED, LEFT, INTERVAL = range(4)
+"""The kinds of row, in the order in which they are kept."""
+
+
+def kinds_of(lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+    return np.select([np.isinf(upper), lower == upper, lower > 0], [SURVIVED, EXACT, INTERVAL], LEFT)
+
 
 @dataclass(frozen=True)
 class Samples:
@@ -220,7 +227,7 @@ def _climb(
 
 def free_directions(size: int, distribution: Distribution, normal: np.ndarray | None = None) -> np.ndarray:
     """Columns that span the moves of theta which keep `normal . theta`, and a fixed sigma, unchanged."""
-    basis = np.eye(size)[:, : size - distribution.fixed_sigma]
+    basis = np.eye(size)[:, : distribution.free_parameters(size)]
     if normal is None:
         return basis
     return basis @ np.linalg.svd((normal @ basis)[None, :])[2][1:].T
@@ -250,7 +257,7 @@ def maximize(
 def covariance(maximum: Maximum, distribution: Distribution) -> tuple[np.ndarray, np.ndarray]:
     """The covariance of (b, sigma) in units of sigma squared, and whether each maximum is a true peak."""
     count, size = maximum.theta.shape
-    free = size - distribution.fixed_sigma
+    free = distribution.free_parameters(size)
     with np.errstate(all="ignore"):
         jacobian = np.eye(size)[None].repeat(count, axis=0)
         jacobian[:, :-1, -1] = -maximum.theta[:, :-1] / maximum.theta[:, -1:]

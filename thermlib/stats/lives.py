@@ -9,7 +9,7 @@ import numpy as np
 from thermlib.stats import memory
 from thermlib.stats.distributions import Distribution
 from thermlib.stats.exposures import Exposure, Logs, Steady
-from thermlib.stats.likelihood import log_interval
+from thermlib.stats.likelihood import INTERVAL, LEFT, SURVIVED, kinds_of, log_interval
 from thermlib.stats.regression import Estimated, Observations
 from thermlib.stats.schedule import Batch, infer_schedule, level_index
 
@@ -43,9 +43,9 @@ class Lives:
         count: np.ndarray,
     ) -> "Lives":
         """Equal rows are gathered."""
-        kind = np.where(np.isfinite(upper), np.where(lower == upper, 0, np.where(lower > 0, 3, 2)), 1)
+        kind = kinds_of(lower, upper)
         rows, index = np.unique(np.column_stack([kind, which, lower, upper]), axis=0, return_inverse=True)
-        survived, left, interval = np.searchsorted(rows[:, 0], [1, 2, 3]).tolist()
+        survived, left, interval = np.searchsorted(rows[:, 0], [SURVIVED, LEFT, INTERVAL]).tolist()
         counts = np.bincount(index.ravel(), count)
         return cls(
             distribution, exposure, rows[:, 1].astype(int), rows[:, 2], rows[:, 3], counts, (survived, left, interval)
@@ -69,8 +69,7 @@ class Lives:
 
     @cached_property
     def _logs(self) -> tuple[Logs, Logs, Logs]:
-        """Of the age at each row's first known time, of the rate at each exact failure, and of the age at each
-        interval's end."""
+        """Of the age at each row's first known time, the rate at each exact failure, and the age at each later end."""
         exact, intervals = np.s_[: self.starts[0]], np.s_[self.starts[2] :]
         return (
             self.exposure.ages(self.which, np.where(self.lower > 0, self.lower, self.upper)),

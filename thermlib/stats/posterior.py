@@ -1,4 +1,4 @@
-"""Credible bounds, from evenly spread draws that are weighted by the posterior. Nothing is random, or needs tuning.
+"""Credible bounds, from evenly spread draws that are weighted by the posterior. There is no seed, and no tuning.
 
 The prior is normal on the activation energy, and flat in ln sigma and in the other coefficients.
 """
@@ -68,9 +68,9 @@ class Posterior(Bounds):
         parameters, weights = memory.remembered(self.fit.digest, lambda: _draws(self.part))
         if self.oven_shifts is not None:
             errors = np.random.default_rng(0).standard_normal((len(weights), len(self.oven_shifts)))
-            parameters = parameters + errors @ (
-                self.oven_shifts * (np.arange(parameters.shape[1]) < parameters.shape[1] - 1)
-            )
+            shifts = self.oven_shifts.copy()
+            shifts[:, -1] = 0  # sigma stays as drawn
+            parameters = parameters + errors @ shifts
         return parameters, weights
 
     def _values(self, target: Target) -> np.ndarray:

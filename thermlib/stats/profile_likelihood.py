@@ -23,6 +23,10 @@ class Constrained(NamedTuple):
     parameters: np.ndarray
 
 
+def is_sigma(fit: Fitted, target: Target) -> bool:
+    return not target(fit.parameters)[1][:-1].any()
+
+
 def estimate_of(fit: Estimated | Smooth, target: Target) -> tuple[float, float]:
     """The estimate and its standard error."""
     value, gradient = target(fit.parameters)
@@ -101,11 +105,11 @@ def first_zero(function: Callable[[float], float], start: float, step: float, li
 def value_at_root(fit: Fitted, target: Target, root: float) -> float | None:
     """The quantity's value at which the signed root is `root`, or None if it never gets there."""
     estimate, error = estimate_of(fit, target)
-    is_sigma = not target(fit.parameters)[1][:-1].any()
+    of_sigma = is_sigma(fit, target)
 
     def value(distance: float) -> float:
         shift = -math.copysign(distance, root) * error
-        return estimate * math.exp(shift / estimate) if is_sigma else estimate + shift
+        return estimate * math.exp(shift / estimate) if of_sigma else estimate + shift
 
     def gap(distance: float) -> float:
         return (abs(constrain(fit, target, value(distance)).root) if distance else 0.0) - abs(root)
@@ -120,5 +124,5 @@ def value_at_root(fit: Fitted, target: Target, root: float) -> float | None:
         if abs(far_gap) < 1e-4:
             return value(far + step)
         near, near_gap, far = far, far_gap, far + step
-    distance = first_zero(gap, 0.0, 1.3 * abs(root) + 1e-9, 12 * estimate / error if is_sigma else 1e4)
+    distance = first_zero(gap, 0.0, 1.3 * abs(root) + 1e-9, 12 * estimate / error if of_sigma else 1e4)
     return None if distance is None else value(distance)

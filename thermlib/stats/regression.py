@@ -9,7 +9,7 @@ from scipy.linalg import lapack
 from thermlib.errors import FitError
 from thermlib.stats import memory
 from thermlib.stats.distributions import Distribution
-from thermlib.stats.likelihood import Samples, covariance, maximize
+from thermlib.stats.likelihood import INTERVAL, LEFT, SURVIVED, Samples, covariance, kinds_of, maximize
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +29,14 @@ class Observations:
     @cached_property
     def failures(self) -> int:
         return int(self.count[self.failed].sum())
+
+    @cached_property
+    def essential_failures(self) -> int:
+        """The fewest at any level without which the coefficients would not be fixed; else all."""
+        levels, index = np.unique(self.x[self.failed], axis=0, return_inverse=True)
+        leverage = (np.linalg.qr(levels)[0] ** 2).sum(axis=1)
+        counts = np.bincount(index.ravel(), self.count[self.failed])
+        return int(counts[leverage > 1 - 1e-9].min(initial=self.failures))
 
     @property
     def complete(self) -> bool:
@@ -83,7 +91,7 @@ class Estimated:
 
     @property
     def parameter_count(self) -> int:
-        return len(self.coefficients) + 1 - self.distribution.fixed_sigma
+        return self.distribution.free_parameters(len(self.coefficients) + 1)
 
     @property
     def spare_failures(self) -> int:
@@ -158,10 +166,9 @@ def _scaling(rows: Observations, y: np.ndarray, widths: np.ndarray, distribution
 
 def regress(rows: Observations, distribution: Distribution) -> Regression:
     """The maximum-likelihood fit, or a FitError that says why there is none."""
-    failed = rows.failed
-    kind = np.where(failed, np.where(rows.lower == rows.upper, 0, np.where(rows.lower > 0, 3, 2)), 1)
+    kind = kinds_of(rows.lower, rows.upper)
     order = np.argsort(kind, kind="stable")
-    first_right, first_left, first_interval = np.searchsorted(kind[order], [1, 2, 3]).tolist()
+    first_right, first_left, first_interval = np.searchsorted(kind[order], [SURVIVED, LEFT, INTERVAL]).tolist()
     intervals = order[first_interval:]
     widths = np.log(rows.upper[intervals] / rows.lower[intervals])
     log_time = rows.typical_log_time

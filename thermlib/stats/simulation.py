@@ -10,12 +10,11 @@ import numpy as np
 from thermlib import progress
 from thermlib.stats.distributions import Distribution
 from thermlib.stats.effort import effort
-from thermlib.stats.likelihood import Maximum, Samples, covariance, maximize
+from thermlib.stats.likelihood import EXACT, INTERVAL, LEFT, SURVIVED, Maximum, Samples, covariance, maximize
 from thermlib.stats.regression import Estimated, Regression, Scaling
 from thermlib.stats.schedule import Batch, infer_schedule, level_index
 
 MOST_COLUMNS = 600  # beyond this a simulation is slow, and the correction that it would give is small
-_EXACT, _SURVIVED, _LEFT, _INTERVAL = range(4)
 
 
 class _Columns(NamedTuple):
@@ -95,9 +94,9 @@ def _watched(truth: Truth, batch: Batch, size: int, rng: np.random.Generator) ->
     end = z[:, -1:] if batch.stop_after else np.full((size, 1), truth.z(batch, batch.end))
     failed = z <= end
     used = int(failed.any(axis=0).sum())
-    columns = [_Columns(_EXACT, np.where(failed, z, 0)[:, :used], failed[:, :used])]
+    columns = [_Columns(EXACT, np.where(failed, z, 0)[:, :used], failed[:, :used])]
     survivors = batch.units - failed.sum(axis=1, keepdims=True)
-    return [*columns, _Columns(_SURVIVED, end, survivors)] if survivors.any() else columns
+    return [*columns, _Columns(SURVIVED, end, survivors)] if survivors.any() else columns
 
 
 def _inspected(truth: Truth, batch: Batch, size: int, rng: np.random.Generator) -> list[_Columns]:
@@ -109,9 +108,9 @@ def _inspected(truth: Truth, batch: Batch, size: int, rng: np.random.Generator) 
     weight = np.take_along_axis(between, order, axis=1)
     starts, widths = np.where(weight > 0, edges[order], 0), np.where(weight > 0, np.diff(edges)[order], 1)
     columns = [
-        _Columns(_LEFT, np.full((size, 1), edges[0]), counts[:, :1]),
-        _Columns(_INTERVAL, starts, weight, widths),
-        _Columns(_SURVIVED, np.full((size, 1), edges[-1]), counts[:, -1:]),
+        _Columns(LEFT, np.full((size, 1), edges[0]), counts[:, :1]),
+        _Columns(INTERVAL, starts, weight, widths),
+        _Columns(SURVIVED, np.full((size, 1), edges[-1]), counts[:, -1:]),
     ]
     return [column for column in columns if column.weight.any()]
 
@@ -138,7 +137,7 @@ class Repeats:
         counts = [columns.z.shape[1] for _, columns in blocks]
         batch = np.repeat([number for number, _ in blocks], counts)
         kinds = np.repeat([columns.kind for _, columns in blocks], counts)
-        survived, left, interval = np.searchsorted(kinds, [_SURVIVED, _LEFT, _INTERVAL]).tolist()
+        survived, left, interval = np.searchsorted(kinds, [SURVIVED, LEFT, INTERVAL]).tolist()
         widths = [columns.width for _, columns in blocks if columns.width is not None]
         samples = Samples(
             design[batch] @ rotation,

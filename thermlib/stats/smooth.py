@@ -81,8 +81,7 @@ class Part:
         return terms[0], (terms[1 : size + 1] - terms[size + 1 :]) / (2 * _STEP)
 
     def covariances(self, at: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Of the score at the estimate: with the fall in log-likelihood from there to `at`, and with the score at
-        `at`."""
+        """Of the score at the estimate: with the fall in log-likelihood to `at`, and with the score there."""
         outcomes, best, weighted = self._expected
         terms, scores = self._scores(outcomes, at)
         return weighted @ (best - terms), weighted @ scores.T

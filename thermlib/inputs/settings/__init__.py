@@ -1,1 +1,1 @@
-"""The schema of a campaign file, a module for each section."""
+"""The keys of data files, steps and use conditions."""

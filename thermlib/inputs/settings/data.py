@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, ValidationError, ValidatorFunctionWrapHandler, WrapValidator
 
 from thermlib.errors import InputError
 from thermlib.inputs.settings.fields import ANY_CASE, Kelvin, KelvinDifference, Life, Settings, Text, Whole, shorthand
@@ -61,6 +61,16 @@ def _codes(value: object) -> object:
     return codes
 
 
+_Size = Annotated[Whole, Field(ge=1)]
+
+
+def _sizes(value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
+    try:
+        return handler(value)
+    except ValidationError:
+        raise InputError("Give a whole number above zero, like 77; or one for each oven, like {150 C: 40}.") from None
+
+
 class DataSettings(FileSettings):
     columns: LifeColumns = LifeColumns.model_construct()
     """The header of the column for a role, overriding every guess; `none` says that there is no such column."""
@@ -70,7 +80,7 @@ class DataSettings(FileSettings):
     """For failures that were found at a check, not seen as they happened. A plain time stands for `every`."""
     counts: Annotated[Literal["new", "cumulative", "separate", "surviving"], ANY_CASE] | None = None
     """In a readout table: failures since the check before, since the start, or among fresh specimens; or survivors."""
-    specimens: Annotated[Whole, Field(ge=1)] | dict[Kelvin, Annotated[Whole, Field(ge=1)]] | None = None
+    specimens: Annotated[_Size | dict[Kelvin, _Size], WrapValidator(_sizes)] | None = None
     """In a readout table that does not say it, the number that each lot started with: `77`, or `{150 C: 40, …}`."""
     hour_meter: bool | None = None
     """Whether start and end are readings of a meter, whose difference is the time on test."""

@@ -57,8 +57,7 @@ class StepFile(Logger):
     """An oven's log, or a table with a row for each step."""
 
     start: Text | None = None
-    """When the specimens went in, like 2025-03-03 08:00, or 2 h after the first reading. By default, at that
-    reading."""
+    """When the specimens went in, like 2025-03-03 08:00, or 2 h into the log. By default, at its first reading."""
 
 
 def _profile(value: Any, name: str) -> list[Step] | StepFile:

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from thermlib import units
 from thermlib.errors import InputError
 from thermlib.inputs.settings.fields import Kelvin, KelvinDifference, Settings, Text, parsed
+from thermlib.wording import celsius, conditions
 
 SWING, FREQUENCY = "swing", "frequency"
 OF_CYCLES = (SWING, FREQUENCY)
@@ -79,6 +80,14 @@ class Conditions(Stressed):
     def levels(self) -> dict[str, StressLevel]:
         ends = {SWING: StressLevel(round(abs(self.high - self.low), 9), "K")} if self.low and self.high else {}
         return ends | super().levels
+
+    @property
+    def described(self) -> str:
+        """'85 °C and relative humidity 85%', or '−40 °C to 125 °C, frequency 24/day'."""
+        if not (self.low and self.high):
+            return conditions(self.kelvin, with_units(self.levels))
+        others = conditions(0, with_units({name: level for name, level in self.levels.items() if name != SWING}))
+        return f"{celsius(min(self.low, self.high))} to {celsius(self.kelvin)}" + (f", {others}" if others else "")
 
     @model_validator(mode="after")
     def _ends(self) -> Self:

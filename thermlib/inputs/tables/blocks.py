@@ -81,8 +81,11 @@ def _kind(rows: list[Row], at: int, block: _Block, wanted: Wanted) -> str:
     if all(is_blank(cell) or (isinstance(cell, str) and re.fullmatch(r"[-=_:+ ]{2,}", cell)) for cell in cells):
         return "blank"
     lead, figures = text_of(cells[0]), sum(map(is_numeric, cells))
-    if lead.startswith(("#", "//")) and figures < 2 and not re.match(r"#[A-Z/0]+[!?]|#N/A", lead):
+    is_cell = re.match(r"#[A-Z/0]+[!?]|#N/A", lead) or (len(cells) > 1 and re.fullmatch(r"# ?\d+", lead))
+    if lead.startswith(("#", "//")) and figures < 2 and not is_cell:
         return "comment"
+    if is_wide and wide.has_status_letters(row, rows[block.head.at]):
+        return "data"
     if is_wide and len(wide.temperatures(row, [], wanted.settings, first=False)) >= 2:
         return "header"
     if block.head.form == "checks" and across.times(row, [], wanted.settings):
@@ -93,14 +96,16 @@ def _kind(rows: list[Row], at: int, block: _Block, wanted: Wanted) -> str:
         and not (lead[0] == "(" and is_figure(lead[1:-1]))
     ):
         return "comment" if is_summary(lead) else "text"
-    if not figures and not is_wide and roles_in(row, wanted) + (row[:1] == rows[block.head.at][:1] != [""]) >= 2:
+    same_corner = row[:1] == rows[block.head.at][:1] != [""]
+    if not figures and not is_wide and roles_in(row, wanted) >= (1 if same_corner else 2):
         return "header"
     if len(cells) > 3 or re.search(r"\d", lead) or is_summary(lead):
         return "data"
     label = read_header(lead[:200])
     if lead.endswith(":") or label.role in ("temperature", "material") or label.has("oven", "lot"):  # Oven: | 170
         following = rows[block.head.at] in rows[at + 1 : at + 6]
-        return "text" if lead.endswith(":") or (following and len(cells) < len(block.names) - (figures > 1)) else "data"
+        width = len(block.names) - 1 if figures > 1 else len(block.names)
+        return "text" if lead.endswith(":") or (following and len(cells) < width) else "data"
     return "data"
 
 

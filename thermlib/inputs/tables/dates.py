@@ -58,7 +58,9 @@ def clock_hours(text: str) -> float:
     match = _CLOCK.fullmatch(text)
     if not match or int(match[1]) > 24:
         return np.inf
-    hours = int(match[1]) % 12 + 12 * (match[4] in "Pp") if match[4] else int(match[1])
+    hours = int(match[1])
+    if match[4]:
+        hours = hours % 12 + (12 if match[4] in "Pp" else 0)
     zone = int(match[5]) + int(match[5][0] + (match[6] or "0")) / 60 if match[5] else 0
     return hours + int(match[2]) / 60 + float(re.sub("[,:]", ".", match[3] or "0")) / 3600 - zone
 

@@ -28,6 +28,7 @@ def text_grid(content: bytes, name: str, encoding: str | None, score: Callable[[
     head = text[:200_000]
 
     def merit(separator: str) -> tuple[bool, int, float]:
+        """Whether it gives a table; how much of a header; and how regular the rows are."""
         try:
             rows = list(islice(_split(head, separator, strict=False), 1200))
         except csv.Error:
@@ -36,10 +37,10 @@ def text_grid(content: bytes, name: str, encoding: str | None, score: Callable[[
         width, count = max(widths.items(), key=lambda item: (item[0] > 1, item[1]), default=(0, 0))
         share = count / max(widths.total(), 1)
         if separator in _TOKENS:  # Spaces also part the words of a header, so they come last.
-            return False, score(rows) * (width > 1), share
+            return False, score(rows) if width > 1 else 0, share
         found = score(rows)
         headed = share > 0.5 and not any(map(is_numeric, next((row for row in rows if len(row) == width), [0])))
-        return width > 1 and found + headed > 1, found, round(share) * (width > 1) + 1
+        return width > 1 and found >= (1 if headed else 2), found, 2 if width > 1 and share > 0.5 else 1
 
     declared = re.match(r'"?sep=(.)"?\n', head)
     separator = declared[1] if declared else max(_SEPARATORS, key=merit)

@@ -9,7 +9,7 @@ from thermlib.inputs.settings.files import Exclusion, FileSettings
 from thermlib.inputs.tables.grid import text_of
 from thermlib.inputs.tables.materials import read_materials
 from thermlib.inputs.tables.outcomes import word_of
-from thermlib.inputs.tables.quantities import fill_down, read_temperatures
+from thermlib.inputs.tables.quantities import fill_down, read_temperatures, temperature_columns
 from thermlib.inputs.tables.table import Doubt, Table
 from thermlib.inputs.tables.words import CELLS
 
@@ -52,7 +52,8 @@ def exclude_flagged(table: Table) -> None:
         ):
             continue
         words = np.array([word_of(cell) for cell in column.cells], object)
-        yes = np.isin(words, [*CELLS["yes"], *CELLS["tick"], "x", "1", "ok", *column.header.words])
+        affirming = "ok" if valid else "x"  # each of which says the opposite under the other header
+        yes = np.isin(words, [*CELLS["yes"], *CELLS["tick"], affirming, "1", *column.header.words])
         no = np.isin(words, [*CELLS["no"], "0", *(["invalid"] if valid else [])])
         hit = yes if invalid else no
         understood = (yes | no | (words == "")).all() and (invalid or no.any() or yes.all()) and not hit.all()
@@ -107,7 +108,10 @@ def _matching(table: Table, exclusion: Exclusion, settings: FileSettings) -> np.
         if wanted:
             hit &= np.isin(present, wanted)
     if exclusion.temperature or exclusion.material:
-        kelvin = read_temperatures(scratch, settings)
+        heated = exclusion.temperature or temperature_columns(scratch)
+        for column in temperature_columns(scratch):
+            fill_down(scratch, column)
+        kelvin = read_temperatures(scratch, settings, blanks=True) if heated else np.zeros(len(hit))
         if exclusion.temperature:
             hit &= np.abs(kelvin - exclusion.temperature) < 0.01
         if exclusion.material:

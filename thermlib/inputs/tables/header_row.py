@@ -50,7 +50,8 @@ def locate(rows: list[Row], wanted: Wanted) -> Head:
     for at in range(len(rows))[stated - 1 : stated] if stated else range(min(len(rows), _WITHIN)):
         row, above = rows[at], rows[at - 1] if at else []
         found = Head(roles_in(row, wanted), at)
-        if wanted.role and settings.layout != "long" and not (data_rows and best.score >= 2):
+        lettered = best.form == "wide" and wide.has_status_letters(row, rows[best.at])
+        if wanted.role and settings.layout != "long" and not (data_rows and best.score >= 2) and not lettered:
             temperatures = wide.temperatures(row, above, settings, first=not data_rows)
             times = across.times(row, above, settings) if best.form == "long" else {}
             others = roles_in([cell for i, cell in enumerate(row) if i not in temperatures | times], wanted)

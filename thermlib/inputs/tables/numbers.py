@@ -158,12 +158,15 @@ def read_numbers(table: Table, column: Column, decimal: str | None, *, below_100
     return Numbers(values[codes], marks[codes], units[codes])
 
 
-def plain_numbers(table: Table, column: Column, decimal: str | None) -> np.ndarray:
-    """A finite number in every row, all in one unit."""
+def plain_numbers(table: Table, column: Column, decimal: str | None, blanks: bool = False) -> np.ndarray:
+    """A finite number in every row, all in one unit; NaN for a blank, if `blanks` allows them."""
     without_tolerances(column)
     values, marks, units = read_numbers(table, column, decimal)
-    table.refuse(~np.isfinite(values) | (marks != 0), column, "'{}' is not a plain number. Every row needs one.")
+    wanted = ~np.isnan(values) if blanks else np.ones(len(values), bool)
+    unclear = ~np.isfinite(values) | (marks != 0)
+    table.refuse(wanted & unclear, column, "'{}' is not a plain number. Every row needs one.")
     if column.header.bracket != "%":  # under which a bare 1 may be 100%
         units = np.where(units == "", column.header.bracket, units)
-    table.refuse(units != units[0], column, "the unit of '{}' differs from the first row's. Use one unit.")
+    differs = wanted & (units != units[wanted.argmax()])
+    table.refuse(differs, column, "the unit of '{}' differs from the first row's. Use one unit.")
     return values

@@ -92,7 +92,7 @@ def temperature_columns(table: Table, room: bool = True) -> list[Column]:
     """The columns that may hold the temperature under test. With `room`, a room's will do if there is no other."""
     columns = table.candidates("temperature")
     if "temperature" in table.chosen:
-        return [column for column in table.columns if column.header.is_named(table.chosen["temperature"])] and columns
+        return columns
     columns = [column for column in columns if mostly_numbers(column)] or columns
     columns = [
         c for c in columns if not c.header.has("not_the_oven") and not re.search(r"1(000)? ?/", c.name)
@@ -204,6 +204,9 @@ def read_times(table: Table, column: Column, settings: FileSettings, what: str, 
             table.tell(
                 "warning", "time_unit_assumed", f"{message} Beside 'file', set `time_unit: h`, or the right unit."
             )
+    if unit in ("min", "s"):
+        two_parts = np.array([bool(re.fullmatch(r"\d+:\d\d", text)) for text in column.texts()], bool)
+        table.refuse(two_parts, column, "'{}' could be hours and minutes, or minutes and seconds. Write 0:12:30.")
     found = np.where(found == "", unit or "", found)
     stated = set(found[np.isfinite(values)])
     if "cycles" in stated and len(stated) > 1:

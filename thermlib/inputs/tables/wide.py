@@ -48,6 +48,13 @@ def temperatures(row: Row, above: Row, settings: FileSettings, first: bool) -> d
     return {}
 
 
+def has_status_letters(row: Row, header: Row) -> bool:
+    """Under a header in another unit, '1000 F' is a time to failure, and no temperature."""
+    lettered = re.compile(r"[\d.,]+ ?[SF]")
+    in_fahrenheit = any(re.search(r"\d ?(°|º|deg\.? ?)?F\b", text_of(cell)) for cell in header)
+    return not in_fahrenheit and any(lettered.fullmatch(text_of(cell)) for cell in row)
+
+
 def _materials(found: dict[int, tuple[str, str]], above: list[str]) -> list[str]:
     """From the rest of each header, or from the row above, where a name covers the columns to its right."""
     rests = [re.sub(r"^\.\d+$|(\s+at)?[\s,;:@/_=-]*[(\[][^)\]]*[)\]]$", "", rest) for _, rest in found.values()]
@@ -171,8 +178,8 @@ def _doubt_results(table: Table, column: Column, first: int) -> None:
             "critical",
             "unused_column",
             f"The column “{column.name}” was not used. It stands among the results, but its header gives no"
-            " temperature. If it holds results, add that. If not,"
-            f" set `ignore: [{quoted(column.name)}]` beside 'file'.",
+            f" temperature. If it holds results, add that. If not, set `ignore: [{quoted(column.name)}]` beside"
+            " 'file'.",
         )
 
 

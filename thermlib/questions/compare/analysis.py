@@ -6,9 +6,10 @@ from typing import Any
 from thermlib.errors import SettingError
 from thermlib.inputs.service import UseLike
 from thermlib.inputs.settings.validation import validate
+from thermlib.life.borrowing import material_named, refuse_modes, several_materials
 from thermlib.life.fitted import LifeFit
 from thermlib.life.fitting import common_distribution
-from thermlib.life.materials import Lives, MaterialFits, fits_of, material_named, refuse_modes, several_materials
+from thermlib.life.materials import Lives, MaterialFits, fits_of
 from thermlib.life.outcome import Result, Terms
 from thermlib.life.settings import ModelSettings
 from thermlib.life.use import Use, needed_use

@@ -4,7 +4,9 @@ import math
 
 from thermlib.errors import Finding
 from thermlib.life import margins
-from thermlib.life.materials import concerns_of
+from thermlib.life.borrowing import concerns_of
+from thermlib.life.checks import uncalibrated
+from thermlib.life.law_checks import untested_part
 from thermlib.life.thermal_index import conflict_of_indices
 from thermlib.life.use import Use
 from thermlib.life.use_checks import service_findings, unused_keys
@@ -21,16 +23,19 @@ _INDEX_HOURS = 20_000
 
 def judge(compared: CompareResult) -> CompareResult:
     """A candidate passes if even the lower bound of its ratio reaches the margin, and no finding is critical."""
-    checks = {fit.name: concerns_of([fit], compared.terms.service) for fit in compared.fits}
+    service, reference = compared.terms.service, compared.pairs[0].reference.name
+    checks = {fit.name: concerns_of([fit], service, is_reference=fit.name == reference) for fit in compared.fits}
     findings, verdicts = [finding for found in checks.values() for finding in found], []
     for pair in compared.pairs:
         findings += _findings(compared.settings, pair)
         if compared.settings.margin:
-            verdicts.append(_verdict(compared, pair).despite(checks[pair.reference.name] + checks[pair.name]))
-    shared = service_findings(compared.terms.service, None, counts_hours=False)
-    if not compared.obstacles and compared.fits.settings.bounds != "calibrated":
+            verdicts.append(_verdict(compared, pair).subject_to(checks[pair.reference.name] + checks[pair.name]))
+    shared = service_findings(service, None, counts_hours=False) + untested_part(service, [compared.fits.data.unit])
+    if compared.obstacles:
+        shared += [finding for fit in compared.fits for finding in uncalibrated(fit)]
+    elif compared.fits.settings.bounds != "calibrated":
         shared += unused_keys(compared.fits.settings, {"bounds": "the t comparison has bounds of its own"})
-    return compared.concluded([*findings, *shared], [verdict.despite(shared) for verdict in verdicts])
+    return compared.concluded([*findings, *shared], [verdict.subject_to(shared) for verdict in verdicts])
 
 
 def _findings(settings: CompareSettings, pair: Pair) -> list[Finding]:
@@ -48,8 +53,8 @@ def _findings(settings: CompareSettings, pair: Pair) -> list[Finding]:
         findings.append(Finding("warning", "crossover", message))
     if pair.decisive and pair.decisive.method == WIDENED:
         message = (
-            f"The test of {both} was not simulated, being too small or too large, so the bounds on their ratio were"
-            " widened to be conservative."
+            f"The failures of {both} are too few to calibrate the bounds on their ratio, so those were widened to be"
+            " conservative."
         )
         findings.append(Finding("note", "bounds_fallback", message))
     if pair.relative_index_c and pair.candidate.data.unit == "h" and not pair.candidate.model.relations:

@@ -3,7 +3,8 @@
 from typing import Any
 
 from thermlib.errors import InputError
-from thermlib.inputs.degradation import DegradationData, read_degradation
+from thermlib.inputs.degradation import DegradationData
+from thermlib.inputs.degradation_reader import read_degradation
 from thermlib.inputs.service import UseLike
 from thermlib.inputs.settings.data import DegradationSettings
 from thermlib.inputs.settings.validation import validate

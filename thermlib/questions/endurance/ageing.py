@@ -1,8 +1,7 @@
 """What any fitted ageing answers: one curve for all conditions, stretched in time by Arrhenius' law and the others.
 
-Bounds on a share of the specimens come from a margin that is normal among them. They are the bounds of the noncentral
-t,
-extended to a scatter that is seen through noise.
+Bounds on a share of the specimens come from a margin that is normal among them. They are the bounds of the
+noncentral t, extended to a scatter that is seen through noise.
 """
 
 import copy
@@ -202,8 +201,7 @@ class Ageing:
         return life, min(now.error * 0.01 / max(later.at(z) - now.at(z), 1e-12), 10.0)
 
     def life_of(self, fraction: float, mission: Mission, confidence: float, sided: Sided) -> Estimate:
-        """When that share has reached the end point. Beyond the horizon, it is infinite, and a lower bound stops
-        there."""
+        """When that share reaches the end point. Beyond the horizon it is infinite, and a lower bound stops there."""
         life, horizon = self.log_life(mission, fraction), self.horizon(mission)
         z, level, ends = -float(special.ndtri(fraction)), level_of(confidence, sided), {}
         for side in SIDES[sided]:

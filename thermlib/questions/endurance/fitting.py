@@ -16,7 +16,8 @@ from thermlib.questions.endurance.curves import NO_CURVE, fit_degradation
 from thermlib.questions.endurance.end_points import end_point_times
 from thermlib.questions.endurance.followed import Followed
 from thermlib.questions.endurance.material import Material
-from thermlib.questions.endurance.paths import PathFit, Paths
+from thermlib.questions.endurance.path_fit import PathFit
+from thermlib.questions.endurance.paths import Paths
 from thermlib.questions.endurance.settings import EnduranceSettings
 from thermlib.questions.endurance.shapes import FREE, POWERS, Curve
 from thermlib.questions.endurance.threshold import Threshold, one_way, threshold_of
@@ -66,7 +67,7 @@ def _refuse_unfit(batches: Batches, model: LifeModel) -> None:
 
 
 def _curves(threshold: Threshold, batches: Batches, shape: str, followed: bool) -> list[Curve]:
-    value, share, change, _, rising = threshold
+    value, share, change, rising = threshold.value, threshold.share, threshold.change, threshold.rising
     positive = (
         min(
             batches.mean[batches.hours == batches.hours.min()].mean(),

@@ -15,7 +15,7 @@ from thermlib.life.fitting import fit_with
 from thermlib.life.ordering import ANCHORS
 from thermlib.life.settings import ModelSettings
 from thermlib.questions.endurance.material import Material
-from thermlib.questions.endurance.paths import PathFit
+from thermlib.questions.endurance.path_fit import PathFit
 from thermlib.questions.endurance.projection import Projection, projection_of
 from thermlib.stats.bounds import Sided
 from thermlib.stats.mission import Mission
@@ -58,8 +58,7 @@ class Followed(Material):
         return self.fit.crossings(self.fit.own_parameters())
 
     def _fit_of(self, times: np.ndarray, distribution: str) -> LifeFit | None:
-        """A specimen that never crosses has outlived all others at its condition; one with no curve, its last
-        reading."""
+        """One that never crosses has outlived all others at its condition; one with no curve, its last reading."""
         (kelvin, stresses), level, known = self.batches.table, self.fit.paths.level, np.isfinite(times)
         longest = np.array([times[known & (level == each)].max(initial=0) for each in level])
         lower = np.where(known, times, np.maximum(self.last_readings, np.where(np.isinf(times), longest, 0)))
@@ -94,23 +93,23 @@ class Followed(Material):
         return {share: self._engine_life(fit, share, "two") for share in self.lives} if fit else {}
 
     @cached_property
-    def allowance(self) -> float:
-        """The factor by which the other distributions that the specimens' lives allow would lower the judged bound."""
+    def allowance(self) -> float | None:
+        """The factor by which other distributions would lower the judged bound. None if the lives cannot show it."""
         if not (self.use and self.key_fraction and self.settings.distribution == "auto"):
             return 1.0
         times = self.fit.crossings(self.fit.mixed.parameters)
         fits = [self._fit_of(times, name) for name in ("auto", "lognormal")]
         bounds = [self._engine_life(fit, self.key_fraction, "lower").lower if fit else None for fit in fits]
-        return min(bounds[0] / bounds[1], 1.0) if bounds[0] and bounds[1] else 1.0
+        return min(bounds[0] / bounds[1], 1.0) if bounds[0] and bounds[1] else None
 
     @cached_property
     def life_shown(self) -> Estimate | None:
         found = super().life_shown
-        return replace(found, lower=found.lower * self.allowance) if found and found.lower else found
+        return replace(found, lower=found.lower * (self.allowance or 1)) if found and found.lower else found
 
     def reliability(self, hours: float, sided: Sided) -> Estimate:
         found = super().reliability(hours, sided)
-        if sided != "lower" or self.allowance == 1:
+        if sided != "lower" or not self.allowance or self.allowance == 1:
             return found
         return replace(found, lower=super().reliability(hours / self.allowance, sided).lower)
 

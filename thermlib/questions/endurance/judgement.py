@@ -1,6 +1,5 @@
 """The findings on each material, and the verdict on the requirement."""
 
-import math
 from dataclasses import replace
 from typing import cast
 
@@ -11,7 +10,7 @@ from thermlib.errors import Finding, Level
 from thermlib.inputs.degradation import DegradationData
 from thermlib.inputs.followed import UNCLEAR
 from thermlib.life import margins
-from thermlib.life.checks import stress_range
+from thermlib.life.checks import energy_check, stress_range
 from thermlib.life.extrapolation import distance_of_extrapolation
 from thermlib.life.law_checks import untested_part
 from thermlib.life.thermal_index import conflict_of_indices
@@ -19,7 +18,7 @@ from thermlib.life.use import needed_use
 from thermlib.life.use_checks import service_findings, short_requirement, unmodelled_stresses, unused_keys
 from thermlib.life.verdicts import Verdict
 from thermlib.questions.endurance.analysis import EnduranceResult
-from thermlib.questions.endurance.curves import DegradationFit
+from thermlib.questions.endurance.batch_checks import batch_findings
 from thermlib.questions.endurance.followed import Followed
 from thermlib.questions.endurance.material import Material, law_name
 from thermlib.questions.endurance.path_checks import path_findings
@@ -29,7 +28,7 @@ from thermlib.stats.bounds import each_side
 from thermlib.stats.mission import Mission
 from thermlib.stats.results import Estimate
 from thermlib.units import ZERO_CELSIUS, in_celsius
-from thermlib.wording import about, amount, celsius, chance, fixed, given, life_name, p_is
+from thermlib.wording import about, amount, celsius, chance, given, life_name, p_is
 
 
 def judge(predicted: EnduranceResult) -> EnduranceResult:
@@ -39,9 +38,9 @@ def judge(predicted: EnduranceResult) -> EnduranceResult:
         own = _findings(material, predicted.data)
         findings += own
         if required and material in predicted.candidates:
-            verdicts.append(_verdict(material, required).about(material.name).despite(own))
+            verdicts.append(_verdict(material, required).about(material.name).subject_to(own))
     shared = _on_the_keys(predicted)
-    return predicted.concluded([*findings, *shared], [verdict.despite(shared) for verdict in verdicts])
+    return predicted.concluded([*findings, *shared], [verdict.subject_to(shared) for verdict in verdicts])
 
 
 def _on_the_keys(result: EnduranceResult) -> list[Finding]:
@@ -54,12 +53,6 @@ def _on_the_keys(result: EnduranceResult) -> list[Finding]:
         findings += short_requirement(service, required.life)
     if required and required.reliability:
         findings += [replace(each, level="critical") for each in result.doubts if each.code == UNCLEAR]
-    if model.thermal and model.fixed_energy:
-        message = (
-            f"The activation energy was fixed at {amount(model.fixed_energy, 'eV')}, not measured. The bounds leave"
-            " out any error in it."
-        )
-        findings.append(Finding("warning", "activation_energy_fixed", message))
     fresh = None if result.followed else "no specimen was measured more than once"
     no_projection = (
         None
@@ -78,52 +71,21 @@ def _on_the_keys(result: EnduranceResult) -> list[Finding]:
     )
 
 
-def _on_the_batches(material: Material) -> list[Finding]:
-    name, fit = material.name, material.fit
-    findings = [finding for time in material.times if (finding := time.finding(name, material.unit))]
-    if sum(bool(time.hours and time.hours >= time.first_reading) for time in material.times) < min(
-        2, len(material.times)
-    ):
-        message = (
-            "Readings on both sides of the end point exist at fewer than two temperatures, so the index rests on "
-            "the assumed shape of the curve. Take readings at other times, or choose another end point."
-        )
-        findings.append(Finding("critical", "end_point_unobserved", about(name, message)))
-    if index := material.index or material.line_index:
-        findings += index.findings(name, "warning")
-    if isinstance(fit, DegradationFit) and fit.correlation > 0.5:
-        message = (
-            "The batch means stray from the curve much more than specimens do within a batch. The curve's shape or the"
-            " ovens may be at fault; the bounds allow for it as scatter."
-        )
-        findings.append(Finding("warning", "curve_misfit", about(name, message)))
-    ti, line = material.ti_c, material.line_index
-    if ti and line and not (ti.lower or -math.inf) <= line.ti_c <= (ti.upper or math.inf):
-        message = (
-            f"The traditional index is {fixed(abs(ti.estimate - line.ti_c), 1)} K from the likelihood index, outside"
-            " its bounds."
-        )
-        findings.append(Finding("warning", "routes_differ", about(name, message)))
-    if material.key_fraction:
-        message = (
-            "The scatter between specimens is taken to be normal and alike at every age. It includes the error of"
-            " measurement."
-        )
-        findings.append(Finding("note", "scatter_assumed", message))
-    return findings
-
-
 def _findings(material: Material, data: DegradationData) -> list[Finding]:
     name, fit, use = material.name, material.fit, material.use
-    findings = path_findings(material) if isinstance(material, Followed) else _on_the_batches(material)
+    findings = path_findings(material) if isinstance(material, Followed) else batch_findings(material)
 
     def add(level: Level, code: str, message: str) -> None:
         findings.append(Finding(level, code, about(name, message)))
 
     for doubt in doubts_on(material.threshold, material.batches, material.settings, data.unit):
         add(doubt.level, doubt.code, doubt.message)
-    for check in stress_range(fit.model, material.batches.table[1], use, "that were tested") if use else ():
-        add("critical" if check.state == "critical" else "warning", check.code, check.message)
+    checks = stress_range(fit.model, material.batches.table[1], use, "that were tested") if use else []
+    if fit.model.thermal:
+        checks.append(energy_check(fit.energy, fixed=fit.model.fixed_energy is not None))
+    for check in checks:
+        if check.state in ("warning", "critical"):
+            add(check.state, check.code, check.message)
     if material.arrhenius and material.arrhenius.rejected:
         add(
             "critical" if material.arrhenius.p_value < 0.01 else "warning",
@@ -136,17 +98,24 @@ def _findings(material: Material, data: DegradationData) -> list[Finding]:
         findings += conflict_of_indices(
             name, material.relative_index_c.estimate, material.ti_c.estimate, material.settings.index_time
         )
-    if use and fit.model.thermal:
-        state, message = distance_of_extrapolation(
-            use.mission,
-            fit.energy,
-            fit.batches.temperatures,
-            _coolest_informative(material),
-            "that showed a clear change" if isinstance(material, Followed) else "that reached the end point",
+    if material.reference and material.relative_index_c is None:
+        add(
+            "warning", "no_relative_index", "No relative thermal index was found: a curve does not reach its end point."
         )
-        if state != "ok":
-            add(state, "extrapolation", message)
+    if fit.model.thermal and use:
+        findings += _distance(material, use.mission)
+    required = material.settings.requirement
+    if fit.model.thermal and required and required.thermal_index:
+        far = _distance(material, Mission.at(required.thermal_index), "The required index")
+        findings += [each for each in far if each.level == "critical"]  # an index always lies below the ovens
     return findings
+
+
+def _distance(material: Material, mission: Mission, subject: str = "Use") -> list[Finding]:
+    which = "that showed a clear change" if isinstance(material, Followed) else "that reached the end point"
+    tested, informative = material.fit.batches.temperatures, _coolest_informative(material)
+    state, message = distance_of_extrapolation(mission, material.fit.energy, tested, informative, which, subject)
+    return [] if state == "ok" else [Finding(state, "extrapolation", about(material.name, message))]
 
 
 def _verdict(material: Material, required: EnduranceRequirement) -> Verdict:
@@ -176,7 +145,7 @@ def _verdict(material: Material, required: EnduranceRequirement) -> Verdict:
         path = _path(material, use.mission, fraction or 0.5) if material.fit.model.thermal else None
         return verdict.bearing_up_to(margins.margins(path, material.life_shown.lower or 0, life))
     assert required.thermal_index
-    kelvin, subject = required.thermal_index, f"the thermal index for {given(hours, 'h')}"
+    kelvin, subject = required.thermal_index, f"the {material.index_name}"
     if material.ti_c is None:
         return Verdict(
             "inconclusive", "The curve gives no thermal index.", "Thermal index", in_celsius(kelvin), None, "°C"

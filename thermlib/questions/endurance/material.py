@@ -21,6 +21,7 @@ from thermlib.stats.least_squares import Line, fit_line
 from thermlib.stats.mission import Mission
 from thermlib.stats.results import PLAUSIBLE, Estimate, Significance
 from thermlib.units import BOLTZMANN_EV, ZERO_CELSIUS, stated_celsius
+from thermlib.wording import given, series, stress_levels
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,11 @@ class Material:
         if fraction is None:
             return curve.life(mission, self.confidence, sided)
         return curve.life_of(fraction, mission, self.confidence, sided)
+
+    @property
+    def index_name(self) -> str:
+        held = f" at {series(stress_levels(self.fit.held))}" if self.fit.held else ""
+        return f"thermal index for {given(self.settings.index_time, 'h')}{held}"
 
     def life_at(self, mission: Mission, sided: Sided, fraction: float | None = None) -> Estimate:
         return envelope([self.life_by(curve, mission, sided, fraction) for curve in self.curves])
@@ -239,7 +245,7 @@ def _index(fit: Ageing, ti: Estimate | None, settings: EnduranceSettings, kelvin
 def _relative_index(candidate: Ageing, reference: Ageing, rated: float, confidence: float) -> Estimate | None:
     log_life, error = reference.standard(Mission.at(rated))
     kelvin = candidate.kelvin_for(math.exp(min(log_life, 700)))
-    if kelvin is None:
+    if kelvin is None or log_life >= reference.horizon(Mission.at(rated)):
         return None
     ovens = reference.oven_error(Mission.at(rated)), candidate.oven_error(Mission.at(kelvin))
     error = (

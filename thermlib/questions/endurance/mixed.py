@@ -15,6 +15,7 @@ from thermlib.errors import FitError
 
 LEVEL, POWER, START, REACH = range(4)
 _STEP = 1e-6
+_MOST_TURNS = 120
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,9 +132,9 @@ def fit_mixed(problem: Problem, coefficients: np.ndarray, near: Mixed | None = N
 def _iterate(problem: Problem, coefficients: np.ndarray, near: Mixed | None) -> Mixed:
     design, readings = problem.design, problem.sums(np.ones(len(problem.value)))
     effects = near.effects if near else np.zeros((len(design), 4))
-    between = near.between if near else np.diag([0.1 * (index in problem.varying) for index in range(4)])
+    between = near.between if near else np.diag([0.1 if index in problem.varying else 0.0 for index in range(4)])
     noise, moved = near.noise if near else 0.0, math.inf
-    for turn in range(120):
+    for turn in range(_MOST_TURNS):
         residuals, slopes = problem.linearised(problem.constant + design @ coefficients + effects)
         noise = noise or max(float(residuals @ residuals) / len(residuals), 1e-10)
         cross = problem.sums(slopes[:, :, None] * slopes[:, None, :])
@@ -148,7 +149,7 @@ def _iterate(problem: Problem, coefficients: np.ndarray, near: Mixed | None) -> 
         left = residuals - (slopes * change[problem.specimen]).sum(axis=1)
         if not np.isfinite(left).all():
             break
-        if moved < 1e-7 or (turn == 119 and moved < 1e-2):
+        if moved < 1e-7 or (turn == _MOST_TURNS - 1 and moved < 1e-2):
             squares = problem.sums(left**2) / noise + (scores @ between * scores).sum(axis=1)
             terms = readings * math.log(2 * math.pi * noise) + np.linalg.slogdet(shrink)[1] + squares
             return Mixed(problem, coefficients, effects, between, noise, weights, scores, -terms / 2)

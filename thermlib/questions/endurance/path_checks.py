@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from thermlib.errors import Finding, Level
-from thermlib.inputs.degradation import SUDDEN
+from thermlib.inputs.degradation_reader import SUDDEN
 from thermlib.questions.endurance.batches import condition_name
 from thermlib.questions.endurance.followed import FURTHEST, Followed
 from thermlib.questions.endurance.mixed import LEVEL
@@ -16,7 +16,7 @@ from thermlib.wording import about, amount, life_name, number, series
 
 
 def path_findings(material: Followed) -> list[Finding]:
-    checks = (_dropouts, _too_near, _knee, _reach, _level, _shapes, _form, _outlier, _few, _routes)
+    checks = (_dropouts, _too_near, _knee, _reach, _level, _shapes, _form, _distribution, _outlier, _few, _routes)
     found = [check(material) for check in checks]
     return [Finding(level, code, about(material.name, message)) for level, code, message in filter(None, found)]
 
@@ -92,8 +92,7 @@ def _level(material: Followed) -> Found:
 
 
 def _reach(material: Followed) -> Found:
-    """What is judged is how far a path has got by the required age, so that age is what the test must have come
-    near."""
+    """The test must have come near the age at which the paths are judged."""
     fit, required = material.fit, material.settings.requirement
     mission = material.use.mission if material.use else material.batches.conditions[-1]
     if required and required.life and material.use:
@@ -160,6 +159,17 @@ def _form(material: Followed) -> Found:
         )
         return "warning", "curve_misfit", message
     return None
+
+
+def _distribution(material: Followed) -> Found:
+    """A plateau that is short of the end point gives no lives, and needs no distribution of them."""
+    if material.allowance is not None or material.fit.curve.shape == "plateau":
+        return None
+    message = (
+        "The specimens' lives cannot show what another distribution than the lognormal would cost. To assume the"
+        " lognormal, set `distribution: lognormal`."
+    )
+    return "critical", "distribution_unchecked", message
 
 
 def _outlier(material: Followed) -> Found:

@@ -10,14 +10,16 @@ from thermlib.present.blocks import Block, Table, Text, for_customers, table
 from thermlib.present.cells import bounded, two_sided
 from thermlib.questions.endurance.analysis import EnduranceResult
 from thermlib.questions.endurance.followed import Followed
-from thermlib.questions.endurance.paths import PathFit
+from thermlib.questions.endurance.path_fit import PathFit
 from thermlib.questions.endurance.report import also_allowed, condition_cells, condition_header, estimates
 from thermlib.questions.endurance.shapes import FREE
 from thermlib.wording import DOWN, about, capital, fixed, life_name, number, percent, plain, stated_percent
 
 
 def _time(hours: float) -> str:
-    return number(hours) if math.isfinite(hours) else "not reached" if hours > 0 else "no curve"
+    if math.isnan(hours):
+        return "no curve"
+    return number(hours) if math.isfinite(hours) else "not reached"
 
 
 def _curve(each: Followed) -> Text:
@@ -28,7 +30,7 @@ def _curve(each: Followed) -> Text:
     if (scatter := found["sigma_of_ln_life"]) is not None:
         text += f" Between specimens, ln life has a standard deviation of {number(scatter, 2)}."
     text += also_allowed(each)
-    if each.allowance < 0.995:
+    if each.allowance and each.allowance < 0.995:
         text += " The specimens’ lives need not be lognormal, so the bound that is judged is lowered by a further"
         text += f" {percent(1 - each.allowance, 2)}."
     return Text(about(each.name, text), essential=True)
@@ -78,7 +80,9 @@ def shapes(result: EnduranceResult) -> Table | None:
         for curve in (each.fit, *each.others):
             assert isinstance(curve, PathFit)
             life = each.life_by(curve, result.use.mission, "lower", share) if result.use else None
-            state = "used" if curve is each.fit else "allowed for" if curve in each.curves else "ruled out"
+            state = "allowed for" if curve in each.curves else "ruled out"
+            if curve is each.fit:
+                state = "used"
             cells = [_time(life.estimate), bounded(life)[1]] if life else ["", ""]
             rows.append(
                 [

@@ -28,7 +28,9 @@ class Projected:
 
     @property
     def shortcoming(self) -> str:
-        return "under 10 specimens" if self.specimens < 10 else "under 6,000 h" if self.duration < 6000 else ""
+        if self.specimens < 10:
+            return "under 10 specimens"
+        return "under 6,000 h" if self.duration < 6000 else ""
 
 
 @dataclass(frozen=True)

@@ -38,20 +38,14 @@ def summary(result: EnduranceResult) -> list[list[str]]:
     rows = []
     for each in result.materials:
         if result.shows_index and each.ti_c:
-            label = about(each.name, f"Thermal index for {given(result.settings.index_time, 'h')}")
+            label = about(each.name, capital(each.index_name))
             rows.append(key_number(label, each.ti_c, "°C", tenths))
         if each.relative_index_c:
             rows.append(key_number(about(each.name, "Relative thermal index"), each.relative_index_c, "°C", tenths))
-        if share := each.key_fraction or (0.1 if result.followed else None):
-            rows += (
-                [
-                    key_number(
-                        about(each.name, f"{capital(life_name(share))} {result.use}"), each.lives[share], each.unit
-                    )
-                ]
-                if each.lives
-                else []
-            )
+        share = each.key_fraction or (0.1 if result.followed else None)
+        if share and each.lives:
+            label = about(each.name, f"{capital(life_name(share))} {result.use}")
+            rows.append(key_number(label, each.lives[share], each.unit))
         if each.life and share != 0.5:
             label = "Median life" if result.followed else "Time to the end point"
             rows.append(key_number(about(each.name, f"{label} {result.use}"), each.life, each.unit))
@@ -66,7 +60,7 @@ def readings(result: EnduranceResult) -> list[Text]:
     texts = []
     for each in result.materials:
         batches, unit = each.batches, f"\u00a0{result.data.unit}".rstrip("\u00a0").replace("\u00a0%", "%")
-        value, share, _, unaged, _ = each.threshold
+        value, share, unaged = each.threshold.value, each.threshold.share, each.threshold.unaged
         where = plural(
             len(batches.conditions), "condition" if batches.stresses or not each.fit.model.thermal else "temperature"
         )
@@ -181,7 +175,7 @@ def estimates(result: EnduranceResult, materials: Sequence[Material]) -> list[Bl
                 f" {result.sure}, it is at least {percent(min(share.lower or 0, 0.9999), 3, DOWN)}."
             )
             texts.append(Text(about(each.name, text), essential=True))
-    if materials and (sd := result.settings.temperature_uncertainty):
+    if materials and materials[0].fit.model.thermal and (sd := result.settings.temperature_uncertainty):
         texts.append(Text(oven_allowance(sd), essential=True))
     rated = result.settings.rated_temperature
     note = (
@@ -243,11 +237,9 @@ def facts(result: EnduranceResult) -> list[list[str]]:
     value, reference = f"{plain(amount)} {unit or result.data.unit}".strip().replace(" %", "%"), first.reference
     if kind == "either":
         value = f"a change of ±{value}"
-    elif first.threshold.value != amount or first.threshold.share:
-        value = (
-            f"{value} of the unaged value"
-            if kind == "plain" or (kind == "signed" and amount > 100)
-            else f"a change of {'+' if amount > 0 else ''}{value}"
-        )
+    elif first.threshold.meaning == "share":
+        value = f"{value} of the unaged value"
+    elif first.threshold.meaning == "change":
+        value = f"a change of {'+' if amount > 0 else ''}{value}"
     rows = [["End point", f"{capital(result.data.name)} at {value}"]]
     return rows + ([["Reference material", result.materials[-1].name]] if reference else [])

@@ -54,8 +54,8 @@ class EnduranceRequirement(Settings):
 
 class EnduranceSettings(Settings):
     end_point: Annotated[EndPoint, parsed(_end_point, "70%", "35 MPa", 35)]
-    """`70%` is a share of the unaged value; `35 MPa` or `35` is absolute, as is `{value: 50%}`; `-30%` and `{change:
-    -5 MPa}` are changes."""
+    """`70%` is a share of the unaged value; `35 MPa` or `35` is absolute, as is `{value: 50%}`;
+    `-30%` and `{change: -5 MPa}` are changes."""
     unaged: Annotated[tuple[float, str], parsed(partial(units.split_quantity, example="15 kV"), "15 kV", 15)] | None = (
         None
     )

@@ -23,7 +23,9 @@ class Curve(NamedTuple):
         return {"square_root": "square-root", "plateau": "levelling"}.get(self.shape, self.shape)
 
     def end(self, unaged: Any) -> Any:
-        return self.end_point * unaged if self.relative else self.end_point + self.is_change * unaged
+        if self.relative:
+            return self.end_point * unaged
+        return unaged + self.end_point if self.is_change else self.end_point
 
     def mean(self, unaged: Any, log_ageing: Any, log_reach: Any = 0.0) -> np.ndarray:
         """A plateau lies `reach` times as far off as the end point. Its tau is the time to 63% of the way there."""

@@ -3,13 +3,14 @@
 import math
 import re
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from thermlib.errors import Finding, FitError, SettingError
-from thermlib.inputs.degradation import DegradationData, is_a_change
+from thermlib.inputs.degradation import DegradationData
+from thermlib.inputs.property_names import is_a_change
 from thermlib.questions.endurance.batches import Batches
 from thermlib.questions.endurance.settings import EnduranceSettings
 from thermlib.wording import number, percent, plain, stated_percent
@@ -25,6 +26,8 @@ class Threshold(NamedTuple):
     unaged: float | None
     """As stated, as the property's name implies, or as measured."""
     rising: bool
+    meaning: Literal["value", "share", "change"] = "value"
+    """How the end point was read."""
 
 
 def one_way(data: DegradationData, settings: EnduranceSettings) -> DegradationData:
@@ -53,37 +56,41 @@ def one_way(data: DegradationData, settings: EnduranceSettings) -> DegradationDa
     return data
 
 
-def threshold_of(data: DegradationData, batches: Batches, settings: EnduranceSettings) -> Threshold:
-    (amount, unit, kind), measured = settings.end_point, batches.unaged
-    for key, own in (
-        ("end_point", "" if unit == "%" else unit),
-        ("unaged", settings.unaged[1] if settings.unaged else ""),
-    ):
-        if (
-            own
-            and data.unit
-            and own.lstrip("°") != data.unit.lstrip("°")
-            and (key, own, data.unit[:2]) != ("end_point", "dB", "dB")
-        ):
+def _refuse_other_units(data: DegradationData, settings: EnduranceSettings) -> None:
+    _, unit, _ = settings.end_point
+    differs_in_level = unit == "dB" and data.unit.startswith("dB")
+    stated = {"end_point": "" if unit == "%" or differs_in_level else unit}
+    stated["unaged"] = settings.unaged[1] if settings.unaged else ""
+    for key, own in stated.items():
+        if own and data.unit and own.lstrip("°") != data.unit.lstrip("°"):
             raise SettingError(key, f"This is in {own}, but the data is in {data.unit}. Use {data.unit}.")
-    unaged = settings.unaged[0] if settings.unaged else data.unaged if measured is None else measured
+
+
+def threshold_of(data: DegradationData, batches: Batches, settings: EnduranceSettings) -> Threshold:
+    _refuse_other_units(data, settings)
+    (amount, unit, kind), measured = settings.end_point, batches.unaged
+    unaged = data.unaged if measured is None else measured
+    if settings.unaged:
+        unaged = settings.unaged[0]
     first = batches.hours == batches.hours.min()
     start = float(batches.mean[first].mean())
     rising = _rises(batches)
     from_zero = unaged == 0 or (is_a_change(data.name) and abs(unaged or 0) < 0.1 * batches.scale)
     share = change = None
+    meaning: Literal["value", "share", "change"] = "value"
     if kind == "either":
         amount, kind = abs(amount) if rising else -abs(amount), "change"
     if unit == "dB" and data.unit not in ("", "dB") and kind != "value":  # the difference of two levels in dBm
         kind = "change"
-    if unit == "%" and data.unit == "ppm":
+    if unit == "%" and data.unit == "ppm" and (from_zero or kind == "value"):
         amount, unit = 1e4 * amount, "ppm"
     if unit == "%" and kind != "value" and from_zero:
         _refuse_unless_percent(data, amount, rising or kind != "plain")
     elif unit == "%" and kind != "value":
-        share = amount / 100 + (kind == "change" or (kind == "signed" and amount <= 100))
+        meaning = "change" if kind == "change" or (kind == "signed" and amount <= 100) else "share"
+        share = 1 + amount / 100 if meaning == "change" else amount / 100
     elif kind == "change":
-        change = amount
+        meaning, change = "change", amount
     value = amount if share is None and change is None else _from_unaged(unaged, share, change)
     if unaged is not None and (value > (start if measured is not None else unaged)) != rising:
         raise FitError(
@@ -93,7 +100,7 @@ def threshold_of(data: DegradationData, batches: Batches, settings: EnduranceSet
         )
     if measured is None or settings.unaged:
         share = change = None
-    return Threshold(value, share, change, unaged, rising)
+    return Threshold(value, share, change, unaged, rising, meaning)
 
 
 def _rises(batches: Batches) -> bool:
@@ -141,13 +148,14 @@ def doubts_on(threshold: Threshold, batches: Batches, settings: EnduranceSetting
             f" {{change: +{amount:g}%}}."
         )
         found.append(Finding("warning", "end_point_bare", message))
-    if kind == "signed" and written != "%" and value == amount and (unaged or 0) > -0.2 * amount > 0:
+    across_zero = unaged is not None and unaged * amount < 0 and abs(unaged) > 0.2 * abs(amount)
+    if kind == "signed" and written != "%" and value == amount and across_zero:
         message = (
             f"The end point was read as the value {stated}, not as a change from {number(unaged or 0)}. Say which:"
             f" {{value: {amount:g}}}, or {{change: {amount:+g}}}."
         )
         found.append(Finding("critical", "end_point_bare", message))
-    if kind == "plain" and not written and (unaged or 0) > 0 and unaged and not threshold.rising:
+    if kind == "plain" and not written and unaged is not None and unaged > 0 and not threshold.rising:
         share = value if value < 1 and unaged > 10 * value else value / 100
         if 0.05 <= share <= 0.95 and not math.isclose(share * unaged, value, rel_tol=0.03):
             message = (

@@ -1,5 +1,4 @@
-"""What the report says of one fit: a material, or one of its failure modes. Each part is worked out when it is first
-wanted."""
+"""What the report says of one fit: a material, or one of its failure modes. Each part waits until it is wanted."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from thermlib.errors import FitError
-from thermlib.life.checks import ALPHA, SEED, Checks, checks_of
+from thermlib.life.checks import Checks, checks_of
 from thermlib.life.fitted import LifeFit
+from thermlib.life.further_effects import Interaction, between_lots, interactions
 from thermlib.life.thermal_index import ThermalIndex, index_of_line
 from thermlib.questions.fit import several_stresses
 from thermlib.questions.fit.levels import Level, levels_met, levels_of
@@ -17,7 +16,6 @@ from thermlib.questions.fit.prediction import Prediction
 from thermlib.stats import targets
 from thermlib.stats.bounds import Method, envelope
 from thermlib.stats.distributions import DISTRIBUTIONS
-from thermlib.stats.hypotheses import indicators, likelihood_ratio
 from thermlib.stats.least_squares import Line, fit_line, line_checks
 from thermlib.stats.mission import Mission
 from thermlib.stats.results import Estimate, Significance
@@ -26,7 +24,6 @@ from thermlib.units import BOLTZMANN_EV, KJ_PER_MOL_PER_EV, stated_celsius
 CLOSE_AICC = 2.0
 """A distribution within this of the best fits about as well."""
 _MOST_BOUNDED_LEVELS = 12
-_MOST_LOTS = 20
 
 
 class Candidate(NamedTuple):
@@ -101,7 +98,7 @@ class Group(Prediction[LifeFit]):
         ratio = targets.log_life_ratio(
             fit.condition(use.mission, use.stresses), fit.condition(Mission.at(level.kelvin), level.stresses)
         )
-        if use.mission.constant and self._plain:  # the bounds then follow from those on the energy
+        if use.mission.constant and self._temperature_alone:  # the bounds then follow from those on the energy
             slope, energy = ratio(fit.regression.parameters)[1][1], self.parameters["activation_energy_ev"]
             at_zero = ratio(fit.regression.parameters)[0] - slope * fit.activation_energy_ev
             return energy.map(lambda ev: at_zero + slope * ev, decreasing=slope < 0).exp()
@@ -113,7 +110,7 @@ class Group(Prediction[LifeFit]):
         data = self.fit.data
         return (
             fit_line(data.kelvin, data.lower, data.count)
-            if self._plain and self.fit.plain and data.complete and not self.is_mode
+            if self._temperature_alone and self.fit.plain and data.complete and not self.is_mode
             else None
         )
 
@@ -137,8 +134,8 @@ class Group(Prediction[LifeFit]):
         return several_stresses.one_at_a_time(self.fit, self.confidence, self.method) if self.fit.plain else []
 
     @cached_property
-    def interactions(self) -> list[several_stresses.Interaction]:
-        return several_stresses.interactions(self.fit)
+    def interactions(self) -> list[Interaction]:
+        return interactions(self.fit)
 
     @cached_property
     def simulated(self) -> tuple[int, int]:
@@ -150,22 +147,7 @@ class Group(Prediction[LifeFit]):
 
     @cached_property
     def lots(self) -> Significance | None:
-        """The test of whether each lot needs a life of its own."""
-        names = self.fit.data.identities.get("Lot")
-        if names is None or not 1 < len(set(names)) <= _MOST_LOTS or self.fit.borrows:
-            return None
-        rows = self.fit.testable.observations
-        design = rows.x
-        for column in indicators(np.unique(names.astype(str), return_inverse=True)[1]).T:
-            wider = np.column_stack([design, column])  # a lot that had an oven to itself may add nothing
-            design = wider if np.linalg.matrix_rank(wider) == wider.shape[1] else design
-        try:
-            everyone = np.ones(len(names), bool)
-            return (
-                likelihood_ratio(self.fit.testable, [(everyone, design)], ALPHA, SEED) if design is not rows.x else None
-            )
-        except FitError:
-            return None
+        return between_lots(self.fit)
 
     def numbers(self) -> dict[str, Any]:
         fit, line = self.fit, self.line

@@ -5,16 +5,20 @@ from typing import Any
 
 from thermlib.errors import Finding
 from thermlib.life import margins
+from thermlib.life.checks import uncalibrated
+from thermlib.life.further_effects import further_findings
 from thermlib.life.law_checks import untested_part
 from thermlib.life.settings import Requirement
 from thermlib.life.use_checks import service_findings, short_requirement, unused_keys
 from thermlib.life.verdicts import Verdict, outcome_of
 from thermlib.questions.fit.analysis import FitResult
 from thermlib.questions.fit.group import Candidate, Group
-from thermlib.questions.fit.prediction import Prediction
+from thermlib.questions.fit.prediction import Prediction, why_no_index
 from thermlib.questions.fit.product import Product
 from thermlib.stats.calibration import WIDENED
-from thermlib.wording import about, amount, distribution_name, given, life_name, p_is, percent, series
+from thermlib.wording import about, amount, distribution_name, given, life_name, percent, series
+
+_POOR_AICC = 6
 
 
 def judge(predicted: FitResult) -> FitResult:
@@ -29,9 +33,9 @@ def judge(predicted: FitResult) -> FitResult:
         own += _on_modes(product) if isinstance(product, Product) else []
         findings += own
         if predicted.requirement:
-            verdicts.append(_verdict(product, predicted.requirement).despite(own))
+            verdicts.append(_verdict(product, predicted.requirement).subject_to(own))
     shared = _on_the_keys(predicted)
-    return predicted.concluded([*findings, *shared], [verdict.despite(shared) for verdict in verdicts])
+    return predicted.concluded([*findings, *shared], [verdict.subject_to(shared) for verdict in verdicts])
 
 
 def _on_the_keys(result: FitResult) -> list[Finding]:
@@ -43,11 +47,7 @@ def _on_the_keys(result: FitResult) -> list[Finding]:
     if not result.fits.model.thermal and result.fits.data.temperature_uncertainty:
         message = "“temperature_uncertainty” had no effect, since life has no term for temperature."
         findings.append(Finding("warning", "unused_key", message))
-    no_index = None
-    if model.relations or model.fixed_energy is not None or result.fits.data.unit != "h":
-        no_index = "a thermal index needs hours, a fitted activation energy and no further stress"
-    elif model.prior or not all(each.logged or each.steady for each in result.fits.data.profiles):
-        no_index = "a thermal index needs constant temperatures, and no prior"
+    no_index = why_no_index(model, result.fits.data)
     if model.prior and result.fits.settings.bounds != "calibrated":
         findings.append(
             Finding("warning", "unused_key", "“bounds” had no effect, since with a prior they are credible bounds.")
@@ -61,15 +61,9 @@ def _shows(candidate: Candidate, required: Requirement) -> bool:
 
 def _findings(group: Group) -> list[Finding]:
     settings, name = group.fit.settings, group.name
-    findings = [finding for entry in group.interactions if (finding := entry.finding(name))]
-    if group.lots and group.lots.rejected:
-        message = (
-            f"The lots differ in life ({p_is(group.lots.p_value, group.lots.method)}), so the bounds may not hold for"
-            " another lot."
-        )
-        findings.append(Finding("warning", "lots_differ", about(name, message)))
+    findings = further_findings(group.fit)
     own = group.chosen
-    if own.delta_aicc > 6:
+    if own.delta_aicc > _POOR_AICC:
         best = distribution_name(next(iter(group.ranking)))
         message = f"The {best} distribution fits clearly better than the chosen {distribution_name(own.distribution)}."
         findings.append(Finding("warning", "distribution_poor", about(name, message)))
@@ -85,9 +79,7 @@ def _findings(group: Group) -> list[Finding]:
                 " requirement is not shown. Choose one on physical grounds, or test more specimens."
             )
             findings.append(Finding("warning", "distribution_matters", about(name, message)))
-    if settings.bounds != "calibrated" and not settings.prior and group.fit.data.failures < 100:
-        message = "Uncalibrated bounds were asked for. With so few failures they hold less often than they state."
-        findings.append(Finding("warning", "bounds_uncalibrated", message))
+    findings += uncalibrated(group.fit)
     if not group.is_mode and (group.decisive or group.parameters["intercept"]).method == WIDENED:
         message = (
             "The failures are too few to calibrate the bounds, so some are likelihood-ratio bounds, widened to be"

@@ -184,9 +184,8 @@ def parameters(result: FitResult) -> Table | None:
         for name in (group.fit.distribution for group in result.groups)
     )
     note = (
-        f"{formula}, with {'T in kelvin and ' if model.thermal else ''}L in {unit_name(result.unit)}; C is"
-        f" {constants}. L is"
-        f" {series(scales, word='or')}. Standard errors are those of large-sample theory."
+        f"{formula}, with {'T in kelvin and ' if model.thermal else ''}L in {unit_name(result.unit)}; C is {constants}."
+        f" L is {series(scales, word='or')}. Standard errors are those of large-sample theory."
     )
     return table(
         f"Parameters of the {model.name} model, with {two_sided(result)}.",

@@ -6,11 +6,13 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from thermlib.inputs.life_data import LifeData
 from thermlib.inputs.modes import first_failures
 from thermlib.inputs.settings.fields import Span
 from thermlib.life.answers import Answers
 from thermlib.life.bend import TwoProcesses, other_routes
 from thermlib.life.fitted import LifeFit
+from thermlib.life.model import LifeModel
 from thermlib.life.ordering import ANCHORS
 from thermlib.life.required_life import decisive_life
 from thermlib.life.thermal_index import TC_CONFIDENCE, ThermalIndex, thermal_index
@@ -160,7 +162,7 @@ class Prediction(Generic[Fit]):
         return Demonstrated(self.key_life, each_side(reliability), highest)
 
     @property
-    def _plain(self) -> bool:
+    def _temperature_alone(self) -> bool:
         """Whether life depends on temperature alone, with a fitted energy."""
         return not self.fit.model.relations and self.fit.model.fixed_energy is None
 
@@ -168,12 +170,7 @@ class Prediction(Generic[Fit]):
     def index(self) -> ThermalIndex | None:
         """From the fitted median life."""
         fit, data, hours = self._counted, self.fit.data, self.settings.index_time
-        if (
-            not self._plain
-            or data.unit != "h"
-            or fit.model.prior
-            or not all(p.logged or p.steady for p in data.profiles)
-        ):
+        if why_no_index(fit.model, data):
             return None
         ti = fit.temperature_for(Span(hours, "h"), 0.5, confidence=TC_CONFIDENCE, sided="lower", method=self.method)
         halved = fit.temperature_for(Span(hours / 2, "h"), 0.5, method="wald")
@@ -199,3 +196,9 @@ class Prediction(Generic[Fit]):
             "thermal_index": self.index and self.index.numbers(),
             **({"bend": [route.numbers() for route in self.routes]} if self.routes else {}),
         }
+
+
+def why_no_index(model: LifeModel, data: LifeData) -> str | None:
+    if model.relations or model.fixed_energy is not None or data.unit != "h":
+        return "a thermal index needs hours, a fitted activation energy and no further stress"
+    return "a thermal index needs constant temperatures, and no prior" if model.prior or data.stepped else None

@@ -28,8 +28,7 @@ def prior(result: FitResult) -> Text | None:
         return None
     return Text(
         f"Before the test, the activation energy was taken to be normal about {stated_prior(known)}. Nothing was"
-        " assumed"
-        " of the other parameters. The bounds are credible bounds: they hold as far as that knowledge does."
+        " assumed of the other parameters. The bounds are credible bounds: they hold as far as that knowledge does."
     )
 
 

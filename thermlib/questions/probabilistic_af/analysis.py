@@ -8,7 +8,7 @@ from scipy import special
 
 from thermlib.errors import SettingError, needed
 from thermlib.inputs.service import UseLike
-from thermlib.inputs.settings.stresses import SWING, with_units
+from thermlib.inputs.settings.stresses import SWING
 from thermlib.inputs.settings.validation import validate
 from thermlib.life.acceleration import Acceleration, Test, accelerations, fitted_acceleration, law_numbers
 from thermlib.life.fitted import LifeFit
@@ -22,7 +22,7 @@ from thermlib.stats.acceleration import Factors
 from thermlib.stats.bounds import SEED_SWAY
 from thermlib.stats.mission import Mission
 from thermlib.units import stated_celsius
-from thermlib.wording import celsius, conditions, unit_name
+from thermlib.wording import unit_name
 
 QUANTILES = (0.05, 0.2, 0.5, 0.8, 0.95)
 
@@ -39,7 +39,7 @@ class TestHours(NamedTuple):
         return self.published is not None and self.published >= 0.999 * self.damage_mean
 
 
-class Swing(NamedTuple):
+class Sensitivity(NamedTuple):
     """The test hours with one input at each end of its range, and the rest at their middle."""
 
     source: str
@@ -57,7 +57,7 @@ class AccelerationResult(Result):
     factors: Factors
     acceleration: Acceleration
     hours: TestHours
-    swings: list[Swing]
+    swings: list[Sensitivity]
     """Largest first."""
 
     @property
@@ -74,11 +74,7 @@ class AccelerationResult(Result):
 
     @property
     def on_the_bench(self) -> str:
-        """'125 °C', with any other stresses."""
-        bench = self.settings.bench
-        if bench.low and bench.high:
-            return f"{celsius(min(bench.low, bench.high))} to {celsius(bench.kelvin)}"
-        return conditions(bench.kelvin, with_units(bench.levels))
+        return self.settings.bench.described
 
     def inputs(self) -> list[Any]:
         return [self.fit.data, self.fit.settings] if self.fit else []
@@ -233,7 +229,7 @@ def _published(factors: Factors, settings: ProbabilisticAfSettings, operating: f
     return operating * float(mission.share @ (1 / by_band)) if np.all((by_band > 0) & np.isfinite(by_band)) else None
 
 
-def _swings(factors: Factors, operating: float) -> list[Swing]:
+def _swings(factors: Factors, operating: float) -> list[Sensitivity]:
     law, use, bench = factors.law, factors.use, factors.bench
     ranges: dict[str, Any] = {}
     for group in law.errors:
@@ -247,6 +243,7 @@ def _swings(factors: Factors, operating: float) -> list[Swing]:
         "width of the mission's bands": [law.factor(each, bench) for each in (use, _at_middles(use))],
     }
     swings = [
-        Swing(source, operating / float(max(ends)), operating / float(min(ends))) for source, ends in ranges.items()
+        Sensitivity(source, operating / float(max(ends)), operating / float(min(ends)))
+        for source, ends in ranges.items()
     ]
     return sorted((s for s in swings if s.high > s.low * (1 + 1e-9)), key=lambda swing: swing.low - swing.high)

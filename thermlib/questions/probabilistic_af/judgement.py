@@ -7,7 +7,7 @@ from thermlib.life.margins import margins
 from thermlib.life.use_checks import service_findings, unused_keys
 from thermlib.life.verdicts import Outcome, Verdict
 from thermlib.questions.probabilistic_af.analysis import AccelerationResult
-from thermlib.wording import UP, chance, duration, given, number, plain, stated_percent
+from thermlib.wording import NEAREST, UP, chance, duration, given, number, plain, stated_percent
 
 
 def judge(sized: AccelerationResult) -> AccelerationResult:
@@ -18,7 +18,7 @@ def judge(sized: AccelerationResult) -> AccelerationResult:
     findings += service_findings(service, sized.energy if sized.unit == "h" else None, counts_hours=True)
     no_heat = None if law.thermal else "no law is for temperature"
     findings += unused_keys(sized.settings.bench, {"fluctuation": no_heat, "offset": no_heat}, "warning")
-    return sized.concluded(findings, [_verdict(sized, planned).despite(findings)] if planned else [])
+    return sized.concluded(findings, [_verdict(sized, planned).subject_to(findings)] if planned else [])
 
 
 def _on_the_published(result: AccelerationResult) -> list[Finding]:
@@ -31,10 +31,9 @@ def _on_the_published(result: AccelerationResult) -> list[Finding]:
         return [Finding("warning", "published_refused", message)]
     if hours.published and hours.published < 0.95 * hours.damage_mean:
         message = (
-            f"The published method gives {duration(hours.published, result.unit)}, shorter than the"
-            f" {duration(hours.damage_mean, result.unit)} of damage averaging. It averages life instead of"
-            " damage, and a"
-            " test that short would not cover one life."
+            f"The published method gives {duration(hours.published, result.unit, NEAREST)}, shorter than the"
+            f" {duration(hours.damage_mean, result.unit)} of damage averaging. It averages life instead of damage, and"
+            " a test that short would not cover one life."
         )
         return [Finding("warning", "published_short", message)]
     return []
@@ -52,9 +51,9 @@ def _verdict(result: AccelerationResult, planned: float) -> Verdict:
     in_days = result.settings.q10 and result.unit == "h" and round(planned / 24, 2) == round(planned / 24, 9)
     stated = f"{plain(planned / 24)}\u00a0days" if in_days else given(planned, result.unit)
     test = f"The planned test of {stated} at {result.on_the_bench}"
-    outcome: Outcome = (
-        "pass" if planned >= length * (1 - 1e-9) else "fail" if covered <= 1 - confidence else "inconclusive"
-    )
+    outcome: Outcome = "fail" if covered <= 1 - confidence else "inconclusive"
+    if planned >= length * (1 - 1e-9):
+        outcome = "pass"
     if result.factors.certain:
         covers = "covers" if outcome == "pass" else "does not cover"
         reason = f"{test} {covers} one life, which takes {needed_length(result)}."

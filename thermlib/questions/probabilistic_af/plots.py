@@ -32,7 +32,7 @@ def damage_plot(result: AccelerationResult, ax: Axes | None = None) -> Figure | 
             ha="right" if len(bands) > 6 else "center",
         )
         ax.grid(axis="x", visible=False)
-        ax.set(xlabel="; ".join(["Temperature (°C)", *varying][not mission.thermal :]), ylabel="Share (%)")
+        ax.set(xlabel="; ".join(["Temperature (°C)", *varying] if mission.thermal else varying), ylabel="Share (%)")
     return Figure(
         ax,
         f"Share of {counted} and share of damage in each band.",
@@ -98,7 +98,8 @@ def density_plot(result: AccelerationResult, ax: Axes | None = None) -> Figure |
 
 def energy_plot(result: AccelerationResult, ax: Axes | None = None) -> list[Figure]:
     """The acceleration factor against each constant of the law; with `ax`, against the first only."""
-    return [_constant_plot(result, index, ax) for index in range(len(result.factors.law.terms))[: 1 if ax else None]]
+    count = len(result.factors.law.terms)
+    return [_constant_plot(result, index, ax) for index in range(min(count, 1) if ax else count)]
 
 
 def _constant_plot(result: AccelerationResult, index: int, ax: Axes | None) -> Figure:
@@ -137,9 +138,9 @@ def bench_plot(result: AccelerationResult, ax: Axes | None = None) -> Figure | N
             linewidth=0.9,
             label="Damage averaging",
         )
-        ax.axvline(x[6], color=GREY, linewidth=0.7)
+        ax.axvline(bench.kelvin - ZERO_CELSIUS, color=GREY, linewidth=0.7)
         if planned := result.planned:
-            ax.plot(x[6], planned, "X", color=RED, markersize=7, label="Planned")
+            ax.plot(bench.kelvin - ZERO_CELSIUS, planned, "X", color=RED, markersize=7, label="Planned")
         linear_axis(ax, "x", "Bench temperature (°C)")
         log_axis(ax, "y", f"Test duration ({result.unit})")
     return Figure(

@@ -7,7 +7,19 @@ from thermlib.present.blocks import Block, Table, Text, for_customers, table
 from thermlib.present.laws import laws_table, mission_table
 from thermlib.questions.probabilistic_af.analysis import QUANTILES, AccelerationResult
 from thermlib.questions.probabilistic_af.judgement import needed_length
-from thermlib.wording import capital, celsius, chance, conditions, given, number, percent, stated_percent
+from thermlib.wording import (
+    NEAREST,
+    UP,
+    bench_length,
+    capital,
+    celsius,
+    chance,
+    conditions,
+    given,
+    number,
+    percent,
+    stated_percent,
+)
 
 METHODS = {
     "constant": "Constant",
@@ -83,35 +95,36 @@ def methods(result: AccelerationResult) -> Table | None:
             f" {stated_percent(result.confidence)} probability."
         ),
     }
-    named = [(METHODS[key], hours, meanings[key]) for key, hours in result.hours._asdict().items()]
-    if result.factors.law.energy is None or result.factors.law.stresses:  # the first two are for Arrhenius' law
-        named = named[3 if result.factors.certain else 2 :]
-    if planned := result.planned:
-        named.append(
-            ("Planned", planned, f"{number(planned / result.hours.at_confidence)} times the recommended duration.")
-        )
+    shown = list(meanings)
+    if result.factors.law.energy is None or result.factors.law.stresses:  # the others are for Arrhenius' law
+        shown = ["at_confidence"] if result.factors.certain else ["damage_mean", "at_confidence"]
 
-    def covers(hours: float) -> str:
-        return ("yes" if result.coverage(hours) else "no") if result.factors.certain else chance(result.coverage(hours))
-
-    rows = (
-        [
+    def row(name: str, hours: float | None, meaning: str, rounding: str = NEAREST) -> list[str]:
+        if not hours:
+            return [name, "refused", "–", "–", meaning]
+        covers = chance(result.coverage(hours))
+        if result.factors.certain:
+            covers = "yes" if result.coverage(hours) else "no"
+        return [
             name,
-            *(
-                [number(hours, 4), number(result.operating_hours / hours), covers(hours)]
-                if hours
-                else ["refused", "–", "–"]
-            ),
+            bench_length(hours, result.unit, rounding),
+            number(result.operating_hours / hours),
+            covers,
             meaning,
         ]
-        for name, hours, meaning in named
-    )
+
+    exact = ("damage_mean", "at_confidence")
+    rows = [row(METHODS[k], getattr(result.hours, k), meanings[k], UP if k in exact else NEAREST) for k in shown]
+    if planned := result.planned:
+        rows.append(
+            row("Planned", planned, f"{number(planned / result.hours.at_confidence)} times the recommended duration.")
+        )
     header = ["<Method", f"Duration ({result.unit})", "Factor", "Covers one life", "~What it does"]
     return table(
         f"The test at {result.on_the_bench} that stands for one life.",
         header,
         rows,
-        "Computed by quadrature; no simulation is involved.",
+        "From the life fit's one-sided bounds." if result.fit else "No simulation is involved.",
     )
 
 

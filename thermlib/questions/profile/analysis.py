@@ -14,8 +14,9 @@ from thermlib.inputs.life_reader import as_life_data
 from thermlib.inputs.settings.validation import validate
 from thermlib.inputs.tables.headers import read_header
 from thermlib.inputs.tables.sources import Source
+from thermlib.life.borrowing import refuse_modes, several_materials
 from thermlib.life.estimation import AUTOMATIC, rank
-from thermlib.life.materials import refuse_modes, several_materials, split_model_keys
+from thermlib.life.materials import split_model_keys
 from thermlib.life.model import with_stresses
 from thermlib.life.outcome import Result, Terms
 from thermlib.life.settings import ModelSettings
@@ -57,6 +58,7 @@ class ProfileResult(Result):
     looks_sorted: bool
     """Whether the matched sets look like lives that were merely sorted."""
     study: Study | None = None
+    study_tried: bool = False
 
     @property
     def distribution(self) -> str:
@@ -125,7 +127,9 @@ def profiles_of(lives: LifeData, model: ModelSettings, terms: Terms, settings: P
 def simulate(profiles: ProfileResult) -> ProfileResult:
     """Repeat the test from its fitted lines, to see how it wanders and what it can detect."""
     size, seed = profiles.settings.simulations, profiles.terms.seed
-    return replace(profiles, study=study(profiles.data, profiles.cell_fit, profiles.steps, size, seed))
+    return replace(
+        profiles, study=study(profiles.data, profiles.cell_fit, profiles.steps, size, seed), study_tried=True
+    )
 
 
 def judge(profiles: ProfileResult) -> ProfileResult:
@@ -137,9 +141,13 @@ def judge(profiles: ProfileResult) -> ProfileResult:
             "Hotelling's tests then depend on the sorting and mean little; rely on the analysis of variance."
         )
         findings.append(Finding("warning", "sorted_columns", message))
-    if affordable_schedule(profiles.cell_fit) is None:
-        message = "The test is too large for the profile's simulation study, which was left out."
+    if profiles.study_tried and profiles.study is None:
+        size = "small" if affordable_schedule(profiles.cell_fit) else "large"
+        message = f"The test is too {size} for the profile's simulation study, which was left out."
         findings.append(Finding("note", "no_simulation", message))
+    if profiles.model.distribution not in ("auto", profiles.distribution):
+        message = "The profile's analysis of variance takes life to be lognormal, whatever distribution is named."
+        findings.append(Finding("note", "unused_key", message))
     if profiles.data.temperature_uncertainty:
         message = "The profile takes the ovens' temperatures as exact, whatever their stated uncertainty."
         findings.append(Finding("note", "unused_key", message))

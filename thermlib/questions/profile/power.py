@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,12 +20,17 @@ class Design:
     temperature: np.ndarray
 
 
+class Rates(NamedTuple):
+    parallel: float
+    coincident: float
+
+
 def rejection_rates(
     design: Design, truth: Truth, steps: Steps, size: int, rng: np.random.Generator, parallel_too: bool
-) -> tuple[float, float]:
+) -> Rates:
     """The shares of repeats in which the parallel and the coincident step reject. Unusable repeats do not.
 
-    The first is zero unless `parallel_too`, which spares the costliest fit.
+    Under likelihood ratios, the first is zero unless `parallel_too`: the additive fit stands in for the costly one.
     """
     designs = Designs.of(design.material, design.temperature)
     mu = np.array([batch.x for batch in design.schedule]) @ truth.coefficients / truth.sigma
@@ -45,4 +51,4 @@ def rejection_rates(
     first, second = (
         (values > step.critical_value).sum() / size for values, step in zip(statistics, steps, strict=False)
     )
-    return float(first), float(second)
+    return Rates(float(first), float(second))

@@ -139,8 +139,8 @@ def power(result: ProfileResult) -> Text | None:
     ratios, rates = np.array(list(study.power.items())).T
     text = (
         "If the fitted lines are the truth, a test like this one finds the difference between the materials with a"
-        f" chance of {chance(study.as_fitted[1])}, and finds the profiles not parallel with a chance of"
-        f" {chance(study.as_fitted[0])}. "
+        f" chance of {chance(study.as_fitted.coincident)}, and finds the profiles not parallel with a chance of"
+        f" {chance(study.as_fitted.parallel)}. "
     )
     if rates.max() >= 0.8:
         text += (

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from thermlib.errors import FitError
 from thermlib.inputs import limits
 from thermlib.inputs.life_data import LifeData
 from thermlib.life.model import LifeModel
-from thermlib.questions.profile.power import Design, rejection_rates
+from thermlib.questions.profile.power import Design, Rates, rejection_rates
 from thermlib.questions.profile.significance import Steps
 from thermlib.stats.least_squares import LN10
 from thermlib.stats.regression import Regression, regress
@@ -37,7 +38,7 @@ class Study:
     size: int
     kelvin: np.ndarray
     spreads: list[Spread]
-    as_fitted: tuple[float, float]
+    as_fitted: Rates
     """How often the parallel and the coincident step reject, if the fitted lines are the truth."""
     power: dict[float, float]
     """How often the coincident step rejects, by the ratio of the last material's life to the others'."""
@@ -58,7 +59,7 @@ class Study:
                 }
                 for spread in self.spreads
             ],
-            "power_as_fitted": dict(zip(("parallel", "coincident"), self.as_fitted, strict=True)),
+            "power_as_fitted": self.as_fitted._asdict(),
             "power": [{"life_ratio": ratio, "power": power} for ratio, power in self.power.items()],
         }
 
@@ -75,7 +76,10 @@ def study(data: LifeData, cell_fit: Regression, steps: Steps, size: int, seed: i
     spreads, lines = [], []
     for number, name in enumerate(data.materials):
         own = cell_fit.observations.with_design(ARRHENIUS.design(data.kelvin, {})[0]).where(data.material == name)
-        line = regress(own, distribution)
+        try:
+            line = regress(own, distribution)
+        except FitError:
+            return None
         sigma = line.sigma * np.sqrt(own.failures / (own.failures - 2)) if data.complete else line.sigma
         batches = [replace(b, x=x[t]) for b, m, t in zip(schedule, material, temperature, strict=True) if m == number]
         drawn = refit(
@@ -87,7 +91,7 @@ def study(data: LifeData, cell_fit: Regression, steps: Steps, size: int, seed: i
 
     sigma = cell_fit.sigma * (np.sqrt(data.units / steps.parallel.df[1]) if data.complete else 1)
 
-    def rates(mu: np.ndarray, parallel_too: bool = False) -> tuple[float, float]:
+    def rates(mu: np.ndarray, parallel_too: bool = False) -> Rates:
         return rejection_rates(
             design, Truth(distribution, mu.ravel(), sigma), steps, size, np.random.default_rng(seed), parallel_too
         )
@@ -99,5 +103,5 @@ def study(data: LifeData, cell_fit: Regression, steps: Steps, size: int, seed: i
     # Each study has a generator of its own, so no result depends on the number of cores.
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
         as_fitted, shifted = pool.submit(rates, np.array(lines), parallel_too=True), pool.map(rates, truths)
-        power = {float(ratio): found[1] for ratio, found in zip(ratios, shifted, strict=True)}
+        power = {float(ratio): found.coincident for ratio, found in zip(ratios, shifted, strict=True)}
     return Study(size, kelvin, spreads, as_fitted.result(), power)

@@ -22,9 +22,8 @@ def assess_qualification(
 ) -> QualificationResult:
     """The failure rate and the reliability that some lots have shown, with the verdict on a `requirement`.
 
-    `lots` is a list, a file or a DataFrame. The keywords are the keys of a campaign's `qualification` section. `data`
-    is
-    life data or a fit, for `activation_energy="fit"`.
+    `lots` is a list, a file or a DataFrame. The keywords are the keys of a campaign's `qualification` section.
+    `data` is life data or a fit, for `activation_energy="fit"`.
 
     >>> lot = {"specimens": 231, "duration": "1000 h", "temperature": "125 C", "failures": 0}
     >>> result = assess_qualification([lot], use="55 C", activation_energy="0.7 eV", confidence=0.6)

@@ -1,6 +1,7 @@
 """From lots to the failure rate and the reliability in use."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,8 +13,8 @@ from thermlib.inputs.life_reader import life_data
 from thermlib.inputs.service import Service, UseLike
 from thermlib.inputs.settings.fields import Span
 from thermlib.inputs.settings.validation import validate
-from thermlib.life.acceleration import accelerations, law_numbers, stated_terms
-from thermlib.life.materials import Lives, MaterialFits, optional_fits
+from thermlib.life.acceleration import accelerations, law_numbers
+from thermlib.life.materials import Lives, MaterialFits, optional_fits, split_model_keys
 from thermlib.life.outcome import Result, Terms
 from thermlib.questions.qualification.lots import Lot, read_lots, typed_lots
 from thermlib.questions.qualification.mechanism import Mechanism
@@ -167,9 +168,10 @@ def pool_lots(
     **keys: Any,
 ) -> QualificationResult:
     """Carry each lot to use, and pool those that share a law. The keywords are the keys of the section."""
+    model, keys = split_model_keys(keys, own=("activation_energy",))
     table = lots if isinstance(lots, LifeData) else None
     settings = validate(QualificationSettings, keys if table or lots is None else keys | {"lots": lots})
-    fits = optional_fits(data, {}, seed)
+    fits = optional_fits(data, model, seed)
     if fits and settings.requirement:
         fits = replace(fits, settled=True)
     terms = Terms.of(use, confidence, fits.seed if fits else 1)
@@ -183,19 +185,12 @@ def pool_lots(
         else typed_lots(settings, needed(settings.lots or None, "lots", "here", example))
     )
     unit = "h" if any(lot.unit == "h" for lot in found) or _cycles_an_hour(terms.service) else "cycles"
-    groups: dict[tuple[str, str], list[Lot]] = {}
+    groups: dict[Hashable, list[Lot]] = {}
     for lot in found:
-        groups.setdefault((lot.unit, _essence(lot)), []).append(lot)
+        groups.setdefault(lot.pool, []).append(lot)
     mechanisms = [_mechanism(group, found, settings, fits, terms, unit) for group in groups.values()]
     return QualificationResult(
         terms=terms, settings=settings, mechanisms=mechanisms, lots=found, unit=unit, table=table
-    )
-
-
-def _essence(lot: Lot) -> str:
-    return repr(
-        [(term.stress, term.form, term.belief.mean, term.belief.sd) for term in stated_terms(lot.laws)]
-        + [lot.laws.from_fit]
     )
 
 

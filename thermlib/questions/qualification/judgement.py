@@ -1,7 +1,6 @@
 """The findings on the lots, and the verdicts on a failure rate and on a life."""
 
 import math
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +16,7 @@ from thermlib.life.verdicts import Outcome, Verdict, outcome_of
 from thermlib.questions.qualification.analysis import QualificationResult
 from thermlib.questions.qualification.mechanism import Mechanism
 from thermlib.stats.profile_likelihood import first_zero
+from thermlib.units import HOURS_PER_UNIT
 from thermlib.wording import (
     DOWN,
     UP,
@@ -29,10 +29,12 @@ from thermlib.wording import (
     percent,
     plain,
     series,
+    share_bound,
     stated_percent,
 )
 
-_TESTS = re.compile(r"(?<![A-Z])(HTOL|LTOL|HTSL?|HTRB|HTGB|H3TRB|THB|U?HAST|AUTOCLAVE)(?![A-Z])")
+_LEAST_CREDIT = 0.25
+"""If a failure counts for less of its interval than this, nearly all have failed."""
 
 
 def judge(pooled: QualificationResult) -> QualificationResult:
@@ -43,13 +45,14 @@ def judge(pooled: QualificationResult) -> QualificationResult:
     if required and required.life and required.reliability:
         findings += short_requirement(pooled.terms.service, required.life)
         verdicts.append(_on_the_life(pooled, required.life, required.reliability))
-    return pooled.concluded(findings, [verdict.despite(findings) for verdict in verdicts])
+    return pooled.concluded(findings, [verdict.subject_to(findings) for verdict in verdicts])
 
 
 def length_of_service(result: QualificationResult, length: float, rounding: str | None = None) -> str:
     """In years, where operating time is calendar time."""
     use = result.terms.service.settings
-    if result.unit == "h" and not use.idle_hours and length >= 720 and (rounding or length % 730 == 0):
+    whole_months = length % HOURS_PER_UNIT["months"] == 0
+    if result.unit == "h" and not use.idle_hours and length >= 30 * 24 and (rounding or whole_months):
         return calendar_time(length, rounding)
     return amount(length, result.unit, rounding) if rounding else given(length, result.unit)
 
@@ -88,16 +91,18 @@ def _on_the_lots(mechanism: Mechanism) -> list[Finding]:
     findings = []
     if many := [lot.name for lot in mechanism.lots if not lot.customary]:
         message = (
-            f"So many specimens failed in {'lots' if len(many) > 1 else 'lot'} {series(many)} that each failure counts"
+            f"So large a share failed in {'lots' if len(many) > 1 else 'lot'} {series(many)} that each failure counts"
             " for only part of the time between its checks, and not to the end as is customary. A life fit would"
             " say more."
         )
         findings.append(
             Finding(
-                "critical" if any(lot.credit < 0.25 for lot in mechanism.lots) else "warning", "many_failures", message
+                "critical" if any(lot.credit < _LEAST_CREDIT for lot in mechanism.lots) else "warning",
+                "many_failures",
+                message,
             )
         )
-    if len(tests := {name for lot in mechanism.lots for name in _TESTS.findall(lot.name.upper())}) > 1:
+    if len(tests := {name for lot in mechanism.lots for name in lot.tests}) > 1:
         message = (
             f"Lots of {series(sorted(tests))} were pooled under one law, though those tests are for different"
             " mechanisms. Give each its own 'activation_energy' and 'laws', or leave it out."
@@ -126,15 +131,13 @@ def _on_wear_out(result: QualificationResult) -> list[Finding]:
     sure = "is shown to have" if covered < 0.999 * result.covered() else "has"
     message = (
         f"No specimen {sure} covered more than {percent(covered / life, 2, DOWN)} of the service life, or"
-        f" {length_of_service(result, covered, DOWN)}. Short tests, however many, say nothing of wear-out: all"
-        " that is said"
-        " of later"
-        f" times rests on {rests}."
+        f" {length_of_service(result, covered, DOWN)}. Short tests, however many, say nothing of wear-out: all that is"
+        f" said of later times rests on {rests}."
     )
     return [Finding("warning", "wear_out_untested", message)]
 
 
-def _bearing(result: QualificationResult, slack: float) -> Margins | None:
+def _margins(result: QualificationResult, slack: float) -> Margins | None:
     """`slack` is the factor by which the acceleration could be less."""
     if len(result.mechanisms) > 1:
         return None
@@ -145,9 +148,11 @@ def _on_the_rate(result: QualificationResult, most: float) -> Verdict:
     if result.unit != "h":
         problem = "A failure rate is by the hour, but the lots are in cycles. Give the life in years, with a band like"
         raise SettingError("requirement.failure_rate", f"{problem} {{swing: 40 K, cycles: 1/day}}; or require a life.")
-    found, sure = result.failure_rate_fit(), f"With {stated_percent(result.confidence)} confidence"
+    found, sure = result.failure_rate_fit(), f"With {result.sure}"
     lower, upper = found.lower or 0.0, found.upper or math.inf
-    outcome: Outcome = "pass" if upper <= most else "fail" if lower > most else "inconclusive"
+    outcome: Outcome = "fail" if lower > most else "inconclusive"
+    if upper <= most:
+        outcome = "pass"
     bound = f"at least {amount(lower, 'FIT', DOWN)}" if outcome == "fail" else f"at most {amount(upper, 'FIT', UP)}"
     argument = f"{sure}, the failure rate in use is {bound}; {given(most, 'FIT')} is allowed."
     if outcome == "inconclusive":
@@ -155,17 +160,17 @@ def _on_the_rate(result: QualificationResult, most: float) -> Verdict:
             f" To show that would take {number(upper / most, 2, UP)} times as much testing, with no further failure."
         )
     verdict = Verdict(outcome, argument, "Failure rate in use", most, upper, "FIT", form="most", refuting=found.lower)
-    return verdict.bearing_up_to(_bearing(result, most / upper)) if outcome == "pass" else verdict
+    return verdict.bearing_up_to(_margins(result, most / upper)) if outcome == "pass" else verdict
 
 
 def _on_the_life(result: QualificationResult, life: Span, least: float) -> Verdict:
     service, shape = result.service_of(life, "requirement.life"), result.settings.weibull_shape
-    found, sure = result.reliability(service, shape), f"With {stated_percent(result.confidence)} confidence"
+    found, sure = result.reliability(service, shape), f"With {result.sure}"
     outcome, length = outcome_of(found.lower, found.upper, least), given(*life)
     length = length_of_service(result, service) if life.unit == result.unit else length
-    share = percent(found.upper or 0, 3, UP) if outcome == "fail" else percent(found.lower or 0, 3, DOWN)
+    share = share_bound(found.upper or 0, UP) if outcome == "fail" else share_bound(found.lower or 0, DOWN)
     argument = (
-        f"{sure}, {'at most' if outcome == 'fail' else 'at least'} {share.lstrip('<> ')} survive {length} in use"
+        f"{sure}, {'at most' if outcome == 'fail' else 'at least'} {share} survive {length} in use"
         f"{f', if the Weibull shape is {plain(shape)}' if shape else ''}; {stated_percent(least)} is required."
     )
     if outcome == "inconclusive" and not (found.lower or shape):
@@ -180,4 +185,4 @@ def _on_the_life(result: QualificationResult, life: Span, least: float) -> Verdi
     slack = first_zero(
         lambda log: (result.reliability(service * math.exp(log), shape).lower or 0) - least, 0.0, 0.2, 50.0
     )
-    return verdict.bearing_up_to(_bearing(result, math.exp(slack or 0)))
+    return verdict.bearing_up_to(_margins(result, math.exp(slack or 0)))

@@ -1,6 +1,8 @@
 """Lots, as they are typed in or read from a table."""
 
 import math
+import re
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,16 +14,19 @@ from thermlib.errors import SettingError
 from thermlib.inputs.life_data import LifeData
 from thermlib.inputs.settings.stresses import FREQUENCY, OF_CYCLES, SWING, StressLevel, with_units
 from thermlib.inputs.tables.headers import read_header
-from thermlib.life.acceleration import Test
+from thermlib.inputs.tables.quantities import names_a_swing
+from thermlib.life.acceleration import Test, stated_terms
 from thermlib.life.law_settings import LawSettings
-from thermlib.questions.qualification.settings import LotSettings, QualificationSettings
+from thermlib.questions.qualification.settings import MOST_LOTS, LotSettings, QualificationSettings
 from thermlib.stats.demonstration import surviving_share
 from thermlib.stats.mission import Mission
-from thermlib.wording import celsius, conditions
+from thermlib.wording import conditions
 
-MOST_LOTS = 200
 FEW_FAILURES = 10
 """Up to this many, and to a tenth of a lot, failures count for the whole time to the check that found them."""
+_MATCHED_AT = 0.95
+"""The confidence at which a lot with more failures gets the exact binomial bound."""
+_TESTS = re.compile(r"(?<![A-Z])(HTOL|LTOL|HTSL?|HTRB|HTGB|H3TRB|THB|U?HAST|AUTOCLAVE)(?![A-Z])")
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +40,18 @@ class Lot:
     """So many specimens failed after `lower` and by `upper`, which is infinite for survivors."""
     laws: LawSettings
     conditions: str
+    own_law: bool = False
+
+    @property
+    def tests(self) -> frozenset[str]:
+        """The customary tests that its name mentions."""
+        return frozenset(_TESTS.findall(self.name.upper()))
+
+    @property
+    def pool(self) -> Hashable:
+        """Lots are pooled if this is the same."""
+        terms = frozenset((t.stress, t.form, t.belief.mean, t.belief.sd) for t in stated_terms(self.laws))
+        return self.unit, terms, self.laws.from_fit, self.tests if self.own_law else None
 
     @property
     def failed(self) -> np.ndarray:
@@ -70,8 +87,8 @@ class Lot:
         unseen, everyone = int(self.count[self.failed & (self.lower < self.upper)].sum()), self.specimens
         if unseen <= min(FEW_FAILURES, everyone / 10):
             return 1.0
-        hazard = -math.log(surviving_share(everyone, unseen, 0.95)) if unseen < everyone else math.inf
-        return max(float(special.gammaincinv(unseen + 1, 0.95) / hazard - (everyone - unseen)) / unseen, 0.01)
+        hazard = -math.log(surviving_share(everyone, unseen, _MATCHED_AT)) if unseen < everyone else math.inf
+        return max(float(special.gammaincinv(unseen + 1, _MATCHED_AT) / hazard - (everyone - unseen)) / unseen, 0.01)
 
     def log_exposure(self, shape: float = 1.0, in_full: bool = False) -> float:
         """ln of the sum over the specimens of their time to the power of `shape`."""
@@ -95,16 +112,11 @@ def typed_lots(settings: QualificationSettings, entries: list[LotSettings]) -> l
         (length, unit), key = entry.duration, f"lots[{index + 1}]"
         if SWING in entry.levels and unit != "cycles":
             raise SettingError(key, "The lot ran thermal cycles. Give their number as its duration, like 1000 cycles.")
-        test, counts = Test.of(entry, key), np.array([entry.specimens - entry.failures, entry.failures])
-        ends = with_units({name: level for name, level in entry.levels.items() if name != SWING})
-        said = conditions(entry.kelvin, with_units(entry.levels))
-        if entry.low and entry.high:
-            said = ", ".join(
-                filter(None, [f"{celsius(min(entry.low, entry.high))} to {celsius(entry.kelvin)}", conditions(0, ends)])
-            )
-        lower, upper, count = (row[counts > 0] for row in (np.array([length, 0]), np.array([np.inf, length]), counts))
+        counts = np.array([entry.specimens - entry.failures, entry.failures])
+        lower, upper = np.array([[length, 0], [np.inf, length]])[:, counts > 0]
         laws = _laws_for(unit, {unit}, entry) if entry.states_a_law else _laws_for(unit, units, settings)
-        lots.append(Lot(entry.name or str(index + 1), test, unit, lower, upper, count, laws, said))
+        name, test = entry.name or str(index + 1), Test.of(entry, key)
+        lots.append(Lot(name, test, unit, lower, upper, counts[counts > 0], laws, entry.described, entry.states_a_law))
     return lots
 
 
@@ -112,6 +124,8 @@ def read_lots(settings: QualificationSettings, data: LifeData) -> list[Lot]:
     """Specimens are one lot if they share their names and their conditions."""
     names = [each for each in (data.material, data.identities.get("Lot")) if each is not None and any(each)]
     stresses = data.stresses_in_use
+    if data.unit != "cycles" and any(map(names_a_swing, stresses)):
+        raise SettingError("lots", "The lots ran thermal cycles. Give their number, under 'Duration (cycles)'.")
     frame = pd.DataFrame(dict(enumerate([data.kelvin, *(data.stresses[name] for name in stresses), *names])))
     groups = list(frame.groupby(list(frame), sort=False).indices.values())
     if len(groups) > MOST_LOTS:
@@ -124,21 +138,8 @@ def read_lots(settings: QualificationSettings, data: LifeData) -> list[Lot]:
         own, kelvin = data.where(rows), float(data.kelvin[rows[0]])
         levels = {name: float(own.stresses[name][0]) for name in stresses}
         stated = [(name, StressLevel(level, units[name])) for name, level in levels.items()]
-        test, name = (
-            Test(Mission.at(kelvin).under(levels), stated, "lots"),
-            " ".join(str(each[rows[0]]) for each in names),
-        )
-        laws = _laws_for(data.unit, {data.unit}, settings)
-        lots.append(
-            Lot(
-                name or str(number),
-                test,
-                data.unit,
-                own.lower,
-                own.upper,
-                own.count,
-                laws,
-                conditions(kelvin, with_units(dict(stated))),
-            )
-        )
+        test = Test(Mission.at(kelvin).under(levels), stated, "lots")
+        name = " ".join(str(each[rows[0]]) for each in names) or str(number)
+        laws, said = _laws_for(data.unit, {data.unit}, settings), conditions(kelvin, with_units(dict(stated)))
+        lots.append(Lot(name, test, data.unit, own.lower, own.upper, own.count, laws, said))
     return lots

@@ -86,12 +86,16 @@ class Mechanism:
         longest = (self._reach * [lot.duration for lot in self.lots]).max(axis=1)
         return float(quantiles(longest, self._weights, 1 - confidence))
 
+    def covered_by_all(self, confidence: float) -> float:
+        """The service that even the shortest lot has seen."""
+        shortest = (self._reach * [lot.duration for lot in self.lots]).min(axis=1)
+        return float(quantiles(shortest, self._weights, 1 - confidence))
+
     def surviving(self, service: float, confidence: float) -> tuple[float, float]:
         """One-sided bounds on the reliability, whatever the distribution.
 
         Only specimens that covered the service count as survivors. For the lower bound, every failure that may have
-        come
-        within it counts; for the upper, only those that must have, among all specimens.
+        come within it counts; for the upper, only those that must have, among all specimens.
         """
         survived, failed_later, certain = np.zeros((3, len(self._weights)))
         for lot, reach in zip(self.lots, self._reach.T, strict=True):

@@ -7,6 +7,7 @@ from thermlib.present.blocks import Block, Table, Text, for_customers, table
 from thermlib.present.laws import laws_table, mission_table
 from thermlib.questions.qualification.analysis import CUSTOMARY_LEVELS, QualificationResult
 from thermlib.questions.qualification.judgement import length_of_service
+from thermlib.questions.qualification.settings import MOST_LOTS
 from thermlib.units import HOURS_PER_YEAR
 from thermlib.wording import DOWN, UP, amount, expected_count, given, number, percent, plain, plural, stated_percent
 
@@ -25,17 +26,14 @@ def _rate(result: QualificationResult, confidence: float) -> str:
     return amount(result.failure_rate_fit(confidence).upper or math.inf, rate_unit(result), UP)
 
 
-def _share(part: float) -> str:
-    return percent(part, 2, DOWN) if part < 0.99 else f"{number(round(part, 9), 2, DOWN)} times"
+def _of_the_life(part: float) -> str:
+    share = f"{percent(part, 2, DOWN)} of" if part < 0.99 else f"{number(round(part, 9), 2, DOWN)} times"
+    return f"{share} the service life"
 
 
 def summary(result: QualificationResult) -> list[list[str]]:
     """The rows for the first page."""
-    sure, life, shape = (
-        f"with {stated_percent(result.confidence)} confidence",
-        result.one_life,
-        result.settings.weibull_shape,
-    )
+    sure, life, shape = f"with {result.sure}", result.one_life, result.settings.weibull_shape
     rows = [
         ["Failure rate in use, at most", _rate(result, level), f"with {stated_percent(level)} confidence"]
         for level in _levels(result)
@@ -47,13 +45,10 @@ def summary(result: QualificationResult) -> list[list[str]]:
             [f"Reliability after {length_of_service(result, life)}{assumed}, at least", percent(lower, 3, DOWN), sure]
         )
     if fleet := result.fleet_failures(shape or 1):
-        label = f"Failures expected among {result.settings.fleet:,} units in their service life, at most"
+        assumed = f"for a Weibull shape of {plain(shape)}" if shape else "at a constant rate"
+        label = f"Failures expected among {result.settings.fleet:,} units in their service life, {assumed}, at most"
         rows.append([label, expected_count(fleet.upper or 0, UP), sure])
-    part = (
-        f"{_share(result.covered() / life)} {'of ' if result.covered() < 0.99 * life else ''}the service life"
-        if life
-        else ""
-    )
+    part = _of_the_life(result.covered() / life) if life else ""
     means = ", at the mean constants" if result.covered(result.confidence) < 0.999 * result.covered() else ""
     return [
         *rows,
@@ -90,7 +85,7 @@ def lots(result: QualificationResult) -> Table | None:
         counts = [f"{lot.specimens:,}", f"{lot.failures:,}"]
         factor, equivalent = number(mechanism.factor(lot)), amount(mechanism.equivalent(lot), lot.unit)
         rows.append([lot.name, lot.conditions, given(lot.duration, lot.unit), *counts, factor, equivalent])
-    if len(result.mechanisms) == 1 < len(result.lots):
+    if len(result.mechanisms) == 1 and len(result.lots) > 1:
         [only], specimens = result.mechanisms, sum(lot.specimens for lot in result.lots)
         total = amount(sum(map(only.equivalent, only.lots)), only.unit)
         rows.append(["All", "", "", f"{specimens:,}", f"{result.failures:,}", "", total])
@@ -98,7 +93,7 @@ def lots(result: QualificationResult) -> Table | None:
     note = "The equivalent is that of all of a lot's specimens together."
     if any(each.acceleration.law.errors for each in result.mechanisms):
         note += " These figures are at the mean constants; the bounds allow for their uncertainty."
-    return table("The lots.", header, rows, note, most=201)
+    return table("The lots.", header, rows, note, most=MOST_LOTS + 1)
 
 
 @for_customers
@@ -159,9 +154,9 @@ def coverage(result: QualificationResult) -> list[Block | None]:
         text = f"The longest test{f' of “{each.name}”' if len(result.mechanisms) > 1 else ''} stands for"
         text += f" {length_of_service(result, covered, DOWN)} of use"
         if life:
-            text += f", or {_share(covered / life)} {'of ' if covered < 0.99 * life else ''}the service life"
+            text += f", or {_of_the_life(covered / life)}"
         if cautious < 0.999 * covered:
-            text += f"; with {stated_percent(result.confidence)} confidence, for"
+            text += f"; with {result.sure}, for"
             text += f" {length_of_service(result, cautious, DOWN)}"
         texts.append(Text(f"{text}."))
     return texts
@@ -186,10 +181,7 @@ def reliability(result: QualificationResult) -> list[Block | None]:
     stated, blocks = result.settings.weibull_shape, list[Block | None]()
     for life in dict.fromkeys(filter(None, lives)):
         rows = _reliability_rows(result, life, [None, *sorted({*SHAPES, stated or 1.0})])
-        caption = (
-            f"The least reliability after {length_of_service(result, life)} in use, with"
-            f" {stated_percent(result.confidence)} confidence."
-        )
+        caption = f"The least reliability after {length_of_service(result, life)} in use, with {result.sure}."
         note = "A shape of 1 is a constant failure rate; above 1, the part wears out."
         note += (
             " The row for any shape counts only the specimens that covered all of that time."

@@ -20,9 +20,11 @@ from thermlib.inputs.settings.fields import (
 from thermlib.inputs.settings.stresses import Conditions
 from thermlib.life.law_settings import LawSettings
 
+MOST_LOTS = 200
+
 
 class LotSettings(Conditions, LawSettings):
-    """A lot that states a law takes none of the section's, and is of a mechanism of its own."""
+    """A lot that states a law takes none of the section's, and is not pooled with the lots that take those."""
 
     name: Text | None = None
     specimens: Annotated[Count, Field(ge=1)]
@@ -53,9 +55,9 @@ class QualificationRequirement(Settings):
 
 
 class QualificationSettings(LawSettings):
-    lots: Annotated[list[LotSettings], one_or_more(LotSettings), Field(max_length=200)] | None = None
+    lots: Annotated[list[LotSettings], one_or_more(LotSettings), Field(max_length=MOST_LOTS)] | None = None
     """A list, or a readout table as `{file: lots.xlsx}`."""
-    table: DataSettings | None = Field(None, alias="lots ")
+    table: DataSettings | None = Field(None, alias="lots ")  # with a space, so that only `list_or_file` sets it
     requirement: QualificationRequirement | None = None
     weibull_shape: Shape | None = None
     """Assumed for the reliability. Without it, only the specimens that covered the whole life count towards that."""
@@ -74,9 +76,9 @@ class QualificationSettings(LawSettings):
     @model_validator(mode="after")
     def _each_lot_once(self) -> Self:
         named = [(lot.name, lot.kelvin, str(lot.levels)) for lot in self.lots or () if lot.name]
-        for name in (each[0] for each in named if named.count(each) > 1):
+        if twice := [each[0] for each in named if named.count(each) > 1]:
             raise InputError(
-                f"Lot '{name}' comes more than once at the same conditions. If these are its readouts, keep the last,"
-                " with all of its failures. If they are different specimens, give each entry a name of its own."
+                f"Lot '{twice[0]}' comes more than once at the same conditions. If these are its readouts, keep the"
+                " last, with all of its failures. If they are different specimens, give each entry a name of its own."
             )
         return self

@@ -30,6 +30,7 @@ ENERGY_ERRORS = (0.7, 0.85, 1.0, 1.15, 1.3)
 ENOUGH_CHANCE = 0.8
 """Of showing the requirement, for a plan to be adequate."""
 DATA_SHEET = "data_sheet.csv"
+_HOTTEST_KELVIN = 4000
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,9 +141,8 @@ class PlanResult(Result):
         kelvin = np.repeat(self.chosen.kelvin, self.chosen.units)
         lines = [
             (
-                f"# Stop at {self.settings.duration.amount:.10g} {self.settings.duration.unit}. Give each"
-                " specimen its time and a status: failed or"
-                " suspended."
+                f"# Stop at {self.settings.duration.amount:.10g} {self.settings.duration.unit}. Give each specimen its"
+                " time and a status: failed or suspended."
             ),
             f"Specimen,Temperature (C),Time ({self.settings.duration.unit}),Status,Notes",
             *(f"{index},{level - ZERO_CELSIUS:.7g},,," for index, level in enumerate(kelvin, 1)),
@@ -171,9 +171,11 @@ def design_plans(
 
 def _use_kelvin(mission: Mission, truth: Truth) -> float:
     """The constant temperature that does the mission's damage, idle hours included, within the operating hours."""
-    energy = truth.coefficients[1]
-    inverse = 1 / mission.equivalent_temperature(energy) - BOLTZMANN_EV * math.log(mission.share.sum()) / energy
-    return mission.equivalent_temperature(energy) if mission.constant else 1 / max(inverse, 1 / 4000)
+    energy, hours_per_operating_hour = truth.coefficients[1], mission.share.sum()
+    kelvin = mission.equivalent_temperature(energy)
+    if math.isclose(hours_per_operating_hour, 1):
+        return kelvin
+    return 1 / max(1 / kelvin - BOLTZMANN_EV * math.log(hours_per_operating_hour) / energy, 1 / _HOTTEST_KELVIN)
 
 
 def _rated(

@@ -8,8 +8,9 @@ import numpy as np
 
 from thermlib.errors import Finding, SettingError, needed
 from thermlib.inputs.service import Service
+from thermlib.life.borrowing import borrowed_fits, concerns_of
 from thermlib.life.fitted import LifeFit
-from thermlib.life.materials import MaterialFits, borrowed_fits, concerns_of
+from thermlib.life.materials import MaterialFits
 from thermlib.life.use import Use, needed_use
 from thermlib.questions.test_plan.planner import design_rows
 from thermlib.questions.test_plan.settings import TestPlanSettings

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from thermlib.errors import Finding
+from thermlib.errors import Finding, Level
 from thermlib.life.extrapolation import distance_of_extrapolation
 from thermlib.life.settings import Requirement
 from thermlib.life.use_checks import service_findings, unmodelled_stresses, unused_keys
@@ -20,12 +20,13 @@ def judge(planned: PlanResult) -> PlanResult:
         findings += unmodelled_stresses(service, "the plan")
         findings += unused_keys(settings, {"material": "the planning values are given"})
     verdicts = []
-    for name, plan in planned.chosen_for_each().items() if settings.precision or settings.requirement else ():
+    judged = planned.chosen_for_each() if settings.precision or settings.requirement else {}
+    for name, plan in judged.items():
         if settings.precision:
             verdicts.append(_on_precision(planned, plan, settings.precision).about(name))
         if settings.requirement:
             verdicts.append(_on_requirement(plan, settings.requirement).about(name))
-    return planned.concluded(findings, [verdict.despite(findings) for verdict in verdicts])
+    return planned.concluded(findings, [verdict.subject_to(findings) for verdict in verdicts])
 
 
 def _on_precision(result: PlanResult, plan: Plan, wanted: float) -> Verdict:
@@ -100,15 +101,9 @@ def _findings(result: PlanResult) -> list[Finding]:
             f" {cure}"
         )
         findings.append(Finding("warning", "unlikely_to_pass", message))
-    if (
-        result.settings.plan
-        and (own := sum(oven.specimens for oven in result.settings.plan)) != result.settings.specimens
-    ):
-        findings.append(
-            Finding(
-                "warning" if own > (result.settings.specimens or own) else "note",
-                "plan_sizes_differ",
-                f"The plan that was proposed has {own} specimens, but {result.settings.specimens} are available.",
-            )
-        )
+    own, available = sum(oven.specimens for oven in result.settings.plan or ()), result.settings.specimens
+    if own and own != available:
+        level: Level = "critical" if plan.name == "own" else "warning"
+        message = f"The plan that was proposed has {own} specimens, but {available} are available."
+        findings.append(Finding(level if own > available else "note", "plan_sizes_differ", message))
     return findings

@@ -79,7 +79,7 @@ class Planner:
         origin = [0, design_rows(self.hottest)[0, 1]]
         x, gradient = design_rows(kelvin) - origin, self.gradient - [*origin, 0]
         information = np.block([[x.T * location @ x, (cross @ x)[:, None]], [cross @ x, scale.sum()]])
-        size = 3 - self.truth.distribution.fixed_sigma
+        size = self.truth.distribution.free_parameters(3)
         values, vectors = np.linalg.eigh(information[:size, :size])
         return self.truth.sigma * math.sqrt(((gradient[:size] @ vectors) ** 2 / np.maximum(values, 1e-18)).sum())
 

@@ -7,6 +7,7 @@ import numpy as np
 from thermlib.present.blocks import Block, Table, Text, for_customers, table
 from thermlib.questions.test_plan.analysis import DATA_SHEET, ENERGY_ERRORS, Plan, PlanResult
 from thermlib.wording import (
+    UP,
     amount,
     celsius,
     chance,
@@ -67,12 +68,12 @@ def inputs(result: PlanResult) -> Text:
     )
     text = (
         f"The plans assume {distribution_name(truth.distribution.name)} lives with {scatter} and an activation energy"
-        f" of {amount(truth.coefficients[1], 'eV')}"
-        f"{'' if settings.planning_values else ', as fitted to the life data'}."
+        " of"
+        f" {amount(truth.coefficients[1], 'eV')}{'' if settings.planning_values else ', as fitted to the life data'}."
         f" The {life_name(result.fraction)} {result.use} would then be"
         f" {amount(math.exp(min(result.planner.log_life, 700)), settings.duration.unit)}. There are"
-        f" {settings.specimens:,} specimens and"
-        f" {given(*settings.duration)}, and no oven may exceed {celsius(settings.max_temperature)}."
+        f" {settings.specimens:,} specimens and {given(*settings.duration)}, and no oven may exceed"
+        f" {celsius(settings.max_temperature)}."
     )
     if required := result.requirement:
         text += f" The requirement is that {stated_percent(required.reliability)} survive {given(*required.life)}."
@@ -121,11 +122,11 @@ def precision(result: PlanResult) -> Table | None:
         "Factor by simulation",
         "Chance of no fit",
         "Chance of showing the requirement",
-        f"Specimens for a factor of {plain(wanted or 0)}",
+        f"Specimens for a factor of {plain(wanted or 0)}, by theory",
     ]
     note = (
-        f"Theory is Fisher information. Each plan was simulated {size:,} times, so a chance has a simulation error of"
-        f" about {fixed(100 / size**0.5, 0)} percentage points. A test that gives no fit shows nothing."
+        f"Theory is Fisher information. Each plan was simulated at least {size:,} times, so a chance has a simulation"
+        f" error of at most {number(50 / size**0.5, 2, UP)} percentage points. A test that gives no fit shows nothing."
     )
     caption = (
         f"Precision of the {life_name(result.fraction)} {result.use}:"

@@ -23,10 +23,10 @@ class PlanningValues(Settings):
 
     @model_validator(mode="after")
     def _scatter(self) -> Self:
-        given = (self.shape is not None) + (self.sigma is not None)
+        given = [value for value in (self.shape, self.sigma) if value is not None]
         if self.distribution == "exponential" and given:
             raise InputError("An exponential life has no 'shape' or 'sigma'. Remove it.")
-        if self.distribution != "exponential" and given != 1:
+        if self.distribution != "exponential" and len(given) != 1:
             raise InputError("Give either 'shape' or 'sigma'.")
         if self.distribution == "lognormal" and self.shape:
             raise InputError("A lognormal life has no 'shape'. Give 'sigma', the standard deviation of ln life.")

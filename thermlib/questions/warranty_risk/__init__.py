@@ -7,7 +7,7 @@ from thermlib.inputs.service import UseLike
 from thermlib.life.materials import Lives, optional_fits, split_model_keys
 from thermlib.questions.probabilistic_af.analysis import AccelerationResult
 from thermlib.questions.qualification.analysis import QualificationResult
-from thermlib.questions.warranty_risk import from_rate, judgement
+from thermlib.questions.warranty_risk import judgement, rate_judgement
 from thermlib.questions.warranty_risk.analysis import WarrantyResult, forecast_claims, solve_test
 from thermlib.questions.warranty_risk.from_rate import RateResult, claims_from_rate
 from thermlib.questions.warranty_risk.settings import WarrantyRiskSettings
@@ -17,7 +17,7 @@ __all__ = ["WarrantyRiskSettings", "assess_warranty", "claims_from_rate", "forec
 
 def judge(result: WarrantyResult | RateResult) -> WarrantyResult | RateResult:
     """The verdicts on the reliability target and on the budget."""
-    return from_rate.judge(result) if isinstance(result, RateResult) else judgement.judge(result)
+    return rate_judgement.judge(result) if isinstance(result, RateResult) else judgement.judge(result)
 
 
 def assess_warranty(
@@ -46,5 +46,5 @@ def assess_warranty(
                 "specimens", "This is for a planned test, but 'test' is a finished one. Remove one of them."
             )
         finished = test if isinstance(test, QualificationResult) else None
-        return judge(claims_from_rate(finished, use=use, confidence=confidence, **own))
+        return judge(claims_from_rate(finished, use=use, data=data, confidence=confidence, **own))
     return judge(forecast_claims(solve_test(fits, use=use, test=test, confidence=confidence, **own)))

@@ -7,8 +7,9 @@ from typing import Any
 from thermlib.errors import InputError, SettingError, needed
 from thermlib.inputs.service import Service, UseLike
 from thermlib.inputs.settings.validation import validate
+from thermlib.life.borrowing import borrowed_fits, material_named, refuse_modes
 from thermlib.life.fitted import LifeFit
-from thermlib.life.materials import Lives, MaterialFits, borrowed_fits, material_named, optional_fits, refuse_modes
+from thermlib.life.materials import Lives, MaterialFits, optional_fits
 from thermlib.life.outcome import Result, Terms
 from thermlib.life.use import Use, needed_use
 from thermlib.questions.probabilistic_af.analysis import AccelerationResult, with_settled_fit

@@ -106,8 +106,7 @@ def periods(result: WarrantyResult) -> Table | None:
         for index, each in enumerate(result.forecast.periods)
     )
     caption = (
-        f"Claims in each period of {length_of(plan.period)}, "
-        f"with {stated_percent(result.test.confidence)} prediction"
+        f"Claims in each period of {length_of(plan.period)}, with {stated_percent(result.test.confidence)} prediction"
         " intervals."
     )
     return table(caption, ["Period", "Shipped", "Expected claims", "Lower", "Upper"], rows)

@@ -1,5 +1,6 @@
 """Warranty claims from what is already known: a finished qualification, or a data sheet's failure rate."""
 
+import bisect
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,17 +13,18 @@ from thermlib.errors import Finding, SettingError, needed
 from thermlib.inputs.service import UseLike
 from thermlib.inputs.settings.validation import validate
 from thermlib.life.acceleration import Acceleration, Test, stated_acceleration
+from thermlib.life.law_checks import on_the_factor
+from thermlib.life.materials import Lives
 from thermlib.life.outcome import Result, Terms
-from thermlib.life.use_checks import service_findings, unused_keys
-from thermlib.life.verdicts import Outcome, Verdict
 from thermlib.questions.qualification.analysis import QualificationResult
-from thermlib.questions.qualification.judgement import findings_of
 from thermlib.questions.warranty_risk.analysis import service_life
+from thermlib.questions.warranty_risk.futures import period_ends
 from thermlib.questions.warranty_risk.settings import DataSheet, WarrantyRiskSettings
+from thermlib.stats.acceleration import Factors
 from thermlib.stats.laws import Law
 from thermlib.stats.rates import Count, quantiles
 from thermlib.stats.results import Estimate
-from thermlib.wording import DOWN, UP, amount, given, percent, plain, stated_percent
+from thermlib.wording import given
 
 _LEVELS = (np.arange(2000) + 0.5) / 2000
 
@@ -38,6 +40,7 @@ class RateResult(Result):
     """In one life."""
     life: float
     """In the warranty's unit."""
+    has_life_data: bool = False
 
     @property
     def shape(self) -> float:
@@ -66,6 +69,16 @@ class RateResult(Result):
         """The upper bound on the share."""
         return -math.expm1(-float(self.hazard(service, np.array(self.confidence))))
 
+    def least_failed_by(self, service: float) -> float:
+        """The lower bound on the share. A data sheet's bound gives none."""
+        if tested := self.qualification:
+            shape = self.settings.weibull_shape or tested.settings.weibull_shape
+            most = tested.reliability(service, shape).upper
+            return 0.0 if most is None else 1 - most
+        if self.settings.failure_rate and self.settings.failure_rate.confidence:
+            return 0.0
+        return -math.expm1(-float(self.hazard(service, np.array(1 - self.confidence))))
+
     @cached_property
     def _shares(self) -> np.ndarray:
         """Equally likely shares that fail within the warranty."""
@@ -83,14 +96,7 @@ class RateResult(Result):
     def claims_at(self, p: float) -> int:
         """The number that the fleet's claims stay within, with this probability."""
         fleet = self.settings.fleet_size or 0
-        enough, too_few = fleet, -1
-        while enough - too_few > 1:
-            middle = (enough + too_few) // 2
-            if special.bdtr(middle, fleet, self._shares).mean() >= p:
-                enough = middle
-            else:
-                too_few = middle
-        return enough
+        return bisect.bisect_left(range(fleet), p, key=lambda claims: special.bdtr(claims, fleet, self._shares).mean())
 
     @property
     def expected_claims(self) -> float:
@@ -102,7 +108,7 @@ class RateResult(Result):
         plan, warranty = self.settings.shipments, self.settings.warranty.amount
         if plan is None:
             return []
-        ages = np.minimum(plan.period.amount * np.arange(math.ceil(warranty / plan.period.amount - 1e-9) + 1), warranty)
+        ages = period_ends(plan.period.amount, warranty)
         hazard = -math.log1p(-min(self.expected_claims / sum(plan.units), 1 - 1e-15))
         return np.convolve(-np.diff(np.exp(-hazard * (ages / warranty) ** self.shape)), plan.units).tolist()
 
@@ -141,9 +147,17 @@ class RateResult(Result):
 
 
 def claims_from_rate(
-    qualification: QualificationResult | None = None, *, use: UseLike, confidence: float = 0.95, **keys: Any
+    qualification: QualificationResult | None = None,
+    *,
+    use: UseLike,
+    data: Lives | None = None,
+    confidence: float = 0.95,
+    **keys: Any,
 ) -> RateResult:
-    """The keywords are the keys of the `warranty_risk` section. Its `failure_rate` goes before a `qualification`."""
+    """The keywords are the keys of the `warranty_risk` section. Its `failure_rate` goes before a `qualification`.
+
+    Life `data` is not used, and the judgement says so.
+    """
     settings, terms = validate(WarrantyRiskSettings, keys), Terms.of(use, confidence, 1)
     life, acceleration = service_life(terms, settings), Acceleration(Law(()))
     if sheet := settings.failure_rate:
@@ -161,6 +175,7 @@ def claims_from_rate(
         acceleration=acceleration,
         operating=operating,
         life=life,
+        has_life_data=data is not None,
     )
 
 
@@ -169,83 +184,16 @@ def _from_data_sheet(sheet: DataSheet, terms: Terms) -> Acceleration:
         raise SettingError("failure_rate", "State the data sheet's own law; a fitted one is for another part.")
     if not (sheet.kelvin or sheet.levels or sheet.states_a_law):
         message = (
-            f"The failure rate of {given(sheet.value, 'FIT')} was taken to hold at the use conditions. If it is"
-            " quoted at"
-            " others, give its 'temperature' and 'activation_energy' beside its 'value'."
+            f"The failure rate of {given(sheet.value, 'FIT')} was taken to hold at the use conditions. If it is quoted"
+            " at others, give its 'temperature' and 'activation_energy' beside its 'value'."
         )
         return Acceleration(Law(()), None, (Finding("warning", "rate_as_quoted", message),))
+    test = Test.of(sheet, "")
     try:
-        return stated_acceleration(sheet, terms.service, "h", [Test.of(sheet, "")])
+        found = stated_acceleration(sheet, terms.service, "h", [test])
     except SettingError as error:
         key = error.key if error.key.startswith("use") else f"failure_rate.{error.key}".rstrip(".")
         raise SettingError(key, error.problem) from None
-
-
-def judge(result: RateResult) -> RateResult:
-    """The reliability target is judged on the bound, and the budget on the reserve."""
-    settings, findings, verdicts = result.settings, _findings(result), []
-    sure = f"With {stated_percent(result.confidence)} confidence"
-    if target := settings.reliability:
-        least = 1 - result.failed_by(result.operating)
-        outcome: Outcome = "pass" if least >= target else "inconclusive"
-        argument = (
-            f"{sure}, at least {percent(least, 3, DOWN).lstrip('<> ')} survive the service life;"
-            f" {stated_percent(target)} is required."
-        )
-        verdicts.append(Verdict(outcome, argument, "Reliability at the end of life", target, least, form="share"))
-    if (budget := settings.budget) and (cost := settings.cost_per_claim):
-        reserve = cost.amount * result.claims_at(result.confidence)
-        argument = (
-            f"{sure}, the warranty costs at most {amount(reserve, cost.currency, UP)}; the budget is {given(*budget)}."
-        )
-        outcome = "pass" if reserve <= budget.amount else "inconclusive"
-        verdicts.append(Verdict(outcome, argument, "Warranty cost", budget.amount, reserve, cost.currency, form="most"))
-    return result.concluded(findings, [verdict.despite(findings) for verdict in verdicts])
-
-
-def _beyond_the_test(result: RateResult) -> list[Finding]:
-    """A verdict on later times than any specimen has covered needs a shape, and that is for the user to assume."""
-    settings, tested = result.settings, result.qualification
-    judged = max(result.operating if settings.reliability else 0, result.warranted if settings.budget else 0)
-    if (
-        not tested
-        or settings.weibull_shape
-        or tested.settings.weibull_shape
-        or tested.covered(result.confidence) >= judged
-    ):
-        return []
-    message = (
-        "The verdict reaches beyond what any specimen has covered, and takes the failure rate to stay constant."
-        " To assume"
-        " that, set `weibull_shape: 1`; for wear-out, a higher shape."
-    )
-    return [Finding("critical", "shape_not_stated", message)]
-
-
-def _findings(result: RateResult) -> list[Finding]:
-    settings, sheet, tested = result.settings, result.settings.failure_rate, result.qualification
-    findings = [*result.acceleration.findings, *service_findings(result.terms.service, None, counts_hours=True)]
-    if tested:
-        findings += [
-            each for each in findings_of(tested) if each.level == "critical" or each.code == "wear_out_untested"
-        ]
-    if sheet:
-        exact = "exact and " if sheet.confidence is None else ""
-        message = f"The data sheet's failure rate was taken as {exact}constant. It says nothing of wear-out."
-        message += " If it is a bound, give its 'confidence'." if exact else ""
-        findings.append(Finding("warning", "rate_constant", message))
-        findings += unused_keys(
-            sheet, {"failures": None if sheet.confidence else "the rate has no confidence"}, "warning"
-        )
-        if (settings.weibull_shape or 1) != 1:
-            message = (
-                f"A data sheet's rate is constant, so the Weibull shape of {plain(settings.weibull_shape or 1)} was"
-                " not used."
-            )
-            findings.append(Finding("critical", "unused_key", message))
-    findings += _beyond_the_test(result)
-    why = "the claims come from a failure rate"
-    grave = unused_keys(settings, dict.fromkeys(["temperature_uncertainty", "usage_uncertainty"], why), "critical")
-    keys = ["failures_allowed", "test_duration", "acceleration_factor", "material", "simulations"]
-    reasons = dict.fromkeys(keys, why) | {"cost_per_claim": None if settings.fleet_size else "there is no fleet"}
-    return [replace(each, accepted=None) for each in findings] + grave + unused_keys(settings, reasons, "warning")
+    checks = on_the_factor(Factors(found.law, terms.service.timed, test.mission), "data sheet's test")
+    # A rate is often quoted for conditions that are milder than service.
+    return replace(found, findings=(*found.findings, *(c for c in checks if c.code != "bench_cooler_than_use")))

@@ -61,8 +61,13 @@ class Futures:
         self, shipments: np.ndarray, period: float, warranty: float, rng: np.random.Generator
     ) -> tuple[np.ndarray, np.ndarray]:
         """Expected and drawn claims, with a row for each future and a column for each period."""
-        ages = np.minimum(period * np.arange(math.ceil(warranty / period - 1e-9) + 1), warranty)
+        ages = period_ends(period, warranty)
         by_age = np.diff([self.failed_by(age) for age in ages], axis=0).T
         cohorts = np.array([np.convolve(row, shipments) for row in np.eye(len(ages) - 1)])
         expected, covered = np.maximum(by_age, 0) @ cohorts, cohorts.sum(axis=0).astype(int)
         return expected, rng.binomial(covered, np.minimum(expected / np.maximum(covered, 1), 1))
+
+
+def period_ends(period: float, warranty: float) -> np.ndarray:
+    """The ages from zero to the end of the warranty."""
+    return np.minimum(period * np.arange(math.ceil(warranty / period - 1e-9) + 1), warranty)

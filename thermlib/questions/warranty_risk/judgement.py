@@ -11,13 +11,14 @@ from thermlib.errors import Finding
 from thermlib.inputs.settings.fields import Span
 from thermlib.life import margins
 from thermlib.life.acceleration import path_of
+from thermlib.life.borrowing import concerns_of, least_favourable
 from thermlib.life.fitted import LifeFit
-from thermlib.life.materials import concerns_of, least_favourable
 from thermlib.life.required_life import decisive_life
 from thermlib.life.use_checks import service_findings, unused_keys
 from thermlib.life.verdicts import Outcome, Verdict, outcome_of
 from thermlib.questions.warranty_risk.analysis import WarrantyResult
 from thermlib.questions.warranty_risk.forecast import Forecast
+from thermlib.questions.warranty_risk.settings import WarrantyRiskSettings
 from thermlib.questions.warranty_risk.shapes import contradiction
 from thermlib.stats.bounds import each_side
 from thermlib.stats.ovens import widened
@@ -32,14 +33,14 @@ from thermlib.wording import (
     given,
     number,
     percent,
-    plain,
     plural,
     series,
+    share_bound,
     stated_percent,
 )
 
-_TARGET = "Reliability at the end of life"
-_BUDGET = "Warranty cost"
+TARGET = "Reliability at the end of life"
+BUDGET = "Warranty cost"
 
 
 def judge(result: WarrantyResult) -> WarrantyResult:
@@ -52,18 +53,20 @@ def judge(result: WarrantyResult) -> WarrantyResult:
     verdicts, against = [], []
     if settings.reliability:
         tested = [_target_by_data(result, fit, settings.reliability) for fit in result.fits]
-        verdicts += [each.despite(shared + concerns[each.material]) for each in tested if each.merit != "inconclusive"]
+        verdicts += [
+            each.subject_to(shared + concerns[each.material]) for each in tested if each.merit != "inconclusive"
+        ]
         unsettled = [each.material for each in tested if each.merit == "inconclusive"]
         if unsettled or not tested:
             against = _against_the_data(result, unsettled)
             planned = _after_data(_target_by_plan(result, settings.reliability), unsettled)
-            verdicts.append(planned.despite(everything + against))
+            verdicts.append(planned.subject_to(everything + against))
     if settings.budget:
         verdicts += [
-            _budget_by_data(result, each).despite(shared + concerns[each[0].material]) for each in result.forecasts
+            _budget_by_data(result, each).subject_to(shared + concerns[each[0].material]) for each in result.forecasts
         ]
         if not result.forecasts:
-            verdicts.append(_budget_by_plan(result).despite(everything))
+            verdicts.append(_budget_by_plan(result).subject_to(everything))
     return result.concluded([*everything, *against, *_findings(result)], verdicts)
 
 
@@ -86,11 +89,14 @@ def _on_the_plan(result: WarrantyResult) -> list[Finding]:
     return findings
 
 
+def warranty_too_long(settings: WarrantyRiskSettings, life: float) -> list[Finding]:
+    message = "The warranty is longer than the life, so its figures reach beyond what any test of one life covers."
+    return [Finding("warning", "warranty_longer_than_life", message)] if settings.warranty.amount > life else []
+
+
 def _findings(result: WarrantyResult) -> Iterator[Finding]:
     test, settings, predicted = result.test, result.settings, result.forecast
-    if settings.warranty.amount > result.life:
-        message = "The warranty is longer than the life, so its figures reach beyond what any test of one life covers."
-        yield Finding("warning", "warranty_longer_than_life", message)
+    yield from warranty_too_long(settings, result.life)
     if test.reliability_shown < test.reliability - 1e-9:
         yield Finding("warning", "target_not_demonstrated", _shortfall(result))
     if test.shape_bounds:
@@ -150,9 +156,8 @@ def _shortfall(result: WarrantyResult) -> str:
     more = f", or {plural(test.specimens_needed, 'specimen')}" if test.specimens_needed else ""
     return (
         f"Even if it ends as planned, a test of {plural(test.specimens, 'specimen')} for"
-        f" {duration(test.hours, result.unit)} shows a"
-        f" reliability of only {percent(test.reliability_shown, 3, DOWN)}, not {stated_percent(test.reliability)}."
-        f" That takes {duration(test.hours_needed, result.unit)}{more}."
+        f" {duration(test.hours, result.unit)} shows a reliability of only {percent(test.reliability_shown, 3, DOWN)},"
+        f" not {stated_percent(test.reliability)}. That takes {duration(test.hours_needed, result.unit)}{more}."
     )
 
 
@@ -163,7 +168,7 @@ def _target_by_data(result: WarrantyResult, fit: LifeFit, target: float) -> Verd
     life = _with_the_mission_uncertain(result, fit, known)
     outcome = outcome_of(life.lower, life.upper, hours)
     if outcome == "inconclusive":
-        return Verdict(outcome, "", _TARGET, target, None, material=fit.name)
+        return Verdict(outcome, "", TARGET, target, None, material=fit.name)
     # A life that may be shorter by some factor is as a service that is longer by it.
     side = (known.lower, life.lower) if outcome == "pass" else (known.upper, life.upper)
     reliability = partial(
@@ -177,16 +182,8 @@ def _target_by_data(result: WarrantyResult, fit: LifeFit, target: float) -> Verd
     )
     subject = f"by the life data, the reliability after {given(hours, result.unit)} {use}"
     subject += "" if life is known else ", allowing for the mission's uncertainty,"
-    verdict = Verdict.on(
-        each_side(reliability),
-        target,
-        "",
-        subject,
-        stated_percent(target),
-        lambda share, way: percent(share, 3, way).removeprefix("> ").removeprefix("< "),
-        confidence,
-    )
-    verdict = replace(verdict, name=_TARGET, form="share").about(fit.name)
+    verdict = Verdict.on(each_side(reliability), target, "", subject, stated_percent(target), share_bound, confidence)
+    verdict = replace(verdict, name=TARGET, form="share").about(fit.name)
     if verdict.merit == "pass" and life.lower and life.lower >= hours:
         return verdict.bearing_up_to(
             margins.margins(margins.of_life(fit, use, fraction, confidence), life.lower, hours)
@@ -238,16 +235,15 @@ def _target_by_plan(result: WarrantyResult, target: float) -> Verdict:
     test = result.test
     if test.reliability_shown < target - 1e-9:
         return Verdict(
-            "inconclusive", _shortfall(result), _TARGET, target, test.reliability_shown, basis="planned", form="share"
+            "inconclusive", _shortfall(result), TARGET, target, test.reliability_shown, basis="planned", form="share"
         )
     allowed = f"at most {plural(test.failures, 'failure')}" if test.failures else "no failure"
     argument = (
         f"If {plural(test.specimens, 'specimen')} run for {duration(test.hours, result.unit)} with {allowed}, a"
-        " reliability of"
-        f" {percent(max(test.reliability_shown, target), 3, DOWN)} will be shown with {stated_percent(test.confidence)}"
-        f" confidence; {stated_percent(target)} is required."
+        f" reliability of {percent(max(test.reliability_shown, target), 3, DOWN)} will be shown with"
+        f" {stated_percent(test.confidence)} confidence; {stated_percent(target)} is required."
     )
-    verdict = Verdict("pass", argument, _TARGET, target, test.reliability_shown, basis="planned", form="share")
+    verdict = Verdict("pass", argument, TARGET, target, test.reliability_shown, basis="planned", form="share")
     if result.sized is None:
         return verdict
     bear = margins.margins(
@@ -266,14 +262,16 @@ def _budget_by_data(result: WarrantyResult, forecasts: list[Forecast]) -> Verdic
     assert budget and cost and fleet
     worst, affordable = forecasts[0], budget.amount / cost.amount
     chances, reserve = [each.exceeds(affordable)[0] for each in forecasts], worst.reserve_claims * cost.amount
-    outcome: Outcome = "pass" if reserve <= budget.amount else "fail" if min(chances) >= confidence else "inconclusive"
+    outcome: Outcome = "fail" if min(chances) >= confidence else "inconclusive"
+    if reserve <= budget.amount:
+        outcome = "pass"
     over = chance(min(chances) if outcome == "fail" else max(chances))
     argument = (
         f"With {stated_percent(confidence)} confidence, the warranty costs at most"
         f" {amount(reserve, cost.currency, UP)}. The chance of exceeding the budget of"
-        f" {plain(budget.amount)}\u00a0{cost.currency} is {over}."
+        f" {given(*budget)} is {over}."
     )
-    verdict = Verdict(outcome, argument, _BUDGET, budget.amount, reserve, cost.currency, form="most").about(
+    verdict = Verdict(outcome, argument, BUDGET, budget.amount, reserve, cost.currency, form="most").about(
         worst.material
     )
     if outcome != "pass":
@@ -290,7 +288,7 @@ def _budget_by_plan(result: WarrantyResult) -> Verdict:
     reserve = cost.amount * result.claims_by_plan()
     argument = (
         f"If the demonstration test ends as planned, it will show that the warranty costs at most"
-        f" {amount(reserve, cost.currency, UP)}; the budget is {plain(budget.amount)}\u00a0{cost.currency}."
+        f" {amount(reserve, cost.currency, UP)}; the budget is {given(*budget)}."
     )
     outcome: Outcome = "pass" if reserve <= budget.amount else "inconclusive"
-    return Verdict(outcome, argument, _BUDGET, budget.amount, reserve, cost.currency, "planned", form="most")
+    return Verdict(outcome, argument, BUDGET, budget.amount, reserve, cost.currency, "planned", form="most")

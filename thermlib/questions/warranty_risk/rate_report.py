@@ -12,28 +12,33 @@ from thermlib.present.blocks import Block, Text, table
 from thermlib.present.figures import BLUE, INK, Figure, drawing, linear_axis
 from thermlib.present.laws import laws_table
 from thermlib.questions.warranty_risk.claims_report import length_of
-from thermlib.questions.warranty_risk.from_rate import RateResult, judge
+from thermlib.questions.warranty_risk.from_rate import RateResult
+from thermlib.questions.warranty_risk.rate_judgement import judge
 from thermlib.units import HOURS_PER_YEAR
-from thermlib.wording import DOWN, UP, amount, conditions, expected_count, given, percent, plain, stated_percent
+from thermlib.wording import (
+    DOWN,
+    UP,
+    amount,
+    conditions,
+    expected_count,
+    given,
+    percent,
+    plain,
+    share_bound,
+    stated_percent,
+)
 
 
 def summary(result: RateResult) -> list[list[str]]:
     """The rows for the first page."""
-    settings, sure = result.settings, f"with {stated_percent(result.confidence)} confidence"
+    settings, sure = result.settings, f"with {result.sure}"
     fleet, cost, within = settings.fleet_size, settings.cost_per_claim, length_of(settings.warranty)
     rows = [[f"Share that fails within {within}, at most", percent(result.failed_by(result.warranted), 3, UP), sure]]
     if fleet:
         reserve, sheet = result.claims_at(result.confidence), settings.failure_rate
         basis = f"at {given(sheet.value, 'FIT')}" if sheet else "mean over the rates that the test allows"
-        rows.insert(
-            0,
-            [
-                f"Failures expected among {fleet:,} units in {within}",
-                expected_count(result.expected_claims),
-                basis,
-                "money",
-            ],
-        )
+        label = f"Failures expected among {fleet:,} units in {within}"
+        rows.insert(0, [label, expected_count(result.expected_claims), basis, "money"])
         rows.append(["Warranty claims, at most", f"{reserve:,}", sure, "money"])
         if cost:
             rows.append(["Warranty cost, at most", amount(reserve * cost.amount, cost.currency, UP), sure, "money"])
@@ -53,8 +58,8 @@ def claims(result: RateResult) -> list[Block | None]:
         )
         text += f", a bound with {stated_percent(sheet.confidence)} confidence" if sheet.confidence else ""
         text += f" ({sheet.source})." if sheet.source else "."
-    least = percent(1 - result.failed_by(result.operating), 3, DOWN).lstrip("<> ")
-    text += f" With {stated_percent(result.confidence)} confidence, at least {least} survive the service life."
+    least = share_bound(1 - result.failed_by(result.operating), DOWN)
+    text += f" With {result.sure}, at least {least} survive the service life."
     laws, plan = laws_table([("", result.acceleration.law)]), settings.shipments
     note = "The claims allow for chance in which units fail, and for what is uncertain of the rate."
     periods = ([number + 1, expected_count(each)] for number, each in enumerate(result.periods()))
@@ -78,7 +83,7 @@ def failed_plot(result: RateResult, ax: Axes | None = None) -> Figure:
         ax.axvline(warranty / scale, color=INK, linestyle=":", label="End of the warranty")
         linear_axis(ax, "x", "Age (years)" if unit == "h" else "Cycles")
         linear_axis(ax, "y", "Failed, at most (%)")
-    caption = f"The most that can have failed, with {stated_percent(result.confidence)} confidence."
+    caption = f"The most that can have failed, with {result.sure}."
     return Figure(ax, caption, "Upper bound on the share failed against age")
 
 

@@ -14,6 +14,7 @@ from thermlib.wording import (
     UP,
     about,
     amount,
+    bench_length,
     duration,
     expected_count,
     given,
@@ -51,13 +52,14 @@ def summary(result: WarrantyResult) -> list[list[str]]:
 def _warranty_cost(result: WarrantyResult) -> tuple[str, str]:
     """The one figure that a report gives: the reserve by the life data, or else by the test if it ends as planned."""
     cost, fleet = result.settings.cost_per_claim, result.settings.fleet_size
+    noun = "cost" if cost and fleet else "claims"
     if predicted := result.forecast:
-        label, claims = about(predicted.material, "Warranty {}, at most"), predicted.reserve_claims
+        label, claims = about(predicted.material, f"Warranty {noun}, at most"), predicted.reserve_claims
     else:
-        label, claims = "Warranty {} if the test ends as planned, at most", result.claims_by_plan()
+        label, claims = f"Warranty {noun} if the test ends as planned, at most", result.claims_by_plan()
     if cost and fleet:
-        return "cost".join(label.rsplit("{}", 1)), amount(claims * cost.amount, cost.currency, UP)
-    return "claims".join(label.rsplit("{}", 1)), expected_count(claims, UP) if fleet else percent(claims, 3, UP)
+        return label, amount(claims * cost.amount, cost.currency, UP)
+    return label, expected_count(claims, UP) if fleet else percent(claims, 3, UP)
 
 
 def demonstration(result: WarrantyResult) -> list[Block | None]:
@@ -74,18 +76,17 @@ def demonstration(result: WarrantyResult) -> list[Block | None]:
     if result.unit == "h" or settings.warranty.unit == "h":
         life += f" with {given(result.operating_hours, result.unit)} of operation"
     text = (
-        f"One life, {life}, takes"
-        f" {duration(test.one_life, result.unit)} on the bench{bench}. The test allows {allowed}, and the Weibull"
-        f" shape is {shape}."
+        f"One life, {life}, takes {duration(test.one_life, result.unit)} on the bench{bench}. The test allows"
+        f" {allowed}, and the Weibull shape is {shape}."
     )
     given_cells = [
-        number(test.hours, 4),
+        bench_length(test.hours, result.unit),
         f"{test.specimens:,}",
         percent(test.reliability),
         stated_percent(test.confidence),
     ]
     solved = [
-        number(test.hours_needed, 4, UP),
+        bench_length(test.hours_needed, result.unit),
         f"{test.specimens_needed:,}" if test.specimens_needed else "too many",
         percent(test.reliability_shown, 3, DOWN),
         percent(test.confidence_reached, 3, DOWN),
@@ -100,8 +101,8 @@ def demonstration(result: WarrantyResult) -> list[Block | None]:
     )
     rate = (
         f"If it ends as planned, the test also bounds the failure rate at {number(result.fit_rate, 3, UP)} FIT"
-        " (failures in 10⁹"
-        f" operating hours), with {stated_percent(test.confidence)} confidence. FIT assumes a constant failure rate"
+        f" (failures in 10⁹ operating hours), with {stated_percent(test.confidence)} confidence. FIT assumes a constant"
+        " failure rate"
     )
     rate += (
         "."
@@ -147,7 +148,7 @@ def relative(result: WarrantyResult) -> Table | None:
     """What a shorter or longer test implies, if one duration is taken to meet the target."""
     anchor = (
         f"the {_name(result, result.anchor).lower()} duration of"
-        f" {duration(result.durations[result.anchor], result.unit)}"
+        f" {duration(result.durations[result.anchor], result.unit, NEAREST)}"
     )
     fleet = result.settings.fleet_size
     note = f"The warranty is {length_of(result.settings.warranty)}" + (
@@ -171,7 +172,7 @@ def absolute(result: WarrantyResult) -> Table | None:
             "Reliability †",
             ["–" if s.name == "target" else percent(s.absolute_if_anchor.reliability, 3, DOWN) for s in scenarios],
         )
-        note += f" † If one life were the published {duration(result.durations[result.anchor], result.unit)}."
+        note += f" † If one life were the published {duration(result.durations[result.anchor], result.unit, NEAREST)}."
     caption = (
         f"The absolute reading: what {plural(test.specimens, 'specimen')} show with {stated_percent(test.confidence)}"
         f" confidence, when one life is {duration(test.one_life, result.unit)}."
