@@ -2,8 +2,8 @@
 
 python tests/benchmarks/verdicts.py [--tests 200] [--most 2000] [--only life] [--log FILE]
 
-A cell whose rate is above 5.5% gets further tests, up to --most. With --log, the outcomes are kept, and a later run
-adds to them.
+A cell whose rate is above 5.5% gets further tests, up to --most, unless it clearly misses the target.
+With --log, the outcomes are kept, and a later run adds to them.
 
 Most simulated campaigns are far from passing. Those that do not pass even by uncalibrated 93% bounds are counted as not
 passed without being run, since the calibrated 95% bounds lie further out. One in twenty is run all the same, and the
@@ -29,6 +29,7 @@ import pandas as pd
 from scipy import optimize, stats
 
 import thermlib
+from thermlib.life.bend import other_routes
 from thermlib.questions.compare import estimate_ratios
 
 K = 8.617333262e-5
@@ -162,9 +163,13 @@ def judged(cell, truth, data, use=USE, accept=(), **keys):
     keys["requirement"] = {"life": hours(required), "reliability": 1 - cell.fraction}
     accepted = [{"finding": code, "reason": "benchmark"} for code in accept]
     campaign = thermlib.load_campaign({"data": data, "use": use, "fit": keys, "accept": accepted})
-    best = campaign.fits[0].members[0]
-    rough = best.life(cell.fraction, use, confidence=0.9, sided="lower", method="likelihood")
-    return (rough.lower or 0) >= required, lambda: campaign.result("fit").verdict == "pass"
+
+    def may_show(fit):
+        rough = fit.members[0].life(cell.fraction, use, confidence=0.9, sided="lower", method="likelihood")
+        return (rough.lower or 0) >= required
+
+    routes = other_routes(campaign.fits[0]).values() if accept else ()
+    return all(map(may_show, [campaign.fits[0], *routes])), lambda: campaign.result("fit").verdict == "pass"
 
 
 def seen(cell, celsius, times, stop):
@@ -221,21 +226,31 @@ def prior(cell, rng):
     return judged(cell, truth, frame, activation_energy={"mean": "0.8 eV", "sd": "0.1 eV"})
 
 
-def bend(cell, rng):
-    """Two processes of 0.5 and 1.3 eV, equally fast at 240 °C, and five ovens. The finding of a bend is accepted."""
+def bent(cell, rng, celsius, use, energies, crossover):
+    """Two processes that are equally fast at `crossover`. The finding of a bend is accepted."""
 
     def both(celsius):
-        return 1 / sum(np.exp(-tilted(celsius, energy, 240)) for energy in (0.5, 1.3))
+        return 1 / sum(np.exp(-tilted(celsius, energy, crossover)) for energy in energies)
 
-    celsius = np.repeat([200, 220, 240, 260, 280], 2 * cell.units // 5)
     times = true_life(cell, rng.uniform(size=len(celsius)), 1, celsius) * both(celsius)
     frame = seen(cell, celsius, times, true_life(cell, 0.63, 1, celsius) * both(celsius))
-    return judged(cell, true_life(cell, cell.fraction) * both(180), frame, accept=["lack_of_fit"])
+    truth = true_life(cell, cell.fraction, 1, use) * both(use)
+    return judged(cell, truth, frame, {"temperature": f"{use} C"}, accept=["lack_of_fit"])
+
+
+def bend(cell, rng):
+    """Eight ovens over 90 K, as in the reference data, with 5 or 10 specimens in each."""
+    return bent(cell, rng, np.repeat([50, 60, 70, 80, 95, 110, 125, 140], cell.units // 3), 25, (0.5, 1.2), 88)
+
+
+def slight_bend(cell, rng):
+    """Five ovens, with 6 or 12 specimens in each. The bend is mostly lost in the scatter."""
+    return bent(cell, rng, np.repeat([200, 220, 240, 260, 280], 2 * cell.units // 5), 180, (0.5, 1.3), 240)
 
 
 KINDS = {
     kind.__name__: kind
-    for kind in (life, comparison, budget, reliability, bench_test, endurance, modes, steps, prior, bend)
+    for kind in (life, comparison, budget, reliability, bench_test, endurance, modes, steps, prior, bend, slight_bend)
 }
 SHARE_OF_TESTS = {"reliability": 0.125, "endurance": 0.625}
 """None of these can be passed over, so each costs more."""
@@ -246,7 +261,7 @@ def cells():
     for kind in ("life", "comparison", "budget", "reliability"):
         yield from (Cell(kind, *test, fraction) for test in tests for fraction in (0.1, 0.01))
     yield from (Cell("comparison", *test, 0.5) for test in tests if test[2] == "complete")
-    for kind in ("modes", "steps", "prior", "bend"):
+    for kind in ("modes", "steps", "prior", "bend", "slight_bend"):
         chosen = (test for test in tests if test[2] != "inspected" or kind == "prior")
         yield from (Cell(kind, law, 2 * units if kind == "modes" else units, data, 0.1) for law, units, data in chosen)
     yield from (Cell("bench_test", *test, 0) for test in tests)
@@ -286,6 +301,11 @@ def fill(found, wanted, log):
 
 def rate(batches):
     return 100 * sum(batches) / (BATCH * len(batches))
+
+
+def unsettled(batches):
+    """Above 5.5%, but not three standard errors above the target."""
+    return 5.5 < rate(batches) < 6.5 + 300 * math.sqrt(0.065 * 0.935 / (BATCH * len(batches)))
 
 
 def report(found, base):
@@ -328,6 +348,6 @@ if __name__ == "__main__":
         fill(found, base, arguments.log)
         fill(found, {cell._replace(better=2.0): 1 for cell in chosen}, arguments.log)
         most = {cell: int(arguments.most * SHARE_OF_TESTS.get(cell.kind, 1)) // BATCH for cell in chosen}
-        while high := [cell for cell in chosen if rate(found[cell]) > 5.5 and len(found[cell]) < most[cell]]:
+        while high := [cell for cell in chosen if unsettled(found[cell]) and len(found[cell]) < most[cell]]:
             fill(found, {cell: min(2 * len(found[cell]), most[cell]) for cell in high}, arguments.log)
     report(found, base)

@@ -56,6 +56,19 @@ def test_a_bend_in_a_stress_is_seen_among_many_levels(bend):
     assert ("lack_of_fit" in codes(result, "critical")) == bool(bend)
 
 
+@pytest.mark.parametrize(("curve", "seen"), [(-0.13, True), (0.13, False)])
+def test_a_slight_bend_counts_only_if_it_flatters(curve, seen):
+    """The lives are the same normal scores in every oven, so only the bend departs from the line."""
+    celsius = np.repeat(np.arange(200, 281, 10), 5)
+    cold = 1 / (K * (celsius + 273.15))
+    cold -= cold.mean()
+    scores = np.tile([-1.3, -0.5, 0, 0.5, 1.3], 9)
+    frame = pd.DataFrame({"temp_c": celsius, "hours": 500 * np.exp(0.8 * cold + curve * cold**2 + 0.4 * scores)})
+    result = quietly(thermlib.assess_life, frame, use="180 C", distribution="lognormal")
+    assert not result.groups[0].checks.items[0].test.rejected
+    assert ("lack_of_fit" in codes(result), bool(result.groups[0].routes)) == (seen, seen)
+
+
 def test_a_fixed_energy_is_held_to_the_usual_range():
     def critical(energy):
         frame = lives(np.random.default_rng(0), [200], 12)

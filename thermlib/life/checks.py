@@ -16,10 +16,10 @@ from thermlib.life.law_checks import IMPLAUSIBLE_ENERGY, USUAL_ENERGY
 from thermlib.life.model import RELATIONS, LifeModel
 from thermlib.life.use import Use
 from thermlib.stats.calibration import FEW_ESSENTIAL
-from thermlib.stats.hypotheses import indicators, likelihood_ratio
+from thermlib.stats.hypotheses import NOT_YET, indicators, likelihood_ratio
 from thermlib.stats.mission import coldness
-from thermlib.stats.ovens import misfit
-from thermlib.stats.regression import Observations, regress, spans
+from thermlib.stats.ovens import misfit, ovens
+from thermlib.stats.regression import Observations, Regression, regress, spans
 from thermlib.stats.results import Significance
 from thermlib.stats.schedule import level_index
 from thermlib.wording import about, amount, conditions, number, p_is, plain, plural, series, stress_levels, stress_parts
@@ -101,6 +101,13 @@ def lack_of_fit(fit: LifeFit) -> Check:
         test = likelihood_ratio(null, [(np.ones(len(level), bool), richer)], ALPHA, SEED)
     except FitError:
         return Check(code, title, "untested", "There are too few distinct failures to test for a bend in the line.")
+    p = 1.0 if test.rejected or test.method == NOT_YET else _flattening(fit, null, kelvin)
+    if p < ALPHA and not _ovens_explain(fit, rows, level, kelvin):
+        message = (
+            f"The line seems to flatten towards the coolest test (one-sided {p_is(p)}), as when another failure"
+            " mechanism takes over. A straight line would then overstate life in use."
+        )
+        return Check(code, title, "warning", message, test)
     if not test.rejected:
         return Check(
             code,
@@ -121,6 +128,21 @@ def lack_of_fit(fit: LifeFit) -> Check:
         " failed specimens and check the ovens."
     )
     return Check(code, title, "critical" if test.p_value < 0.01 else "warning", message, test)
+
+
+def _flattening(fit: LifeFit, line: Regression, kelvin: np.ndarray) -> float:
+    """The p-value of a bend in the way that flatters. A quadratic sees that sooner than a free life at each level."""
+    if not fit.model.thermal or len(ovens(kelvin)) < 3:
+        return 1.0
+    rows, cold = line.observations, coldness(kelvin)
+    slopes = rows.x if fit.model.fixed_energy is None else np.column_stack([rows.x, cold])
+    try:
+        bent = regress(rows.with_design(np.column_stack([slopes, (cold - cold.mean()) ** 2])), line.distribution)
+        straight = regress(rows.with_design(slopes), line.distribution)
+        test = likelihood_ratio(straight, [(np.ones(len(cold), bool), bent.observations.x)], ALPHA, None)
+    except FitError:
+        return 1.0
+    return test.p_value / 2 if bent.coefficients[-1] < 0 else 1.0
 
 
 def _ovens_explain(fit: LifeFit, rows: Observations, level: np.ndarray, kelvin: np.ndarray) -> bool:

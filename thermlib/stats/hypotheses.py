@@ -16,6 +16,7 @@ from thermlib.stats.simulation import Truth, affordable_schedule, fit_all, simul
 Part = tuple[np.ndarray, np.ndarray]
 """A mask of rows that share a sigma, and their design (with a row for every observation)."""
 
+NOT_YET = "left to a simulation"
 _REPEATS = 1999
 _MANY_SPARE_FAILURES, _MANY_IN_EACH = 30, 10
 """With so many, in all and for each sigma, the F distribution is as near the truth as a simulation."""
@@ -49,7 +50,7 @@ def _likelihood_ratio(null: Regression, parts: Sequence[Part], alpha: float, see
         )
     p_value = special.fdtrc(df, spare, math.expm1(min(statistic / n, 700)) * spare / df)
     if seed is not None and needed and effort.get() == "never" and p_value > _BEYOND_DOUBT:
-        return Significance(statistic, 1.0, (df,), math.inf, False, "left to a simulation")
+        return Significance(statistic, 1.0, (df,), math.inf, False, NOT_YET)
     critical = n * math.log1p(special.fdtri(df, spare, 1 - alpha) * df / spare)
     return Significance(statistic, float(p_value), (df,), critical, statistic > critical, "likelihood ratio")
 
