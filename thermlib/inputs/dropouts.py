@@ -50,11 +50,12 @@ def spikes(table: Table, kelvin: np.ndarray, keep_rows: Sequence[int]) -> np.nda
     margin = max(40.0, high - low)
     unusual = np.concatenate([[False], (values < low - margin / 2) | (values > high + margin / 2), [False]])
     runs = np.flatnonzero(np.diff(unusual)).reshape(-1, 2)
-    for first, stop in runs if len(runs) <= max(3, len(values) / 100) else ():  # what keeps happening is the mission
-        run = values[first:stop]
-        beside = values[[i for i in (first - 1, stop) if 0 <= i < len(values)]]
-        if (len(run) <= 2 or np.ptp(run) == 0) and np.abs(run[:, None] - beside).min() > margin:
-            found[known[first:stop]] = True
+    if len(runs) <= max(3, len(values) / 100):  # what keeps happening is the mission
+        for first, stop in runs:
+            run = values[first:stop]
+            beside = values[[i for i in (first - 1, stop) if 0 <= i < len(values)]]
+            if (len(run) <= 2 or np.ptp(run) == 0) and np.abs(run[:, None] - beside).min() > margin:
+                found[known[first:stop]] = True
     found &= ~np.isin(table.rows, keep_rows)
     if found.any():
         peak = kelvin[found][np.abs(kelvin[found] - high).argmax()]

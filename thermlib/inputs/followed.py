@@ -25,23 +25,26 @@ def specimens_followed(table: Table, rows: pd.DataFrame, measured: str | None) -
     `rows` has each one's material, condition, hours and value, and as `place` the cells that state its condition.
     """
     lots = [c for c in table.columns if c.meaning == "lot" or (c.meaning is None and c.header.has("lot"))]
-    for column in _names(table) if measured != "once" else ():
-        others = [lot.texts() for lot in lots if lot is not column]
-        frame = rows.assign(name=[text.strip().casefold() for text in column.texts()], lot=others[0] if others else "")
-        aged = frame[(frame.hours > 0) & (frame.name != "")]
-        if aged.empty or aged.groupby(_SPECIMEN).hours.nunique().quantile(0.75) < 2:
-            continue
-        if aged.duplicated([*_SPECIMEN, "hours"]).any() and column.header.role != "specimen":
-            continue
-        if measured or _are_followed(table, column, aged):
-            table.refuse(
-                (frame.hours > 0).to_numpy() & (frame.name == "").to_numpy(),
-                column,
-                "the specimen has no name. Fill it in.",
+    if measured != "once":
+        for column in _names(table):
+            others = [lot.texts() for lot in lots if lot is not column]
+            frame = rows.assign(
+                name=[text.strip().casefold() for text in column.texts()], lot=others[0] if others else ""
             )
-            _doubt_moves(table, aged)
-            column.meaning = "specimen, which was measured again and again"
-            return _numbered(frame), column.texts()
+            aged = frame[(frame.hours > 0) & (frame.name != "")]
+            if aged.empty or aged.groupby(_SPECIMEN).hours.nunique().quantile(0.75) < 2:
+                continue
+            if aged.duplicated([*_SPECIMEN, "hours"]).any() and column.header.role != "specimen":
+                continue
+            if measured or _are_followed(table, column, aged):
+                table.refuse(
+                    (frame.hours > 0).to_numpy() & (frame.name == "").to_numpy(),
+                    column,
+                    "the specimen has no name. Fill it in.",
+                )
+                _doubt_moves(table, aged)
+                column.meaning = "specimen, which was measured again and again"
+                return _numbered(frame), column.texts()
     if measured == "repeatedly":
         return _one_for_each_condition(table, rows)
     return None

@@ -101,12 +101,13 @@ def read_clock(table: Table, settings: Logger) -> np.ndarray:
         column = dated[0]
         [hours] = read_dates(table, [column], settings.date_order)
         column.meaning = "time stamp"
-        for other in columns if not np.any(hours % 24 > 0) else ():
-            if other is not column and ":" in str(other.cells[0]):
-                codes, cells = other.distinct()
-                of_day = np.array([clock_hours(str(cell)) for cell in cells])[codes]
-                table.refuse(np.isinf(of_day), other, "'{}' is not a time of day. Write it like 14:30.")
-                hours, other.meaning = hours + of_day, "time of day"
-                break
+        if not np.any(hours % 24 > 0):
+            for other in columns:
+                if other is not column and ":" in str(other.cells[0]):
+                    codes, cells = other.distinct()
+                    of_day = np.array([clock_hours(str(cell)) for cell in cells])[codes]
+                    table.refuse(np.isinf(of_day), other, "'{}' is not a time of day. Write it like 14:30.")
+                    hours, other.meaning = hours + of_day, "time of day"
+                    break
     table.refuse(~np.isfinite(hours), column, "the time is missing. Fill it in.")
     return hours

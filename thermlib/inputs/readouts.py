@@ -41,7 +41,11 @@ def read_readouts(table: Table, settings: DataSettings, conditions: np.ndarray, 
     names = None if counted else _names(table, bool(spread))
     if not counted and names is None:
         return None
-    if not counted and not spread and not _is_log(table, settings, times[0], series_of(table, conditions, names)):
+    if (
+        not counted
+        and not spread
+        and not _has_row_per_check(table, settings, times[0], series_of(table, conditions, names))
+    ):
         return None
     fill_down(table, times[0])
     hours, marks, unit = read_times(table, times[0], settings, "time of the check")
@@ -72,7 +76,7 @@ def _names(table: Table, spread: bool) -> list[Column] | None:
     return names + lots if names and status_columns(table) and not table.candidates("count") else None
 
 
-def _is_log(table: Table, settings: DataSettings, time: Column, series: list[np.ndarray]) -> bool:
+def _has_row_per_check(table: Table, settings: DataSettings, time: Column, series: list[np.ndarray]) -> bool:
     """Whether each specimen has a row for each check: it passes, again and again, until it fails."""
     repeated = [rows for rows in series if len(rows) > 1]
     if 2 * len(repeated) < len(series):

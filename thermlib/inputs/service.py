@@ -79,7 +79,9 @@ UseLike: TypeAlias = str | Mapping[str, Any] | Service | None
 def service_of(use: UseLike, key: str = "use") -> Service:
     if isinstance(use, Service):
         return use
-    block = {} if use is None else dict(use) if isinstance(use, Mapping) else {"temperature": use}
+    if use is None:
+        use = {}
+    block = dict(use) if isinstance(use, Mapping) else {"temperature": use}
     settings = validate(UseSettings, block, under=key)
     return read_service(settings, settings.logger.file if settings.logger else None)
 

@@ -140,8 +140,10 @@ class LifeModel:
             if np.ptp(stresses[name]) == 0:
                 problem = f"All failures are at one level of '{name}', so its effect cannot be estimated."
                 raise FitError(about(material, f"{problem} Remove it from 'stresses', or test at another level."))
-        for name in stresses.keys() - self.relations.keys() if data.profiles else ():
-            if np.ptp(data.met()[1][name]):
-                raise InputError(
-                    f"The steps change '{name}'. Say how life depends on it, under 'fit': stresses: {{{name}: power}}."
-                )
+        if data.profiles:
+            for name in stresses.keys() - self.relations.keys():
+                if np.ptp(data.met()[1][name]):
+                    raise InputError(
+                        f"The steps change '{name}'. Say how life depends on it, under 'fit': stresses:"
+                        f" {{{name}: power}}."
+                    )

@@ -79,7 +79,8 @@ class FirstConstant:
         term = terms[0] if terms else Term("temperature", "arrhenius", Belief.normal(1))
         mean, unit = term.belief.mean, " (eV)" if term.form == "arrhenius" else ""
         step = 0.01 if unit else 10.0 ** (math.floor(math.log10(abs(mean))) - 2)
-        low, high = (0.1, 2) if unit else (1.1, 2 * mean) if term.form == "q10" else sorted((mean / 4, 2 * mean))
+        ranges = {"arrhenius": (0.1, 2), "q10": (1.1, 2 * mean)}
+        low, high = ranges.get(term.form) or sorted((mean / 4, 2 * mean))
         self.start = mean, term.belief.sd
         self.controls = [
             slider(capital(constant_name(term)) + unit, mean, low, high, step),

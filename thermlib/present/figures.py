@@ -183,7 +183,9 @@ def log_axis(ax: Axes, which: str, label: str, limits: Sequence[float] | None = 
         getattr(ax, f"set_{which}lim")(*limits)
     low, high = getattr(ax, f"get_{which}lim")()
     decades = math.log10(high / low)
-    steps = (1,) if decades > 3.3 else (1, 3) if which == "x" and decades > 2 else (1, 2, 5)
+    steps: tuple[int, ...] = (1, 3) if which == "x" and decades > 2 else (1, 2, 5)
+    if decades > 3.3:
+        steps = (1,)
     axis.set_major_locator(
         ticker.LogLocator(subs=steps, numticks=9) if decades > 0.9 else ticker.MaxNLocator(6, steps=[1, 2, 5, 10])
     )

@@ -44,8 +44,9 @@ class Views:
         if not figures:
             raise _NoPlotError(f"This result has nothing to draw as '{kind}'. {_NEEDS}")
         axes = [figure.ax for figure in figures]
-        for each in axes if ax is None else ():
-            _hand_to_pyplot(each)
+        if ax is None:
+            for each in axes:
+                _hand_to_pyplot(each)
         return axes[0] if len(axes) == 1 else axes
 
 

@@ -36,7 +36,8 @@ def _number(text: str) -> tuple[float, str] | None:
     )
     shape = (f'"{match["sign"]} "' if match["sign"] else "") + shape + ("E+00" if match["power"] else "")
     value = float(f"{match['digits'].replace(',', '')}e{int(power) - 2 * (match['unit'] == '%')}")
-    return value, shape + ("%" if match["unit"] == "%" else f'"{match["unit"]}"' if match["unit"] else "")
+    unit = match["unit"] or ""
+    return value, shape + (unit if unit in ("", "%") else f'"{unit}"')
 
 
 def _write_row(sheet: Any, row: int, values: Sequence[object], align: str = "", bold: bool = False) -> None:

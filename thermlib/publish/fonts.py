@@ -42,12 +42,13 @@ def fonts_for(text: str, scratch: Path) -> tuple[typst.Fonts, set[str]]:
     """Fonts that cover the text, and the characters that no installed font has."""
     missing = {letter for letter in set(text) if not letter.isascii() and ord(letter) not in _characters(str(_OWN[0]))}
     needed = list(_OWN)
-    for path in installed() if missing else ():
-        if found := {letter for letter in missing if ord(letter) in _characters(path)}:
-            needed.append(Path(path))
-            missing -= found
-        if not missing:
-            break
+    if missing:
+        for path in installed():
+            if found := {letter for letter in missing if ord(letter) in _characters(path)}:
+                needed.append(Path(path))
+                missing -= found
+            if not missing:
+                break
     scratch.mkdir()
     for index, source in enumerate(needed):
         shutil.copyfile(source, scratch / f"{index:03}{source.suffix}")

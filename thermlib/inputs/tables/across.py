@@ -170,7 +170,9 @@ def replicates(table: Table, role: str, name: str) -> list[Column]:
     alike = len({key(_NUMBERED.sub("", column.name)) for column in own}) == 1
     if len(own) == 1 and len(extra := unnamed_replicates(table, own[0])) > 1:
         return own + extra
-    return own if len(own) > 2 and alike else numbered if len(numbered) > 1 and not own else []
+    if len(own) > 2 and alike:
+        return own
+    return numbered if len(numbered) > 1 and not own else []
 
 
 def stack_replicates(table: Table, role: str, name: str) -> None:

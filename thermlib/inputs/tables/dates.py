@@ -34,7 +34,9 @@ def _day(text: str, order: str) -> float:
             with warnings.catch_warnings(action="ignore"):
                 return (pd.to_datetime(text, dayfirst=True).to_pydatetime() - _EPOCH) / _HOUR
         fields = dict(zip("ymd" if len(parts[0]) == 4 else order, map(int, parts), strict=True))
-        year = fields["y"] + (0 if fields["y"] > 99 else 2000 if fields["y"] < 70 else 1900)
+        year = fields["y"]
+        if year < 100:
+            year += 2000 if year < 70 else 1900
         return (datetime.datetime(year, fields["m"], fields["d"]) - _EPOCH) / _HOUR
     except (ValueError, OverflowError):
         return np.inf
@@ -98,7 +100,8 @@ def read_dates(table: Table, columns: list[Column], order: str | None) -> list[n
     distinct = [column.distinct() for column in columns]
     cells = [cell for _, some in distinct for cell in some]
     in_doubt = any(isinstance(cell, str) and re.match(r"\d\d?[-/.] ?\d", cell) for cell in cells)
-    orders = [order] if order else ["dmy", "mdy"] if in_doubt else ["ymd"]
+    possible = ["dmy", "mdy"] if in_doubt else ["ymd"]
+    orders = [order] if order else possible
     readings = sorted((_moments(cells, each) for each in orders), key=lambda hours: np.isinf(hours).sum())
     doubtful = np.zeros(len(cells), bool)
     if len(readings) > 1 and not np.isinf(readings[1]).any():

@@ -146,9 +146,10 @@ def differences(tables: list[Table]) -> dict[str, list[str]]:
                     [line for line in own if _names_material(line) or words.says(line, "invalid")] for own in lines
                 ]
         labels = [_rest(own) for own in lines]
-        for i in range(1, len(tables)) if place == "heading" else ():  # a material's heading covers its ovens
-            if not labels[i] and tables[i].grid is tables[i - 1].grid and any(map(temperature_in, lines[i])):
-                labels[i] = labels[i - 1]
+        if place == "heading":  # a material's heading covers its ovens
+            for i in range(1, len(tables)):
+                if not labels[i] and tables[i].grid is tables[i - 1].grid and any(map(temperature_in, lines[i])):
+                    labels[i] = labels[i - 1]
         if len(set(labels)) > 1:
             found[place] = labels
     return found

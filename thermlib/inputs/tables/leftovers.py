@@ -246,8 +246,9 @@ def name_labels(table: Table) -> dict[str, np.ndarray]:
     """The columns that the user has named as the lot or the failure mode, by role."""
     found = {}
     for role in ("lot", "mode"):
-        for column in table.candidates(role) if role in table.chosen else ():
-            found[role], column.meaning = column.texts(), "lot" if role == "lot" else "failure mode"
+        if role in table.chosen:
+            for column in table.candidates(role):
+                found[role], column.meaning = column.texts(), "lot" if role == "lot" else "failure mode"
     return found
 
 

@@ -27,7 +27,7 @@ class Looks:
     rows: dict[int, str] = field(default_factory=dict)
     emphasis: dict[tuple[int, int], str] = field(default_factory=dict)
 
-    def stress(self, row: int, column: int, *traits: object) -> None:
+    def emphasise(self, row: int, column: int, *traits: object) -> None:
         if any(traits):
             self.emphasis[row, column] = repr(traits)
 
@@ -40,7 +40,8 @@ class Looks:
     def show(self, row: int, column: int, value: float, before: str, after: str) -> None:
         """Only what changes the meaning is kept: a mark, a unit of time or temperature, or per cent."""
         before, unit = before.strip(), after.strip(" +")
-        before = before if before in (">", ">=", "≥", "<", "<=", "≤") else ">" if "+" in after else ""
+        if before not in (">", ">=", "≥", "<", "<=", "≤"):
+            before = ">" if "+" in after else ""
         if unit == "%":
             value = float(f"{100 * value:.13g}")
         elif not (words.time_unit(unit) or units.temperature_unit(unit)):
@@ -97,7 +98,7 @@ def xlsx_looks(content: bytes, parts: Mapping[str, bytes]) -> dict[str, Looks]:
             if cell.value is not None and cell.has_style:
                 looks.add(cell.row - 1, cell.column - 1, cell.value, cell.number_format, bool(cell.font.strike))
                 fill = cell.fill.fill_type and _colour(cell.fill.fgColor)
-                looks.stress(cell.row - 1, cell.column - 1, fill, _colour(cell.font.color), cell.font.b, cell.font.i)
+                looks.emphasise(cell.row - 1, cell.column - 1, fill, _colour(cell.font.color), cell.font.b, cell.font.i)
     return found
 
 
@@ -120,7 +121,7 @@ def xls_looks(content: bytes) -> dict[str, Looks]:
                 looks.add(row, column, cell.value, shape or "", book.font_list[style.font_index].struck_out)
                 font, fill = book.font_list[style.font_index], style.background
                 ink = font.colour_index not in (8, 32767) and font.colour_index
-                looks.stress(
+                looks.emphasise(
                     row, column, fill.fill_pattern and fill.pattern_colour_index, ink, font.weight > 400, font.italic
                 )
                 if cell.ctype == xlrd.XL_CELL_ERROR:
@@ -141,8 +142,9 @@ def ods_looks(xml: bytes) -> dict[str, Looks]:
         looks, top = found.setdefault(sheet.get(f"{ODS}name", ""), Looks()), 0
         for row in sheet.iter(f"{ODS}table-row"):
             height = int(row.get(f"{ODS}number-rows-repeated", 1))
-            for number in range(top, top + height) if any(map(len, row)) else ():
-                _ods_row(looks, number, row, styles)
+            if any(map(len, row)):
+                for number in range(top, top + height):
+                    _ods_row(looks, number, row, styles)
             top += height
     return found
 
@@ -160,11 +162,12 @@ def _ods_row(looks: Looks, number: int, row: ElementTree.Element, styles: dict[s
         unusual = [trait for trait in traits if trait not in (None, "transparent", "normal", "#000000", "#ffffff")]
         if text and style.get("text-line-through-style", "none") != "none":
             looks.rows.setdefault(number, "struck through")
-        for column in range(left, left + width) if text else ():
-            looks.stress(number, column, *unusual)
-            if "error" in cell.attrib.values() or re.fullmatch(r"#[A-Z/0]+[!?]|#N/A|Err:\d+", text):
-                looks.cells[number, column] = text
-            elif kind in ("float", "percentage") and shown:
-                after = "%" if kind == "percentage" else shown[2].replace("%", "")
-                looks.show(number, column, float(cell.get(f"{_OFFICE}value", "nan")), shown[1], after)
+        if text:
+            for column in range(left, left + width):
+                looks.emphasise(number, column, *unusual)
+                if "error" in cell.attrib.values() or re.fullmatch(r"#[A-Z/0]+[!?]|#N/A|Err:\d+", text):
+                    looks.cells[number, column] = text
+                elif kind in ("float", "percentage") and shown:
+                    after = "%" if kind == "percentage" else shown[2].replace("%", "")
+                    looks.show(number, column, float(cell.get(f"{_OFFICE}value", "nan")), shown[1], after)
         left += width

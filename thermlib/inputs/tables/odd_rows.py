@@ -61,11 +61,14 @@ def doubt_rows(table: Table, spread: list[Column], name: str) -> None:
         texts = label.texts()
         in_sequence = _in_sequence(texts)
         statuses = [column.cells != "" for column in table.columns if column.header.role == "status"]
-        for index in np.flatnonzero(~in_sequence).tolist() if in_sequence.mean() >= 0.6 else ():
-            if texts[index] or not (statuses and statuses[0][index]):
-                named = f"the label “{texts[index][:40]}”" if texts[index] else "a blank label"
-                read = not spread or not texts[index]
-                table.doubts[table.grid, table.rows[index]] = Doubt(f"{named} breaks the sequence of specimens", read)
+        if in_sequence.mean() >= 0.6:
+            for index in np.flatnonzero(~in_sequence).tolist():
+                if texts[index] or not (statuses and statuses[0][index]):
+                    named = f"the label “{texts[index][:40]}”" if texts[index] else "a blank label"
+                    read = not spread or not texts[index]
+                    table.doubts[table.grid, table.rows[index]] = Doubt(
+                        f"{named} breaks the sequence of specimens", read
+                    )
     for index in _computed(table, spread, name):
         if not in_sequence[index]:
             table.doubts[table.grid, table.rows[index]] = Doubt(
@@ -118,11 +121,12 @@ def _computed(table: Table, spread: list[Column], name: str) -> Iterator[int]:
             for indices in groups.values()
         ]
         runs = [(rows, values) for rows, values in runs if len(rows) > 3 and np.ptp(values[:-1]) > 0]
-        for last in (3, 2, 1) if len(runs) > 1 else ():
-            apart = all(table.rows[rows[-last]] > table.rows[rows[-last - 1]] + 1 for rows, _ in runs)
-            if all(_follow(values[-last:], values[:-last], apart) for _, values in runs):
-                yield from (index for rows, _ in runs for index in rows[-last:])
-                break
+        if len(runs) > 1:
+            for last in (3, 2, 1):
+                apart = all(table.rows[rows[-last]] > table.rows[rows[-last - 1]] + 1 for rows, _ in runs)
+                if all(_follow(values[-last:], values[:-last], apart) for _, values in runs):
+                    yield from (index for rows, _ in runs for index in rows[-last:])
+                    break
 
 
 def _follow(last: np.ndarray, above: np.ndarray, apart: bool) -> bool:

@@ -116,11 +116,12 @@ def stack(table: Table, above: Row, role: str, settings: FileSettings, name: str
             found |= dict.fromkeys(extra := unnamed_replicates(table, column), found[column])
             results += extra
             over += [over[column.position]] * len(extra)
-    for column in table.unused() if role == "value" else ():
-        if fold(column.name) in CELLS["unaged"] and _only_at_the_start(table, column):
-            found[column] = "unaged", ""
-            results.append(column)
-            over += [""] * (column.position + 1 - len(over))
+    if role == "value":
+        for column in table.unused():
+            if fold(column.name) in CELLS["unaged"] and _only_at_the_start(table, column):
+                found[column] = "unaged", ""
+                results.append(column)
+                over += [""] * (column.position + 1 - len(over))
     if not results:
         raise table.error("there is no data under the temperatures. Add the results below them.")
     aged = [column for column in results if found[column][0] != "unaged"]
@@ -207,8 +208,9 @@ def _partner(table: Table, result: Column, candidates: list[Column]) -> Column:
 def _of_property(table: Table, labels: dict[Column, tuple[str, str]], name: str) -> list[Column]:
     """Of the columns of readings, with the rest of each header and the text above it, those of the property."""
     own = [column for column, texts in labels.items() if any(is_of(text, name) for text in texts)]
-    for texts in zip(*labels.values(), strict=True) if not own else ():
-        refuse_other_properties(table, list(texts), name)
+    if not own:
+        for texts in zip(*labels.values(), strict=True):
+            refuse_other_properties(table, list(texts), name)
     own = own or list(labels)
     single = [column for column in own if not read_header(labels[column][0]).has("mean")]
     return single if single and all(is_replicate(labels[column][0]) for column in single) else own

@@ -67,11 +67,12 @@ def _grid(book: CalamineWorkbook, title: str, name: str, looks: Looks | None) ->
     last_row, last_column = sheet.end or (0, 0)
     limits.enforce_table(last_row, last_column + 1, name)
     rows = [[tidy(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
-    for (top, left), shown in looks.cells.items() if looks else ():
-        rows += [[] for _ in range(top + 1 - len(rows))]
-        rows[top] += [""] * (left + 1 - len(rows[top]))
-        if isinstance(rows[top][left], str | int | float):
-            rows[top][left] = shown
+    if looks:
+        for (top, left), shown in looks.cells.items():
+            rows += [[] for _ in range(top + 1 - len(rows))]
+            rows[top] += [""] * (left + 1 - len(rows[top]))
+            if isinstance(rows[top][left], str | int | float):
+                rows[top][left] = shown
     covered = 0
     for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
         if top < len(rows) and left < len(rows[top]):

@@ -82,7 +82,9 @@ def ratios(result: CompareResult) -> list[Table | None]:
     """The life ratio at each temperature, and with each material at its own."""
 
     def reading(pair: Pair, lower: float | None, upper: float | None) -> str:
-        longer = pair.name if lower and lower > 1 else pair.reference.name if upper and upper < 1 else None
+        longer = pair.reference.name if upper and upper < 1 else None
+        if lower and lower > 1:
+            longer = pair.name
         return longer or "not shown"
 
     def row(pair: Pair, where: list[str], t: float, ratio: Estimate) -> list[str]:
@@ -163,34 +165,35 @@ def ranges(result: CompareResult) -> list[Text]:
         for pair in result.pairs
         if (ratio := pair.if_same_scatter)
     ]
-    for pair in result.pairs if result.fits.model.thermal else ():
-        whole = [(pair.curve[0, 0], pair.curve[0, -1])]
-        parts = [
-            f"{name} lasts significantly longer "
-            + (
-                "throughout"
-                if spans == whole
-                else series(f"from {celsius(low, 0)} to {celsius(high, 0)}" for low, high in spans)
+    if result.fits.model.thermal:
+        for pair in result.pairs:
+            whole = [(pair.curve[0, 0], pair.curve[0, -1])]
+            parts = [
+                f"{name} lasts significantly longer "
+                + (
+                    "throughout"
+                    if spans == whole
+                    else series(f"from {celsius(low, 0)} to {celsius(high, 0)}" for low, high in spans)
+                )
+                for name, spans in ((pair.name, pair.better(True)), (pair.reference.name, pair.better(False)))
+                if spans
+            ]
+            found = (
+                ", and ".join(parts)
+                or f"neither {pair.name} nor {pair.reference.name} is shown to last longer"
+                ", which does not show that they are alike"
             )
-            for name, spans in ((pair.name, pair.better(True)), (pair.reference.name, pair.better(False)))
-            if spans
-        ]
-        found = (
-            ", and ".join(parts)
-            or f"neither {pair.name} nor {pair.reference.name} is shown to last longer"
-            ", which does not show that they are alike"
-        )
-        crossing = (
-            f"The fitted lines cross near {celsius(pair.crossover, 0)}."
-            if pair.crossover
-            else "The fitted lines do not cross there."
-        )
-        texts.append(
-            Text(
-                f"Within the range examined, {celsius(pair.curve[0, 0], 0)} to {celsius(pair.curve[0, -1], 0)},"
-                f" {found}. {crossing}"
+            crossing = (
+                f"The fitted lines cross near {celsius(pair.crossover, 0)}."
+                if pair.crossover
+                else "The fitted lines do not cross there."
             )
-        )
+            texts.append(
+                Text(
+                    f"Within the range examined, {celsius(pair.curve[0, 0], 0)} to {celsius(pair.curve[0, -1], 0)},"
+                    f" {found}. {crossing}"
+                )
+            )
     return texts
 
 

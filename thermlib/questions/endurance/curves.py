@@ -225,7 +225,7 @@ class DegradationFit(Ageing):
         lives = self._log_lives(self.parameters)
 
         def residuals(free: np.ndarray) -> np.ndarray:
-            return self._misfit(free, np.append(free[3:], 0) + free[_LIFE])
+            return self._misfit(free, np.append(free[_SLOPES:], 0) + free[_LIFE])
 
         found = _minimize(residuals, np.concatenate([self.parameters[:3], lives[:-1] - lives[-1]]))
         if (df := self.df + len(self.parameters) - len(found.x)) < 1 or len(lives) < 2:
@@ -234,9 +234,10 @@ class DegradationFit(Ageing):
         covariance = _covariance(residuals, found.x, variance)[3:, 3:]
         errors = np.sqrt(np.abs(np.diag(covariance)))
         shifts = [
-            student(value, error, df, confidence, "two", "t") for value, error in zip(found.x[3:], errors, strict=True)
+            student(value, error, df, confidence, "two", "t")
+            for value, error in zip(found.x[_SLOPES:], errors, strict=True)
         ]
-        test = self.test_of_shifts(found.x[3:], covariance, (self._between - 2 * found.cost) / variance, df)
+        test = self.test_of_shifts(found.x[_SLOPES:], covariance, (self._between - 2 * found.cost) / variance, df)
         return [*shifts, Estimate(0.0, 0.0, 0.0, "fixed")], test
 
     def numbers(self) -> dict[str, float | None]:

@@ -31,7 +31,8 @@ class Product(Prediction[SystemFit]):
     @cached_property
     def modes(self) -> dict[str, Group]:
         return {
-            name: Group(fit, self.use, self.confidence, self.settings, True) for name, fit in self.fit.modes.items()
+            name: Group(fit, self.use, self.confidence, self.settings, is_mode=True)
+            for name, fit in self.fit.modes.items()
         }
 
     @cached_property

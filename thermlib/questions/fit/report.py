@@ -41,14 +41,15 @@ def _stress_names(result: FitResult) -> list[str]:
 def summary(result: FitResult) -> list[list[str]]:
     """The rows for the first page."""
     rows, key = [], result.key_fraction
-    for product in result.products if result.use else ():
-        by = f", by {STRAIGHT}" if product.routes else ""
-        for fraction in sorted({key, 0.5}) if len(result.products) == 1 and not by else [key]:
-            label = about(product.name, f"{capital(life_name(fraction))} {result.use}{by}")
-            rows.append(key_number(label, product.lives[fraction], result.unit))
-        for route in product.routes[1:]:
-            label = about(product.name, f"{capital(life_name(key))} {result.use}, by {route.name}")
-            rows.append(key_number(label, product.by(route), result.unit))
+    if result.use:
+        for product in result.products:
+            by = f", by {STRAIGHT}" if product.routes else ""
+            for fraction in sorted({key, 0.5}) if len(result.products) == 1 and not by else [key]:
+                label = about(product.name, f"{capital(life_name(fraction))} {result.use}{by}")
+                rows.append(key_number(label, product.lives[fraction], result.unit))
+            for route in product.routes[1:]:
+                label = about(product.name, f"{capital(life_name(key))} {result.use}, by {route.name}")
+                rows.append(key_number(label, product.by(route), result.unit))
     for group in result.groups:
         if energy := group.parameters.get("activation_energy_ev"):
             rows.append(key_number(about(group.name, "Activation energy"), energy, "eV"))

@@ -18,7 +18,9 @@ from thermlib.wording import capital, degrees, plain, plural, stress_parts
 
 
 def _name(profile: Profile) -> str:
-    return profile.name or ("Constant" if profile.steady else "Oven log" if profile.logged else "Steps")
+    if profile.name or profile.steady:
+        return profile.name or "Constant"
+    return "Oven log" if profile.logged else "Steps"
 
 
 def _range(ends: tuple[float, float], say: Callable[[float], str]) -> str:
