@@ -49,7 +49,7 @@ def test_edits_that_run_does_not_use_are_named_with_their_cure(tmp_path):
         return " ".join(unused_edits(thermlib.load_campaign(path), ["fit"]))
 
     assert said() == ""
-    assert "not used" not in command("run", path, "--format", "html", cwd=tmp_path).stdout
+    assert "not used" not in command("check", path).stdout
     edit(copy, "fit = None", 'fit = {"distribution": "lognormal"}')
     cure = json.loads(said().rpartition("campaign.yaml: fit: ")[2])
     assert cure == FIT | {"distribution": "lognormal"}

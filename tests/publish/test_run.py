@@ -195,7 +195,7 @@ def test_a_failed_run_leaves_the_previous_report_whole(previous, tmp_path, sourc
     shutil.copytree(previous, tmp_path, dirs_exist_ok=True)
     (folder / "signed.pdf").write_text("mine")
     before = contents(folder)
-    done = command("run", tiny(tmp_path, source, timeout="6 s"), cwd=tmp_path)
+    done = command("run", tiny(tmp_path, source, timeout="3 s" if said == "timed out" else "1 h"), cwd=tmp_path)
     assert done.returncode == 1
     assert said in done.stderr
     assert "Traceback" not in done.stderr
@@ -276,7 +276,10 @@ def test_many_campaigns_neither_stop_nor_mix_with_each_other(tmp_path):
 
 def test_two_runs_at_once_keep_their_reports_apart(tmp_path):
     paths = [tiny(tmp_path / place, "print(title)", title=f"From {place}") for place in ("a", "b")]
-    runs = [subprocess.Popen([sys.executable, "-m", "thermlib", "run", path], cwd=tmp_path) for path in paths]
+    runs = [
+        subprocess.Popen([sys.executable, "-m", "thermlib", "run", path, "--format", "pdf"], cwd=tmp_path)
+        for path in paths
+    ]
     assert [run.wait(300) for run in runs] == [0, 0]
     assert sorted(pdf_text(path)[:6] for path in (tmp_path / "reports").glob("*/report.pdf")) == ["From a", "From b"]
 

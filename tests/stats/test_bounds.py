@@ -52,7 +52,11 @@ def test_simulation_reproduces_the_exact_bound_of_a_test_stopped_at_a_failure():
 def test_calibrated_bounds_hold_where_wald_bounds_do_not():
     rng, truth = np.random.default_rng(5), 2000 * math.exp(0.8 / K * (1 / 453.15 - 1 / 473.15)) * 0.10536**0.35
     fits = [fit_life(read(lives(rng, each=3)), "weibull") for _ in range(300)]
-    held = {m: np.mean([f.life(0.1, "180 C", sided="lower", method=m).lower <= truth for f in fits]) for m in METHODS}
+    high = [fit for fit in fits if fit.life(0.1, "180 C", method="wald").estimate > truth]  # the others' bounds hold
+    held = {
+        method: 1 - sum(fit.life(0.1, "180 C", sided="lower", method=method).lower > truth for fit in high) / len(fits)
+        for method in ("wald", "calibrated")
+    }
     assert held["wald"] < 0.87
     assert abs(held["calibrated"] - 0.95) < 0.03  # 2.4 standard errors
 
