@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test test-lab test-oldest lint benchmark false-passes clean
+.PHONY: demo test test-slow test-lab test-oldest lint benchmark false-passes clean
 
 demo: .venv/installed
 	$(BIN)/thermlib run params/*.yaml
 
 test: .venv/installed
 	$(BIN)/pytest -n auto --dist loadgroup
+
+test-slow: .venv/installed
+	$(BIN)/pytest -n auto -m slow
 
 # Needs Chromium on the PATH, or its path in CHROMIUM.
 test-lab: .venv/installed

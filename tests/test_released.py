@@ -14,7 +14,7 @@ from thermlib.publish.verify import recomputed
 KEPT = ROOT / "tests" / "stored" / "0.1.0"
 
 
-@pytest.mark.parametrize("example", ["qualification", "seals", "planning"])
+@pytest.mark.parametrize("example", [pytest.param("qualification", marks=pytest.mark.slow), "seals", "planning"])
 def test_copies_of_the_notebooks_still_run(example, tmp_path):
     shutil.copytree(DATA, tmp_path / "data")
     own = {

@@ -83,6 +83,7 @@ def test_the_kernel_behaves_as_jupyters_does(tmp_path):
     assert not any(words in text for words in ("superseded", "skipped", "cleared", "Exception was encountered"))
 
 
+@pytest.mark.slow
 def test_a_users_plot_gives_the_same_bytes_and_a_picture_added_later_is_noticed(tmp_path):
     cells = [
         "import matplotlib.pyplot as plt\nplt.plot([1, 2], 'o')",

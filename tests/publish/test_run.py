@@ -274,6 +274,7 @@ def test_many_campaigns_neither_stop_nor_mix_with_each_other(tmp_path):
     assert pages[1].parent.name in command("run", paths[1], "--format", "html", cwd=tmp_path).stdout
 
 
+@pytest.mark.slow
 def test_two_runs_at_once_keep_their_reports_apart(tmp_path):
     paths = [tiny(tmp_path / place, "print(title)", title=f"From {place}") for place in ("a", "b")]
     runs = [
@@ -284,6 +285,7 @@ def test_two_runs_at_once_keep_their_reports_apart(tmp_path):
     assert sorted(pdf_text(path)[:6] for path in (tmp_path / "reports").glob("*/report.pdf")) == ["From a", "From b"]
 
 
+@pytest.mark.slow
 def test_the_stock_tools_work_and_inherit_nothing(tmp_path):
     (tmp_path / "params").mkdir()
     shutil.copy(MOTORETTES, tmp_path / "params" / "mine.csv")

@@ -141,6 +141,7 @@ def test_the_forecast_keeps_calendar_and_operating_time_apart(analyzed, motorett
     assert doubtful["warranty_risk"]["forecast"]["reserve_claims"] > forecast["reserve_claims"]
 
 
+@pytest.mark.slow
 def test_the_prediction_interval_covers():
     rng, held = np.random.default_rng(1), []
     truth = stats.weibull_min(1 / 0.35, scale=2000 * math.exp(0.8 / K * (1 / 453.15 - 1 / 473.15))).cdf(2000)

@@ -88,6 +88,7 @@ def test_the_shipped_example_recovers_what_made_it():
     assert (results["verdict"], candidate["likelihood"]["thermal_class"]) == ("pass", "120 (E)")
 
 
+@pytest.mark.slow
 def test_bounds_hold_when_a_batch_shares_its_error():
     held = []
     for seed in range(150):

@@ -117,6 +117,7 @@ def test_one_weak_specimen_prevents_a_pass_on_reliability():
     assert "outlier" in codes(assess(paths(lives), requirement={"life": "1000 h", "reliability": 0.9}), "critical")
 
 
+@pytest.mark.slow
 def test_bounds_hold_and_sound_tests_are_not_faulted():
     rng, held, faulted = np.random.default_rng(6), [], []
     truth = 4000 * math.exp(0.4 / K * (1 / 318.15 - 1 / 378.15) - 0.3 * 1.28155)

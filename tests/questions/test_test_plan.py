@@ -59,6 +59,7 @@ def test_the_example(result):
     assert compromise.factor() ** math.sqrt(40 / needed) <= 1.4 < compromise.factor() ** math.sqrt(40 / (needed - 1))
 
 
+@pytest.mark.slow
 def test_the_chance_of_passing_is_what_real_analyses_give(result):
     plan, rng = result.chosen, np.random.default_rng(1)
     ratio = 500 / math.log(2) ** (1 / 3) * math.exp(0.85 / K * (1 / 473.15 - 1 / 493.15)) / 2000
